@@ -1,0 +1,122 @@
+"""What every exact solution shares: one call signature, checked arguments and an error estimate."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import BaseModel, ConfigDict
+
+Array = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+Mask = NDArray[np.bool_]
+Method = Literal["auto", "series", "laplace"]
+
+EPS = float(np.finfo(float).eps)
+# Coordinates printed to six digits miss a wall by up to half of this, relative to the outer radius.
+_ROUNDED_COORDINATE = 1e-5
+
+
+class AccuracyError(ValueError):
+    """The solution cannot be computed reliably for these values, so no number is given."""
+
+
+class Estimate(NamedTuple):
+    """A value, and a bound that its true error does not exceed."""
+
+    value: Array
+    error: Array
+
+
+@dataclass(frozen=True)
+class Rise:
+    """The temperature above the body's datum, kept apart from it so that a small rise keeps its digits."""
+
+    value: Array
+    error: Array
+    radial: Array  # ∂T/∂r
+    tangential: Array  # (1/r) ∂T/∂φ
+
+
+class Keys(BaseModel):
+    """Immutable, validated constants."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+
+class Body(Keys):
+    """A round body with an exact temperature field. All arguments broadcast; `t = inf` is the steady state."""
+
+    @property
+    @abstractmethod
+    def radii(self) -> tuple[float, float]:
+        """The least and the greatest radius in the body."""
+
+    @property
+    @abstractmethod
+    def datum(self) -> float:
+        """The temperature from which the rise is counted."""
+
+    @abstractmethod
+    def _rise(self, r: Array, phi: Array, t: Array, method: Method) -> Rise:
+        """The field at flat arrays of points, at one time or at one time per point."""
+
+    def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
+        return self.estimate(r, phi, t).value
+
+    def estimate(
+        self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf, *, method: Method = "auto"
+    ) -> Estimate:
+        """The temperature with its error. `method` forces one of the two independent routes."""
+        inside = self._inside(r)
+        rise = self._continued(inside, phi, t, method)
+        value = self.datum + rise.value
+        moved = 2 * np.abs(rise.radial * (inside - np.asarray(r)))
+        return Estimate(value, rise.error + moved + EPS * np.abs(value))
+
+    def gradient(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> tuple[Array, Array]:
+        """∂T/∂r and (1/r) ∂T/∂φ. The heat flux is −conductivity times these."""
+        rise = self._continued(self._inside(r), phi, t)
+        return rise.radial, rise.tangential
+
+    def _continued(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike, method: Method = "auto") -> Rise:
+        """The field, continued analytically to points just beyond a wall, where straight-sided cells put them."""
+        if method not in ("auto", "series", "laplace"):
+            raise ValueError(f"method must be 'auto', 'series' or 'laplace', not {method!r}")
+        radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
+        if not np.isfinite(angles).all():
+            raise ValueError("phi must be finite")
+        shape = np.broadcast_shapes(radii.shape, angles.shape, times.shape)
+        if 0 in shape:
+            return Rise(*np.zeros((4, *shape)))
+        times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
+        with np.errstate(all="ignore"):
+            rise = self._rise(
+                np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel(), times, method
+            )
+        parts = rise.value, rise.error, rise.radial, rise.tangential
+        require_finite(*parts)
+        return Rise(*(part.reshape(shape) for part in parts))
+
+    def _inside(self, r: ArrayLike) -> Array:
+        """Radii in the body; one that is off a wall by rounding is put on it."""
+        radii = np.asarray(r, float)
+        inner, outer = self.radii
+        slack = min(_ROUNDED_COORDINATE * outer, 0.01 * (outer - inner))
+        outside = ~((radii >= max(inner - slack, 0)) & (radii <= outer + slack))
+        if outside.any():
+            raise ValueError(f"r = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ r ≤ {outer:g}")
+        return np.clip(radii, inner, outer)
+
+
+def checked_times(t: ArrayLike) -> Array:
+    times = np.asarray(t, float)
+    if not (times >= 0).all():
+        raise ValueError(f"t must be zero or positive, not {times[~(times >= 0)].flat[0]:g}")
+    return times
+
+
+def require_finite(*arrays: Array) -> None:
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise AccuracyError("the exact solution overflows double precision for these constants and times")
