@@ -1,0 +1,82 @@
+"""Systematically refined meshes of round bodies. Level 0 is the coarsest, and each level halves every cell."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from meshes.cells import Array, CellType, Mask
+from meshes.mesh import Mesh
+from meshes.patches import Patch, graded, sew
+
+Size = Callable[[Array], Array]
+FULL_TURN = (0.0, 2 * np.pi)
+
+
+def annulus(
+    cell: CellType,
+    radii: tuple[float, float],
+    size: Size,
+    around: int,
+    level: int,
+    angles: tuple[float, float] = FULL_TURN,
+) -> Mesh:
+    """A ring, or a sector of one, with the walls "inner" and "outer".
+
+    At level 0 it has `around` cells along each wall, and cells about `size(r)` deep.
+    """
+    radial, turning = graded(*radii, size, level), np.linspace(*angles, (around << level) + 1)
+    tolerance = 1e-3 * np.diff(radial).min()
+    mesh = sew([Patch(_polar, radial, turning)], cell)
+    return mesh.named({"inner": on_circle(radii[0], tolerance), "outer": on_circle(radii[1], tolerance)})
+
+
+def disc(
+    cell: CellType,
+    radii: tuple[float, ...],
+    size: Size,
+    around: int,
+    level: int,
+    angles: tuple[float, float] = FULL_TURN,
+) -> Mesh:
+    """A solid disc, or a sector of one, with the wall "outer" and a region inside each of the circles `radii`.
+
+    The middle is a block of straight-sided cells, so that no cell collapses at the centre.
+    """
+    wedges = int(np.ceil((angles[1] - angles[0]) / (np.pi / 2) - 1e-9))
+    per_half = -(-around // (2 * wedges)) << level
+    turning = np.linspace(*angles, 2 * wedges * per_half + 1)
+    core = radii[0] / 2
+    rings = [graded(start, stop, size, level) for start, stop in pairwise((core, *radii))]
+    patches = [Patch(_polar, lines, turning, region) for region, lines in enumerate(rings)]
+    for start, stop in pairwise(np.linspace(*angles, wedges + 1)):
+        patches += _wedge(core, start, stop, np.linspace(0, 1, per_half + 1), np.linspace(0, 1, (1 << level) + 1))
+    return sew(patches, cell).named({"outer": on_circle(radii[-1], 1e-3 * np.diff(rings[-1]).min())})
+
+
+def _wedge(radius: float, start: float, stop: float, along: Array, outward: Array) -> list[Patch]:
+    """A kite at the centre, and two patches that blend its outer sides into the arc."""
+    middle = (start + stop) / 2
+    first, tip, last = radius * np.array([0.5, 0.62, 0.5]) * np.exp(1j * np.array([start, middle, stop]))
+
+    def kite(u: Array, v: Array) -> tuple[Array, Array]:
+        z = u * (1 - v) * first + u * v * tip + (1 - u) * v * last
+        return z.real, z.imag
+
+    def blend(ends: tuple[complex, complex], angles: tuple[float, float]) -> Patch:
+        def place(u: Array, v: Array) -> tuple[Array, Array]:
+            arc = radius * np.exp(1j * (angles[0] + v * (angles[1] - angles[0])))
+            z = (1 - u) * (ends[0] + v * (ends[1] - ends[0])) + u * arc
+            return z.real, z.imag
+
+        return Patch(place, outward, along)
+
+    return [Patch(kite, along, along), blend((first, tip), (start, middle)), blend((tip, last), (middle, stop))]
+
+
+def on_circle(radius: float, tolerance: float) -> Callable[[Array, Array], Mask]:
+    return lambda x, y: np.abs(np.hypot(x, y) - radius) <= tolerance
+
+
+def _polar(r: Array, phi: Array) -> tuple[Array, Array]:
+    return r * np.cos(phi), r * np.sin(phi)

@@ -1,0 +1,36 @@
+"""Mesh and field files, written through meshio."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from meshes.cells import Array, CellType
+from meshes.mesh import Mesh
+
+FIRST_REGION_TAG = 10
+
+
+def write_mesh(mesh: Mesh, path: Path) -> None:
+    """Write Gmsh 2.2 binary, the one Gmsh form in which meshio keeps tags and names."""
+    cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
+    tags = [FIRST_REGION_TAG + block.regions for block in mesh.blocks]
+    regions = np.unique(np.concatenate(tags))
+    names = {f"region{tag - FIRST_REGION_TAG}" if len(regions) > 1 else "body": [tag, 2] for tag in regions}
+    for tag, (name, edges) in enumerate(mesh.boundaries.items(), start=1):
+        cells.append((CellType("line", mesh.order).name, edges))
+        tags.append(np.full(len(edges), tag))
+        names[name] = [tag, 1]
+    tagged = {"gmsh:physical": tags, "gmsh:geometrical": tags}
+    meshio.gmsh.write(path, meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names), "2.2", binary=True)
+
+
+def write_fields(mesh: Mesh, fields: Mapping[str, Array], path: Path) -> None:
+    """Write nodal fields as VTU. Cells above second order are split into triangles between their nodes."""
+    cells = [(b.cell.name, b.nodes) for b in mesh.blocks] if mesh.order <= 2 else [("triangle", mesh.triangles)]
+    meshio.vtu.write(path, meshio.Mesh(in_space(mesh), cells, point_data=dict(fields)), compression=None)
+
+
+def in_space(mesh: Mesh) -> Array:
+    return np.pad(mesh.points, ((0, 0), (0, 1)))
