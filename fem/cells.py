@@ -1,0 +1,120 @@
+"""Isoparametric cells for scikit-fem, with one unknown at each node of the mesh as its file numbers them.
+
+scikit-fem's own import renumbers curved meshes, drops their names and stops at second order. Giving its basis our
+element, mapping and numbering serves every order, mixed meshes and boundary edges alike.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from types import SimpleNamespace
+
+import numpy as np
+import skfem
+from skfem.quadrature import get_quadrature
+
+from fem.model import Coefficient, SolverError, evaluate
+from fem.shapes import shape_functions
+from meshes.cells import Array, CellType, Indices
+from meshes.mesh import Block, Mesh
+
+_TOPOLOGY = {"line": skfem.MeshLine1, "triangle": skfem.MeshTri1, "quad": skfem.MeshQuad1}
+_POINTS_PER_CHUNK = 150_000  # keeps the arrays of a chunk in cache, and memory flat on large meshes
+
+
+@cache
+def _reference(cell: CellType, degree: int) -> tuple[Array, Array, Array, Array]:
+    points, weights = get_quadrature(_TOPOLOGY[cell.shape].elem.refdom, degree)
+    return points, weights, *shape_functions(cell, points)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some cells of a mesh, or some of its edges, at the points of a quadrature rule of the given degree.
+
+    Arrays are indexed [cell, point], after any axes of direction.
+    """
+
+    mesh: Mesh
+    block: Block
+    degree: int
+
+    @cached_property
+    def x(self) -> Array:
+        return np.asarray(self._coordinates @ _reference(self.block.cell, self.degree)[2])
+
+    @cached_property
+    def dx(self) -> Array:
+        return np.abs(self._geometry[0]) * _reference(self.block.cell, self.degree)[1]
+
+    def coefficient(self, coefficient: Coefficient) -> Array:
+        return evaluate(coefficient, self.x[0], self.x[1], self.block.regions)
+
+    def value(self, nodal: Array) -> Array:
+        return np.asarray(nodal[self.block.nodes] @ _reference(self.block.cell, self.degree)[2])
+
+    def gradient(self, nodal: Array) -> Array:
+        return np.asarray(np.einsum("ijcp,icp->jcp", self._geometry[1], self._local_gradient(nodal[self.block.nodes])))
+
+    @cached_property
+    def basis(self) -> skfem.CellBasis:
+        cell, nodes = self.block.cell, self.block.nodes
+        points, weights, values, gradients = _reference(cell, self.degree)
+        corners = np.ascontiguousarray(nodes[:, : cell.corners].T)
+        topology = _TOPOLOGY[cell.shape](self.mesh.points[:1].T, corners, validate=False)
+        element = skfem.element.ElementH1()
+        element.refdom, element.lbasis = topology.refdom, lambda _, node: (values[node], gradients[node])
+        determinant, inverse = self._geometry
+        mapping = SimpleNamespace(
+            F=lambda *_, **__: self.x, detDF=lambda *_, **__: determinant, invDF=lambda *_, **__: inverse
+        )
+        numbering = SimpleNamespace(element_dofs=nodes.T, N=len(self.mesh.points))
+        return skfem.CellBasis(
+            topology, element, mapping, quadrature=(points, weights), dofs=numbering, disable_doflocs=True
+        )
+
+    @property
+    def _coordinates(self) -> Array:
+        return self.mesh.points.T[:, self.block.nodes]
+
+    def _local_gradient(self, nodal: Array) -> Array:
+        # Differences within a cell keep the digits that a small cell far from the origin would lose.
+        gradients = _reference(self.block.cell, self.degree)[3]
+        return np.array([(nodal - nodal[..., :1]) @ gradients[:, k] for k in range(gradients.shape[1])])
+
+    @cached_property
+    def _geometry(self) -> tuple[Array, Array]:
+        """The determinant of the map from the reference cell, and its inverse Jacobian [reference, space]."""
+        tangents = self._local_gradient(self._coordinates)
+        if self.block.cell.shape == "line":
+            length = np.hypot(*tangents[0])
+            return length, tangents / length**2
+        (x_u, y_u), (x_v, y_v) = tangents
+        determinant = x_u * y_v - x_v * y_u
+        tangled = ~(determinant * determinant[:, :1] > 0).all(axis=1)
+        if tangled.any():
+            x, y = self.x[:, tangled][:, 0].mean(axis=1)
+            raise SolverError(f"the cell near x = {x:.6g}, y = {y:.6g} is flat or turned inside out")
+        return determinant, np.array([[y_v, -x_v], [-y_u, x_u]]) / determinant
+
+
+def body_cells(mesh: Mesh, degree: int) -> Iterator[Cells]:
+    for block in mesh.blocks:
+        step = max(_POINTS_PER_CHUNK // len(_reference(block.cell, degree)[1]), 1)
+        for start in range(0, len(block.nodes), step):
+            part = slice(start, start + step)
+            yield Cells(mesh, Block(block.cell, block.nodes[part], block.regions[part]), degree)
+
+
+def boundary_cells(mesh: Mesh, name: str) -> Cells:
+    edges = boundary_edges(mesh, name)
+    regions = np.zeros(len(mesh.points), np.int64)
+    for block in mesh.blocks:
+        regions[block.nodes] = block.regions[:, None]
+    return Cells(mesh, Block(CellType("line", mesh.order), edges, regions[edges].min(axis=1)), 2 * mesh.order + 5)
+
+
+def boundary_edges(mesh: Mesh, name: str) -> Indices:
+    if name not in mesh.boundaries:
+        raise SolverError(f"the mesh has no boundary named {name!r}; it has {', '.join(mesh.boundaries) or 'none'}")
+    return mesh.boundaries[name]

@@ -1,0 +1,136 @@
+"""Time integration with no time step, for drives that are linear in time between corners.
+
+Let R solve with K + σM, and A = RM, whose eigenvalues are θ = 1/(λ + σ) for the decay rates λ. A drive d with the
+time factor f gives the state g(A) Rd, where g = (λ + σ) ∫₀ᵗ exp(−λ(t − τ)) f(τ) dτ. Shift-and-invert Lanczos
+(van den Eshof and Hochbruck, "Preconditioning Lanczos approximations to the matrix exponential") projects A on a
+few dozen vectors, where g is evaluated exactly. One factorisation serves all times within three decades.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fem.assembly import System
+from fem.linear import Resolvent, Vector
+from fem.model import History, SolverError
+from meshes.cells import Array
+
+TOLERANCE = 1e-12
+_MOST_STEPS = 160
+_CHECK_EVERY = 4
+_WIDEST_RANGE = 1e3
+
+
+@dataclass(frozen=True)
+class _Term:
+    """A part of the state at output number `output`: `size` times a step response, averaged over a `span` of time
+    that begins `elapsed` after the step. With no `history` it is the decay of the initial state instead."""
+
+    output: int
+    history: History | None
+    size: float
+    elapsed: float
+    span: float = 0.0
+
+    @property
+    def age(self) -> float:
+        return self.elapsed + self.span
+
+    def kernel(self, rate: Vector) -> Vector:
+        if self.history is None:
+            return self.size * np.exp(-rate * self.elapsed)
+        step = self.elapsed * _phi(rate * self.elapsed, 1)
+        return self.size * (step + np.exp(-rate * self.elapsed) * self.span * _phi(rate * self.span, 2))
+
+
+def evolve(system: System, times: Sequence[float]) -> Array:
+    """The states at finite, positive times."""
+    states = np.zeros((len(times), system.initial.size))
+    terms = sorted((term for k, t in enumerate(times) for term in _terms(system, k, t)), key=lambda term: term.age)
+    while terms:
+        group = [term for term in terms if term.age <= _WIDEST_RANGE * terms[0].age]
+        terms = terms[len(group) :]
+        shift = 6 / np.sqrt(group[0].age * group[-1].age)
+        # A mode that grows must lie left of the shift, which is so when the feedback through the mean is below 1.
+        while (resolvent := Resolvent(system, shift)).feedback >= 1:
+            shift *= 3
+        for history in dict.fromkeys(term.history for term in group):
+            start = resolvent(system.mass @ system.initial) if history is None else resolvent(*system.drives[history])
+            _add(states, system, resolvent, shift, start, [term for term in group if term.history == history])
+    return states
+
+
+def _terms(system: System, output: int, t: float) -> Iterator[_Term]:
+    if system.initial.any():
+        yield _Term(output, None, 1.0, t)
+    for history in system.drives:
+        parts = [(history[0][1], t, 0.0)]
+        for (start, before), (stop, after) in pairwise(history):
+            rate, span, elapsed = (after - before) / (stop - start), min(t, stop) - start, max(t - stop, 0.0)
+            if span > 0 and elapsed >= span:
+                parts.append((rate * span, elapsed, span))
+            elif span > 0:
+                # Two opposite ramps, each with a time scale of its own.
+                parts += [(rate * (elapsed + span), 0.0, elapsed + span), (-rate * elapsed, 0.0, elapsed)]
+        yield from (_Term(output, history, *part) for part in parts if part[0])
+
+
+def _add(states: Array, system: System, resolvent: Resolvent, shift: float, start: Array, terms: list[_Term]) -> None:
+    """Add the terms to their states, lengthening the basis until two checks in a row see no change."""
+    weighted, tied = system.mass @ start, bool(system.gain.any())
+    norm = np.sqrt(start @ weighted)
+    if norm == 0:
+        return
+    basis, projection = np.empty((_MOST_STEPS + 1, start.size)), np.zeros((_MOST_STEPS + 1, _MOST_STEPS))
+    basis[0], weighted = start / norm, weighted / norm
+    previous, quiet_checks = np.zeros((len(states), _MOST_STEPS)), 0
+    for steps in range(1, _MOST_STEPS + 1):
+        vector = resolvent(weighted)
+        for _ in range(2):
+            overlap = basis[:steps] @ (system.mass @ vector)
+            projection[:steps, steps - 1] += overlap
+            vector -= overlap @ basis[:steps]
+        weighted = system.mass @ vector
+        length = np.sqrt(abs(vector @ weighted))
+        exhausted = length <= 1e-15 * np.abs(projection).max() or steps == start.size
+        if exhausted or steps % _CHECK_EVERY == 0:
+            current, attainable = _project(projection[:steps, :steps], shift, terms, len(states), tied)
+            change = np.linalg.norm(current - previous[:, :steps], axis=1)
+            quiet_checks = quiet_checks + 1 if (change <= attainable).all() else 0
+            if exhausted or quiet_checks == 2:
+                states += norm * current @ basis[:steps]
+                return
+            previous[:, :steps] = current
+        projection[steps, steps - 1] = length
+        basis[steps], weighted = vector / length, weighted / length
+    raise SolverError(f"the time integration did not converge in {_MOST_STEPS} Lanczos steps")
+
+
+def _project(matrix: Array, shift: float, terms: list[_Term], outputs: int, tied: bool) -> tuple[Array, Array]:
+    """The coordinates of each output in the basis, and the accuracy to ask of them."""
+    theta, vectors = np.linalg.eig(matrix) if tied else np.linalg.eigh((matrix + matrix.T) / 2)
+    first = np.linalg.solve(vectors, np.eye(len(matrix))[0])
+    # Fixed nodes have θ = 0, an infinite rate, and rounding may put it on either side.
+    floor = 1e-17 * np.abs(theta).max()
+    theta = np.where(theta.real > floor, theta, floor)
+    rate = 1 / theta - shift
+    rate = np.where(rate.real > -shift / 2, rate, rate.real) if tied else rate
+    coordinates, size = np.zeros((outputs, len(matrix))), np.zeros(outputs)
+    with np.errstate(all="ignore"):
+        for term in terms:
+            part = (vectors @ (term.kernel(rate) / theta * first)).real
+            coordinates[term.output] += part
+            size[term.output] += np.linalg.norm(part) + (shift if term.history is None else 0)
+    return coordinates, TOLERANCE * size
+
+
+def _phi(z: Vector, order: int) -> Vector:
+    """(1 − e⁻ᶻ)/z for order 1 and (e⁻ᶻ − 1 + z)/z² for order 2, without cancellation near 0."""
+    small = np.abs(z) < 0.5
+    series = np.zeros_like(z)
+    for k in range(16, 0, -1):
+        series = (1 - np.where(small, z, 0) * series) / (k + order - 1)
+    direct = -np.expm1(-z) / z
+    return np.where(small, series, direct if order == 1 else (1 - direct) / z)

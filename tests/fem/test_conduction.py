@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+import skfem
+from scipy import linalg
+from skfem.models import laplace
+
+import fem
+from fem import krylov
+from fem.assembly import assemble
+from fem.shapes import shape_functions
+from meshes import annulus
+from meshes.cells import ELEMENTS, SURFACE_CELLS
+
+
+def ring(element="Q2", level=0):
+    return annulus(ELEMENTS[element], (1, 2), lambda r: 0.05 + 0.4 * (2 - r), 8, level)
+
+
+@pytest.mark.parametrize("cell", SURFACE_CELLS.values(), ids=SURFACE_CELLS)
+def test_shape_functions_reproduce_polynomials_of_their_order(cell):
+    def polynomial(x, y):
+        return (0.3 + x - 2 * y) ** cell.order
+
+    points = np.random.default_rng(0).random((2, 9)) / 2
+    nodal, (values, gradients) = polynomial(*cell.lattice.T / cell.order), shape_functions(cell, points)
+    np.testing.assert_allclose(nodal @ values, polynomial(*points), atol=1e-13)
+    slope = cell.order * (0.3 + points[0] - 2 * points[1]) ** (cell.order - 1)
+    np.testing.assert_allclose(np.einsum("n,ndp->dp", nodal, gradients), [slope, -2 * slope], atol=1e-12)
+
+
+def test_stiffness_matches_scikit_fems_own_mesh_and_element():
+    mesh = ring("P1")
+    theirs = laplace.assemble(skfem.Basis(skfem.MeshTri(mesh.points.T, mesh.blocks[0].nodes.T), skfem.ElementTriP1()))
+    assert abs(assemble(fem.Conduction(1.0), mesh).stiffness - theirs).max() < 1e-12
+
+
+def test_steady_wall_between_a_fixed_temperature_and_a_film():
+    mesh = ring(level=2)
+    model = fem.Conduction(2.0, {"inner": fem.Fixed(10.0), "outer": fem.Robin(3.0, 50.0)})
+    expected = 10 + 40 * np.log(np.hypot(*mesh.points.T)) / (np.log(2) + 2 / (3 * 2))
+    np.testing.assert_allclose(fem.solve(model, mesh)[0].temperature, expected, rtol=2e-5)
+
+
+@pytest.mark.parametrize(
+    "inner", [fem.Robin(3.0, 1.0), fem.Fixed(1.0), fem.Flux(0.0)], ids=["film", "fixed", "insulated"]
+)
+def test_time_integration_is_exact_across_corners_and_decades(inner):
+    """Against a dense eigendecomposition of the same matrices, stepped from corner to corner."""
+    history, times = ((0, 1), (0.1, 3), (0.3, 0.5)), [1e-6, 1e-3, 0.1, 0.1001, 0.25, 0.31, 4]
+    outer = fem.Flux(lambda x, y: 1 + x, history)
+    model = fem.Conduction(1.0, {"inner": inner, "outer": outer}, 1.0, initial_temperature=lambda x, y: y)
+    mesh = ring()
+    system = assemble(model, mesh)
+    free, walls = ~system.fixed, system.drive(0)[1]
+    stiffness, mass = system.stiffness.toarray()[free], system.mass.toarray()[free]
+    rates, modes = linalg.eigh(stiffness[:, free], mass[:, free])
+    state, start, expected = modes.T @ mass @ (system.initial - walls), 0, {}
+    for stop in sorted({*times, 0.3}):
+        before, after = (modes.T @ (system.drive(t)[0, free] - stiffness @ walls) for t in (start, stop))
+        for k, rate in enumerate(rates * (stop - start)):
+            carry = linalg.expm([[-rate, 1, 0], [0, 0, 1], [0, 0, 0]])[0]
+            state[k] = carry @ [state[k], (stop - start) * before[k], (stop - start) * (after[k] - before[k])]
+        start, expected[stop] = stop, modes @ state
+    for t, solution in zip(times, fem.solve(model, mesh, times), strict=True):
+        assert np.abs(solution.temperature[free] - expected[t]).max() <= 1e-11 * np.abs(expected[t]).max()
+
+
+def test_an_unconverged_integration_is_an_error(monkeypatch):
+    monkeypatch.setattr(krylov, "_MOST_STEPS", 8)
+    with pytest.raises(fem.SolverError, match="did not converge"):
+        fem.solve(fem.Conduction(1.0, {"outer": fem.Flux(1.0)}, 1.0), ring(level=1), [1e-3, 0.5])
+
+
+def test_ill_posed_problems_are_refused():
+    with pytest.raises(ValueError, match="steady state needs"):
+        fem.solve(fem.Conduction(1.0, {"outer": fem.Flux(1.0)}), ring())
+    with pytest.raises(fem.SolverError, match="no boundary named 'rim'"):
+        fem.solve(fem.Conduction(1.0, {"rim": fem.Fixed()}), ring())
