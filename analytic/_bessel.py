@@ -40,12 +40,12 @@ class Modified:
     @property
     def i_slope(self) -> Complex:
         """z I'(z)/I(z)."""
-        return self.order + self.z * self.i_next
+        return np.asarray(self.order + self.z * self.i_next)
 
     @property
     def k_slope(self) -> Complex:
         """z K'(z)/K(z)."""
-        return self.order - self.z * self.k_next
+        return np.asarray(self.order - self.z * self.k_next)
 
     def k_over(self, other: "Modified", gap: Complex) -> Complex:
         """K(z)/K(other z). The caller supplies `gap` = z − other z, which it can form without cancellation."""
@@ -54,7 +54,7 @@ class Modified:
     def i_over(self, other: "Modified", gap: Complex) -> Complex:
         """I(z)/I(other z), with `gap` = z − other z."""
         wronskians = other.z * (other.k_next + other.i_next) / (self.z * (self.k_next + self.i_next))
-        return other._scaled_k_over(self) * wronskians * np.exp(gap)
+        return np.asarray(other._scaled_k_over(self) * wronskians * np.exp(gap))
 
     def _scaled_k_over(self, other: "Modified") -> Complex:
         ratio = self.k_base / other.k_base

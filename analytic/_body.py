@@ -2,14 +2,14 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict
 
 Array = NDArray[np.float64]
-Complex = NDArray[np.complex128]
+Complex = NDArray[Any]  # NumPy's stubs lose track of complex results
 Mask = NDArray[np.bool_]
 Method = Literal["auto", "series", "laplace"]
 
@@ -107,7 +107,7 @@ class Body(Keys):
         outside = ~((radii >= max(inner - slack, 0)) & (radii <= outer + slack))
         if outside.any():
             raise ValueError(f"r = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ r ≤ {outer:g}")
-        return np.clip(radii, inner, outer)
+        return np.asarray(np.clip(radii, inner, outer))
 
 
 def checked_times(t: ArrayLike) -> Array:

@@ -95,17 +95,22 @@ def sample(radial: Radial, x: Array, t: Array) -> Array:
 
 
 def _at_one_time(radial: Radial, x: Array, t: Array) -> Array:
-    if x.size < _WORTH_A_TABLE:
-        return radial.profile(x, t)
+    # Points on a few circles, as in a polar grid, need only their distinct radii.
+    if x.size <= 20 * _WORTH_A_TABLE and np.unique(x).size < _WORTH_A_TABLE:
+        return _at_distinct(radial, x, t)
     table = tabulate(radial, float(t[0]))
     out = np.empty((4, x.size))
     out[:2] = table.polynomials(x).T
     out[2:] = table.errors[:, None]
     first, last = table.polynomials.x[[0, -1]]
     beyond = np.flatnonzero((x < first) | (x > last))
-    distinct, which = np.unique(x[beyond], return_inverse=True)
-    out[:, beyond] = _in_chunks(radial, distinct, t)[:, which]
+    out[:, beyond] = _at_distinct(radial, x[beyond], t)
     return out
+
+
+def _at_distinct(radial: Radial, x: Array, t: Array) -> Array:
+    distinct, which = np.unique(x, return_inverse=True)
+    return _in_chunks(radial, distinct, t)[:, which]
 
 
 def _in_chunks(radial: Radial, x: Array, t: Array) -> Array:
@@ -136,7 +141,7 @@ def graded_breaks(start: float, stop: float, finest: float) -> Array:
 
 def with_fallback(series: Array, scale: Array, inversion: Callable[[Mask], Array]) -> Array:
     """The series where its errors are small against `scale` (value and slope), and the inversion elsewhere."""
-    poor = ~(series[2:] <= _SERIES_TOLERANCE * scale).all(axis=0)
+    poor = np.asarray(~(series[2:] <= _SERIES_TOLERANCE * scale).all(axis=0))
     if poor.any():
         series[:, poor] = inversion(poor)
     return series

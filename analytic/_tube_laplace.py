@@ -37,7 +37,8 @@ def _transfer(harmonic: Harmonic, x: Array, s: Complex) -> Transfer:
 
 
 def _from_bessel(harmonic: Harmonic, x: Array, s: Complex) -> Transfer:
-    n, (u, du), p = harmonic.n, harmonic.robin, np.sqrt(s)
+    n, (u, du) = harmonic.n, harmonic.robin
+    p: Complex = np.sqrt(s)
     inward = harmonic.wall + x
     inner, here, outer = (Modified.at(n, p * rho) for rho in (1.0, 1 + inward, harmonic.ratio))
     # The wave that the inner wall reflects, relative to Iₙ at the outer wall.

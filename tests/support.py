@@ -16,3 +16,10 @@ def reference(name):
     del keys["problem"]
     keys.pop("times", None)
     return keys, np.genfromtxt(DATA / "reference" / f"{name}.csv", delimiter=",", names=True)
+
+
+def case_text(name="tube-boiler", **changes):
+    """A reference case file with some keys replaced, added or, for None, removed. Values are TOML."""
+    lines = (DATA / "reference" / f"{name}.toml").read_text().splitlines()
+    kept = [line for line in lines if line.partition(" = ")[0] not in changes]
+    return "\n".join(kept + [f"{key} = {value}" for key, value in changes.items() if value is not None]) + "\n"

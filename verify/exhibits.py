@@ -1,0 +1,104 @@
+"""The tables and figures of a report, as plain data. A stored result can be drawn again from them alone."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Numbers = tuple[float, ...]
+Cell = str | int | float | None
+
+
+class Data(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True)
+
+
+class Column(Data):
+    title: str
+    format: Annotated[str, Field(pattern=r"^\+?\.\d\d?[efg%]$")] = ".6g"
+    """How its floating-point cells are printed."""
+
+
+class Table(Data):
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+class Curve(Data):
+    label: str = ""
+    x: Numbers
+    y: Numbers
+    style: Literal["line", "dashed", "points", "marked", "guide"] = "line"
+    colour: int = 0
+
+
+class Plot(Data):
+    kind: Literal["plot"] = "plot"
+    title: str
+    x_label: str
+    y_label: str
+    curves: tuple[Curve, ...]
+    log_x: bool = False
+    log_y: bool = False
+
+
+class Drawing(Data):
+    """Lines through numbered points: the edges of a mesh."""
+
+    kind: Literal["drawing"] = "drawing"
+    title: str
+    x_label: str
+    y_label: str
+    x: Numbers
+    y: Numbers
+    lines: tuple[tuple[int, ...], ...]
+    to_scale: bool = True
+
+
+class FieldMap(Data):
+    """Values at points, joined by `triangles` or else by a triangulation that leaves out the circle `hole`."""
+
+    kind: Literal["map"] = "map"
+    title: str
+    x_label: str
+    y_label: str
+    x: Numbers
+    y: Numbers
+    values: Numbers
+    triangles: tuple[tuple[int, int, int], ...] = ()
+    hole: float = 0.0
+    signed: bool = False
+    to_scale: bool = True
+
+
+class Panel(Data):
+    """Panels side by side, under one caption."""
+
+    caption: str
+    figures: tuple[Annotated[Plot | Drawing | FieldMap, Field(discriminator="kind")], ...]
+
+
+class Section(Data):
+    title: str
+    paragraphs: tuple[str, ...] = ()
+    equations: tuple[str, ...] = ()
+    """In the subset of TeX that Matplotlib typesets."""
+    panels: tuple[Panel, ...] = ()
+    tables: tuple[Table, ...] = ()
+
+
+class Chapter(Data):
+    title: str
+    sections: tuple[Section, ...]
+
+
+def table(title: str, columns: Iterable[str | tuple[str, str]], rows: Iterable[Iterable[Cell]]) -> Table:
+    """A table whose columns are each a title, or a title and a format."""
+    heads = (Column(title=c) if isinstance(c, str) else Column(title=c[0], format=c[1]) for c in columns)
+    return Table(title=title, columns=tuple(heads), rows=tuple(tuple(row) for row in rows))
+
+
+def rounded(values: Iterable[float], digits: int = 7) -> Numbers:
+    """Enough digits to draw with, and no more to store."""
+    return tuple(float(f"{value:.{digits}g}") for value in values)

@@ -1,0 +1,108 @@
+"""Case files: a problem, its constants, its times, and how to study it."""
+
+import math
+from dataclasses import dataclass
+from importlib.resources import as_file, files
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from analytic._body import Keys
+from analytic._keys import Count, Number, Positive
+from meshes.cells import ELEMENTS
+from verify.errors import InputError, blaming, suggestion
+from verify.inputs.files import PathLike, printable, read_text
+from verify.inputs.keys import parse_toml, validated
+from verify.problems import problem_type
+from verify.problems.base import Problem
+from verify.result import Input
+
+_BUILT_IN = files("verify") / "builtin"
+
+
+def listed(value: object) -> object:
+    """A single value where a list is expected is a list of one."""
+    return [value] if isinstance(value, str | int | float) else value
+
+
+def _element(name: str) -> str:
+    if name.upper() not in ELEMENTS:
+        raise ValueError(f"is {name!r}, which is not an element; choose from {', '.join(ELEMENTS)}")
+    return name.upper()
+
+
+Moment = Annotated[Number, Field(ge=0), BeforeValidator(lambda t: math.inf if t == "steady" else t)]
+
+
+class Options(Keys):
+    """The table [study], which the options of `run` override."""
+
+    elements: Annotated[tuple[Annotated[str, AfterValidator(_element)], ...], BeforeValidator(listed)] = ()
+    levels: Annotated[Count, Field(le=30)] | None = None
+    tolerance: Annotated[Positive, Field(lt=1)] | None = None
+
+    def overridden(self, **given: Any) -> "Options":
+        chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
+        return validated(Options, self.model_dump() | chosen, "options")
+
+
+class _Frame(Keys):
+    times: Annotated[tuple[Moment, ...], BeforeValidator(listed), Field(min_length=1)]
+    """a list such as [0.5, 2.0, inf], where inf is the steady state"""
+    study: Options = Options()
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    problem: Problem[Any]
+    times: tuple[float, ...]
+    options: Options
+    source: Input
+
+
+CaseLike = Case | PathLike
+
+
+def built_in_cases() -> dict[str, str]:
+    """The name of each built-in case, with its first line."""
+    names = sorted(entry.name.removesuffix(".toml") for entry in _BUILT_IN.iterdir() if entry.name.endswith(".toml"))
+    return {name: built_in_text(name).partition("\n")[0].removeprefix("# ") for name in names}
+
+
+def built_in_text(name: str) -> str:
+    if f"{name}.toml" not in (entry.name for entry in _BUILT_IN.iterdir()):
+        raise InputError(f"{name}: there is no such built-in case; {suggestion(name, built_in_cases())}")
+    return (_BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def load_case(case: CaseLike) -> Case:
+    """A case from a file, or the built-in case of that name."""
+    if isinstance(case, Case):
+        return case
+    path = Path(case)
+    if not path.is_file() and str(case) in built_in_cases():
+        with as_file(_BUILT_IN / f"{case}.toml") as packaged:
+            text, source = read_text(packaged)
+        return parse_case(text, str(case), source.model_copy(update={"name": f"built-in case {case}"}))
+    if not path.exists():
+        raise InputError(f"{case}: there is no such file or built-in case; {suggestion(path.stem, built_in_cases())}")
+    text, source = read_text(case)
+    return parse_case(text, printable(path.stem), source)
+
+
+def parse_case(text: str, name: str, source: Input) -> Case:
+    keys = parse_toml(text, source.name)
+    kind = problem_type(keys, source.name)
+    del keys["problem"]
+    frame_keys = {key: keys.pop(key) for key in _Frame.model_fields if key in keys}
+    constants = validated(kind.keys, keys, source.name, also=_Frame.model_fields)
+    if isinstance(frame_keys.get("study"), dict) and "element" in frame_keys["study"]:
+        frame_keys["study"].setdefault("elements", frame_keys["study"].pop("element"))
+    with blaming(source.name):
+        problem = kind(constants)
+        frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
+        times = tuple(dict.fromkeys(frame.times))
+        problem.check_times(times)
+    return Case(name, problem, times, frame.study, source)

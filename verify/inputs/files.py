@@ -1,0 +1,34 @@
+"""Reading a user's file, with a message for each way in which that fails."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from meshes.text import decode
+from verify.errors import InputError
+from verify.result import Input
+
+PathLike = str | os.PathLike[str]
+_LARGEST_TEXT = 2**30
+
+
+def read_text(path: PathLike) -> tuple[str, Input]:
+    """The text of a file, and the record of it for the report."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_LARGEST_TEXT + 1) if Path(path).is_char_device() else file.read()
+        if len(data) > _LARGEST_TEXT:
+            raise InputError(f"{path}: the file is larger than the limit of 1 GiB")
+        text = decode(data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    except UnicodeError as error:
+        raise InputError(f"{path}: this is not a text file, or it is cut short") from error
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return text, Input(name=printable(os.fspath(path)), sha256=hashlib.sha256(data).hexdigest())
+
+
+def printable(text: str) -> str:
+    """A name with its control characters and undecodable bytes replaced, so that any output can hold it."""
+    return "".join(character if character.isprintable() else "\ufffd" for character in text)

@@ -1,0 +1,21 @@
+"""One module for each problem, which ties its exact solution, its meshes and its finite-element model together."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from verify.errors import InputError, suggestion
+from verify.problems.base import Problem
+
+KINDS = ("tube",)
+
+
+def problem_type(keys: Mapping[str, Any], source: str) -> type[Problem[Any]]:
+    """The class `<Kind>Problem` in the module that the key `problem` names."""
+    if "problem" not in keys:
+        raise InputError(f'{source}: problem is missing; add problem = "tube", or one of {", ".join(KINDS)}')
+    kind = str(keys["problem"]).strip().lower()
+    if kind not in KINDS:
+        raise InputError(f"{source}: problem {keys['problem']!r} is not known; {suggestion(kind, KINDS)}")
+    found: type[Problem[Any]] = getattr(import_module(f"verify.problems.{kind}"), f"{kind.title()}Problem")
+    return found

@@ -1,0 +1,96 @@
+"""What a problem must tell the studies."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from analytic._body import Estimate, Keys
+from fem import Conduction
+from meshes import CellType, Mesh
+from meshes.cells import Array
+from verify.exhibits import Section
+from verify.problems.domains import Domain
+
+K = TypeVar("K", bound=Keys)
+TEMPERATURE = "temperature"
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A field above the problem's datum, with its error and, for the temperature, its gradient [direction, …]."""
+
+    value: Array
+    error: Array
+    gradient: Array | None = None
+
+
+class Problem(ABC, Generic[K]):
+    """Studies work with the rise above `datum`, so that kelvin and Celsius give the same errors."""
+
+    keys: ClassVar[type[Keys]]
+    statement: ClassVar[str]
+    """The problem in words, with its source."""
+    equations: tuple[str, ...]
+    steady_only = False
+
+    def __init__(self, constants: K) -> None:
+        self.constants = constants
+
+    @property
+    @abstractmethod
+    def domain(self) -> Domain: ...
+
+    @abstractmethod
+    def datum(self, field: str = TEMPERATURE) -> float: ...
+
+    @abstractmethod
+    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+        """The field at points of a mesh, which may lie a little beyond a curved wall."""
+
+    @abstractmethod
+    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+        """The field as users read it, datum included, at points that must lie in the body."""
+
+    @abstractmethod
+    def model(self) -> Conduction:
+        """The finite-element problem for the rise, built from the constants alone."""
+
+    @abstractmethod
+    def mesh(self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False) -> Mesh:
+        """A member of the family that suits these times. Unless `whole`, it may be a sector of symmetry."""
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The fields that a run studies."""
+        return (TEMPERATURE,)
+
+    @property
+    def waves(self) -> int:
+        """The highest angular wavenumber that matters."""
+        return 0
+
+    def layers(self, t: float) -> dict[str, float]:
+        """The thickness of the boundary layer at each wall that has one."""
+        return {}
+
+    def check_times(self, times: Sequence[float]) -> None:
+        """Raise ValueError for a time at which the problem has no solution."""
+        if self.steady_only and not np.isinf(times).all():
+            raise ValueError("times must be [inf] or absent, since this problem is steady")
+
+    def groups(self) -> dict[str, float]:
+        """Dimensionless groups, by name."""
+        return {}
+
+    def fourier(self, t: float) -> float | None:
+        return None
+
+    def warnings(self, times: Sequence[float]) -> list[str]:
+        return []
+
+    def sections(self, times: Sequence[float]) -> list[Section]:
+        """The parts of the report that only this problem has."""
+        return []

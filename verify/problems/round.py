@@ -1,0 +1,86 @@
+"""What the round bodies of `analytic` have in common: polar coordinates, and a way to choose their meshes."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from analytic._body import Body, Estimate
+from meshes import CellType, Mesh, families
+from meshes.cells import Array
+from verify.problems.base import TEMPERATURE, Exact, Problem
+from verify.problems.domains import Round
+
+B = TypeVar("B", bound=Body)
+
+_WORTH_A_SECTOR = 96
+_MOST_AROUND = 4096
+_MOST_SHORT_TRIANGLES = 400
+
+
+class RoundProblem(Problem[B]):
+    @property
+    def domain(self) -> Round:
+        return Round(*self.constants.radii)
+
+    def datum(self, field: str = TEMPERATURE) -> float:
+        return self.constants.datum if field == TEMPERATURE else 0.0
+
+    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+        self._require_temperature(field)
+        r, phi = np.hypot(x, y), np.arctan2(y, x)
+        rise = self.constants._continued(r, phi, t)
+        cos, sin = np.cos(phi), np.sin(phi)
+        gradient = np.array([cos * rise.radial - sin * rise.tangential, sin * rise.radial + cos * rise.tangential])
+        return Exact(rise.value, rise.error + np.finfo(float).eps * r * np.abs(rise.radial), gradient)
+
+    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+        self._require_temperature(field)
+        value, error = self.constants.estimate(r, phi, t)
+        # The coordinates were decimals or x and y before they became this r and φ.
+        radial, tangential = self.constants.gradient(r, phi, t)
+        return Estimate(value, error + 2 * np.finfo(float).eps * r * (np.abs(radial) + np.abs(phi * tangential)))
+
+    def _require_temperature(self, field: str) -> None:
+        if field != TEMPERATURE:
+            raise ValueError(f"a {self.keys.__name__.lower()} has no field {field}")
+
+    @abstractmethod
+    def is_mirror(self, angle: float) -> bool:
+        """Whether the line through the centre at this angle is a line of symmetry."""
+
+    def sector(self) -> tuple[float, float] | None:
+        """Two neighbouring lines of symmetry, if there are any."""
+        return None
+
+    def mesh(self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False) -> Mesh:
+        domain, coarseness = self.domain, max(cell.order / 2, 1)
+        layers = {wall: min(self.layers(t).get(wall, np.inf) for t in times) for wall in domain.walls}
+
+        def size(r: Array) -> Array:
+            depths = domain.depths(r, 0 * r)
+            graded = [layers[wall] + 0.5 * depths[wall] for wall in layers]
+            return np.asarray(np.min([self._bulk_size(r), *graded], axis=0))
+
+        finest = min(size(np.array([radius]))[0] / radius for radius in domain.walls.values())
+        # Cells about as long as they are deep, five or more to a wave, and bulging less than the first is deep.
+        square = np.clip(2.5 * np.pi * (domain.outer + domain.inner) / domain.thickness, 16, 48) / coarseness
+        bulge = 2 * np.pi / (4 * finest) ** (1 / (2 * (cell.order // 2 + 1)))
+        wanted = max(square, 8 * self.waves / cell.order**0.7, bulge, 12)
+        if cell.shape == "triangle" and cell.order > 1:
+            # These lose an order while they are much longer than the layer that they lie in is thick.
+            short = 2 * np.pi * domain.outer / (8 * min(domain.thickness, *layers.values()))
+            wanted = max(wanted, short if not (whole or self.waves) else min(short, _MOST_SHORT_TRIANGLES))
+        around = 4 * int(np.ceil((min(wanted, _MOST_AROUND) if whole or self.waves else wanted) / 4))
+        angles = families.FULL_TURN
+        if around > _WORTH_A_SECTOR and not whole:
+            angles = (self.sector() or angles) if self.waves else (0, 2 * np.pi * 16 / around)
+            around = max(round(around * (angles[1] - angles[0]) / (2 * np.pi)), 4)
+        if domain.inner:
+            return families.annulus(cell, (domain.inner, domain.outer), size, around, level, angles)
+        return families.disc(cell, (*domain.interfaces, domain.outer), size, around, level, angles)
+
+    def _bulk_size(self, r: Array) -> Array:
+        """The depth of a cell at level 0, away from boundary layers."""
+        return np.minimum(self.domain.thickness / 2, 0.4 * r)

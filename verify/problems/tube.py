@@ -1,0 +1,79 @@
+"""The heated tube."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+import fem
+from analytic import Tube
+from fem.model import convection
+from meshes.cells import Array
+from verify.problems.round import RoundProblem
+
+
+class TubeProblem(RoundProblem[Tube]):
+    keys = Tube
+    statement = (
+        "An infinite tube starts at the temperature of the fluid inside it and takes a heat flux on its outer wall. "
+        "The exact solution is the eigenfunction series of J. Taler (1978, 1979), or the inverse of its Laplace "
+        "transform where the series is slow or cancels."
+    )
+    equations = (
+        r"\dfrac{\partial T}{\partial t} = \kappa\,\nabla^2 T \quad \mathrm{in}\ a < r < b,"
+        r"\qquad T = T_\mathrm{fluid} \quad \mathrm{at}\ t = 0",
+        r"k\,\dfrac{\partial T}{\partial r} = h\,(T - T_\mathrm{fluid}) \quad \mathrm{at}\ r = a",
+        r"k\,\dfrac{\partial T}{\partial r} = f(t) \sum_n\, (q_n \cos n\varphi + s_n \sin n\varphi)"
+        r"\quad \mathrm{at}\ r = b",
+    )
+
+    def model(self) -> fem.Conduction:
+        tube = self.constants
+
+        def flux(x: Array, y: Array) -> Array:
+            phi = np.arctan2(y, x)
+            return sum((q * np.cos(n * phi) + s * np.sin(n * phi) for n, q, s in tube.harmonics), 0 * phi)
+
+        return fem.Conduction(
+            conductivity=tube.conductivity,
+            heat_capacity=tube.density * tube.specific_heat,
+            boundaries={"inner": convection(tube.film_coefficient), "outer": fem.Flux(flux, tube.flux_history)},
+        )
+
+    @property
+    def waves(self) -> int:
+        return max((n for n, _, _ in self.constants.harmonics), default=0)
+
+    def layers(self, t: float) -> dict[str, float]:
+        tube = self.constants
+        # A corner of the history that differs from t by rounding alone has started no layer.
+        age = min((t - corner for corner, _ in tube.flux_history if corner < t * (1 - 1e-9)), default=np.inf)
+        return {"outer": min(math.sqrt(tube.diffusivity * age), tube.outer_radius / max(self.waves, 1))}
+
+    def is_mirror(self, angle: float) -> bool:
+        odd_parts = (
+            abs(s * math.cos(n * angle) - q * math.sin(n * angle)) / (n * math.hypot(q, s))
+            for n, q, s in self.constants.harmonics
+            if n
+        )
+        return max(odd_parts, default=0) < 2e-5
+
+    def sector(self) -> tuple[float, float] | None:
+        uneven = [harmonic for harmonic in self.constants.harmonics if harmonic[0]]
+        n, q, s = uneven[0]
+        width = math.pi / math.gcd(*(harmonic[0] for harmonic in uneven))
+        for crest in (math.atan2(s, q) + math.pi * np.arange(n)) / n:
+            if all(abs(math.sin(m * crest - math.atan2(sin, cos))) < 1e-12 for m, cos, sin in uneven):
+                return crest, crest + width
+        return None
+
+    def check_times(self, times: Sequence[float]) -> None:
+        if self.constants.film_coefficient == 0 and np.isinf(times).any():
+            raise ValueError("times holds inf, but with film_coefficient = 0 there is no steady state; remove inf")
+
+    def groups(self) -> dict[str, float]:
+        tube = self.constants
+        return {"Bi": tube.biot, "radius_ratio": tube.outer_radius / tube.inner_radius}
+
+    def fourier(self, t: float) -> float:
+        return self.constants.diffusivity * t / self.constants.inner_radius**2

@@ -1,0 +1,29 @@
+"""What a reader needs in order to repeat a run."""
+
+import platform
+from collections.abc import Iterable
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+
+from verify.result import Input, Provenance
+
+command_line: ContextVar[str] = ContextVar("command_line", default="called from Python")
+
+
+def provenance(inputs: Iterable[Input]) -> Provenance:
+    packages = ("heatverify", "numpy", "scipy", "scikit-fem", "meshio", "matplotlib")
+    versions = {name: _version(name) for name in packages}
+    return Provenance(
+        command=command_line.get(),
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        versions=versions | {"Python": f"{platform.python_version()} on {platform.system()} {platform.machine()}"},
+        inputs=tuple(dict.fromkeys(inputs)),
+    )
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "not installed"

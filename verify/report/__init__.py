@@ -1,0 +1,1 @@
+"""Views of a result. They format what it holds and compute nothing."""

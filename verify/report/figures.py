@@ -1,0 +1,140 @@
+"""Figures and equations as SVG."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import mathtext, ticker
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.tri import Triangulation
+
+from verify.exhibits import Drawing, FieldMap, Panel, Plot
+
+# Okabe and Ito's colours, with a marker each so that curves differ in grey print too.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7A5195")
+_MARKERS = "os^Dv<>p"
+_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.formatter.limits": (-3, 5),
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "grid.color": "#e3e6ea",
+    "svg.hashsalt": "heatverify",
+    "text.parse_math": False,
+}
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@contextmanager
+def _house_style(**changes: Any) -> Iterator[None]:
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE | changes)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def equation_svg(tex: str) -> bytes:
+    buffer = io.BytesIO()
+    with _house_style(**{"text.parse_math": True, "mathtext.fontset": "cm", "savefig.transparent": True}):
+        mathtext.math_to_image(f"${tex}$", buffer, prop=FontProperties(size=11.5), format="svg")
+    return buffer.getvalue()
+
+
+def panel_svg(panel: Panel) -> bytes:
+    count = max(len(panel.figures), 1)
+    columns, buffer = min(count, 3), io.BytesIO()
+    rows = -(-count // columns)
+    with _house_style():
+        figure = Figure(figsize=(7.0 if count > 1 else 5.2, 2.7 * rows), layout="constrained")
+        for number, content in enumerate(panel.figures, start=1):
+            axes = figure.add_subplot(rows, columns, number)
+            axes.set(title=content.title, xlabel=content.x_label, ylabel=content.y_label)
+            axes.locator_params(axis="x", nbins=5)
+            match content:
+                case Plot():
+                    _plot(axes, content)
+                case Drawing():
+                    _drawing(axes, content)
+                case FieldMap():
+                    _field_map(axes, content)
+        figure.savefig(buffer, format="svg", dpi=170, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    return buffer.getvalue()
+
+
+def _plot(axes: Axes, plot: Plot) -> None:
+    for curve in plot.curves:
+        colour, marker = _COLOURS[curve.colour % len(_COLOURS)], _MARKERS[curve.colour % len(_MARKERS)]
+        styles: dict[str, dict[str, Any]] = {
+            "line": {},
+            "dashed": {"linestyle": "--"},
+            "points": {"linestyle": "", "marker": "o", "markerfacecolor": "none", "markeredgewidth": 0.7},
+            "marked": {"marker": marker},
+            "guide": {"linestyle": "--", "color": "#777777"},
+        }
+        style: dict[str, Any] = {"color": colour, "linewidth": 1.1, "markersize": 3.5} | styles[curve.style]
+        axes.plot(curve.x, curve.y, label=curve.label, **style)
+    _scales(axes, plot.log_x, plot.log_y)
+    axes.grid(visible=True)
+    if labelled := sum(bool(curve.label) for curve in plot.curves):
+        axes.legend(ncols=1 + labelled // 7)
+
+
+def _scales(axes: Axes, log_x: bool, log_y: bool) -> None:
+    for logarithmic, axis, set_scale in ((log_x, axes.xaxis, axes.set_xscale), (log_y, axes.yaxis, axes.set_yscale)):
+        if logarithmic:
+            set_scale("log")
+            low, high = axis.get_view_interval()
+            if high < 100 * low:
+                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
+            axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _power_of_ten(value: float, _: int) -> str:
+    if 0.01 <= value < 1000:
+        return f"{value:g}"
+    mantissa, exponent = f"{value:.0e}".split("e")
+    return f"{'' if mantissa == '1' else mantissa + '·'}10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+
+
+def _drawing(axes: Axes, drawing: Drawing) -> None:
+    points = np.column_stack([drawing.x, drawing.y])
+    axes.add_collection(
+        LineCollection([points[list(line)] for line in drawing.lines], colors="#33475b", linewidths=0.3)
+    )
+    axes.autoscale()
+    axes.set_aspect("equal" if drawing.to_scale else "auto")
+
+
+def _field_map(axes: Axes, field: FieldMap) -> None:
+    x, y, values = np.array(field.x), np.array(field.y), np.array(field.values)
+    low, high = (-np.abs(values).max(), np.abs(values).max()) if field.signed else (values.min(), values.max())
+    levels = ticker.MaxNLocator(40).tick_values(low, high if high > low else low + 1)
+    colours = "RdBu_r" if field.signed else "inferno"
+    try:
+        grid = Triangulation(x, y, np.array(field.triangles) if field.triangles else _triangles(field))
+        image: Any = axes.tricontourf(grid, values, levels=levels, cmap=colours, zorder=-1)
+    except (ValueError, RuntimeError):
+        # Points on one line have no triangulation.
+        image = axes.scatter(x, y, c=values, s=6, cmap=colours, vmin=levels[0], vmax=levels[-1])
+    axes.set_rasterization_zorder(0)
+    axes.set_aspect("equal" if field.to_scale else "auto")
+    axes.figure.colorbar(image, ax=axes, shrink=0.9, ticks=ticker.MaxNLocator(6))
+
+
+def _triangles(field: FieldMap) -> Any:
+    x, y = np.array(field.x), np.array(field.y)
+    triangles = Triangulation(x, y if field.to_scale else (y - y.min()) * np.ptp(x) / (np.ptp(y) or 1)).triangles
+    r = np.hypot(x, y)
+    spans_hole = (r[triangles] <= r.min() * (1 + 1e-5)).all(axis=1)
+    inside_hole = np.hypot(x[triangles].mean(axis=1), y[triangles].mean(axis=1)) < 0.9 * field.hole
+    return triangles[~(spans_hole | inside_hole)] if field.hole else triangles

@@ -1,0 +1,29 @@
+"""The report as one HTML file that needs no network."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from verify.exhibits import Panel
+from verify.report import tables
+from verify.report.figures import equation_svg
+from verify.result import Result
+
+
+def render(result: Result, drawn: Mapping[Panel, bytes]) -> str:
+    environment = Environment(
+        loader=PackageLoader("verify.report", "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["panel_image"] = lambda panel: _image(drawn[panel])
+    environment.filters["equation_image"] = lambda tex: _image(equation_svg(tex))
+    return environment.get_template("report.html").render(result=result, tables=tables)
+
+
+def _image(svg: bytes) -> str:
+    # As an image, an SVG can run no script and shares no ids with its neighbours.
+    return "data:image/svg+xml;base64," + b64encode(svg).decode()

@@ -1,0 +1,93 @@
+"""Writing a report, so that a run that fails or is interrupted leaves the earlier one whole."""
+
+import json
+import logging
+import os
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from verify.errors import InputError
+from verify.inputs.files import PathLike
+from verify.result import Result
+
+log = logging.getLogger("verify")
+
+_OUR_FOLDERS = ("meshes", "fields")
+
+
+def to_json(result: Result) -> str:
+    """Indented for reading, but for the chapters, whose long rows of numbers take a line each."""
+    data = result.model_dump(mode="json")
+    chapters = ",\n  ".join(json.dumps(chapter, separators=(",", ":")) for chapter in data.pop("chapters"))
+    return (
+        json.dumps(data, indent=1, allow_nan=False).removesuffix("\n}") + f',\n "chapters": [\n  {chapters}\n ]\n}}\n'
+    )
+
+
+def check_writable(out: PathLike | None) -> None:
+    """Refuse a useless folder before the work, not after it."""
+    if out is not None:
+        existing = next(path for path in (Path(out).absolute(), *Path(out).absolute().parents) if path.exists())
+        if not existing.is_dir() or not os.access(existing, os.W_OK):
+            raise InputError(f"{out}: {existing} is not a folder that can be written to; choose another with --out")
+
+
+def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | None = None) -> None:
+    if out is None:
+        return
+    # Matplotlib takes longer to import than a small study takes to run.
+    from verify.report.figures import panel_svg
+    from verify.report.html import render
+
+    log.info("drawing the report")
+    panels = [panel for chapter in result.chapters for section in chapter.sections for panel in section.panels]
+    drawn = {panel: panel_svg(panel) for panel in panels}
+    contents = {**(files or {}), "report.html": render(result, drawn).encode(), "result.json": to_json(result).encode()}
+    stale = set(_kept_files(Path(out))) - set(result.files)
+    write_together(contents, Path(out), stale)
+
+
+def write_together(contents: Mapping[str, bytes], folder: Path, stale: set[str] | None = None) -> None:
+    """Write everything aside, then rename it into place."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".heatverify-", dir=folder) as staging:
+            for number, (name, data) in enumerate(contents.items()):
+                (Path(staging) / str(number)).write_bytes(data)
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                if (folder / name).is_dir():
+                    raise InputError(f"{folder / name}: a folder is in the way; move it or choose another --out")
+            with _uninterrupted():
+                for number, name in enumerate(contents):
+                    (Path(staging) / str(number)).replace(folder / name)
+                for name in stale or ():
+                    (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from error
+
+
+def _kept_files(folder: Path) -> list[str]:
+    """The files that an earlier report in this folder kept beside it. Nothing else is ever removed."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        names = json.loads((folder / "result.json").read_bytes())["files"]
+        return [name for name in names if str(PurePosixPath(name).parent) in _OUR_FOLDERS and "\\" not in name]
+    return []
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block has ended."""
+    caught: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda received, _: caught.append(received)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])

@@ -1,0 +1,34 @@
+"""The summary in a terminal."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from verify.report import tables
+from verify.result import Result
+
+_STYLES = {"pass": "bold green", "fail": "bold red", "inconclusive": "bold yellow"}
+
+
+def show(result: Result) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200
+    for content in tables.verdict_tables(result):
+        summary, rows = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 1, 0, 0)), tables.texts(content)
+        numeric = tables.numeric_columns(content)
+        for column, is_number in zip(content.columns[:-1], numeric, strict=False):
+            summary.add_column(Text(column.title), justify="right" if is_number else "left", overflow="fold")
+        for *cells, verdict, _ in rows:
+            summary.add_row(*map(Text, cells), Text(verdict, _STYLES[verdict]))
+        console.print(summary)
+        names = numeric.index(True) if any(numeric) else 1
+        for *cells, verdict, reason in rows:
+            if verdict != "pass" or len(rows) == 1:
+                console.print(f"{', '.join(cells[:names])}: {reason}", soft_wrap=True)
+    for text, subjects in tables.remarks(result).items():
+        console.print(text + (f" ({subjects[0]})" if len(subjects) == 1 < len(result.studies) else ""), soft_wrap=True)
+    console.print(
+        Text.assemble((result.verdict.upper(), _STYLES[result.verdict]), "  ", result.summary), soft_wrap=True
+    )

@@ -1,0 +1,106 @@
+"""What a command found, as immutable data. `result.json` is this, and every other output is a view of it."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from verify.exhibits import Chapter, Data
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+Time = float | Literal["steady"]
+
+
+class Norms(Data):
+    """One figure for each norm, or None where the data do not give it."""
+
+    L2: float | None = None
+    H1: float | None = None
+    rms: float | None = None
+    max: float | None = None
+
+
+class Level(Data):
+    h: float
+    dofs: int
+    errors: Norms
+    relative_errors: Norms
+    orders: Norms = Norms()
+    """Observed between the level before and this one."""
+    floor: float = 0.0
+    """The error that round-off or the digits of a file explain."""
+    time_step: float | None = None
+    source: str | None = None
+
+
+class Cause(Data):
+    cause: str
+    explanation: str
+    factor: float | None = None
+    offset: float | None = None
+    indistinguishable_from: tuple[str, ...] = ()
+
+
+class Study(Data):
+    case: str
+    field: str
+    element: str
+    time: Time
+    refinement: Literal["space", "time", "combined"] = "space"
+    method: str | None = None
+    """The time-stepping method, where the solution is not exact in time."""
+    verdict: Verdict
+    reason: str
+    norm: Literal["L2", "rms"]
+    """The norm of `expected_order` and `observed_order`."""
+    expected_order: float
+    observed_order: float | None
+    levels: tuple[Level, ...]
+    notes: tuple[str, ...] = ()
+    diagnosis: tuple[Cause, ...] = ()
+    resolving_power: dict[str, float | None] | None = None
+    """For a pass: the relative error in each constant above which the study would not have passed."""
+
+
+class Input(Data):
+    name: str
+    sha256: str
+
+
+class Provenance(Data):
+    command: str
+    created: str
+    versions: dict[str, str]
+    inputs: tuple[Input, ...]
+
+
+class Result(Data):
+    format: Literal[1] = 1
+    verdict: Verdict
+    title: str
+    summary: str
+    studies: tuple[Study, ...] = ()
+    provenance: Provenance
+    files: tuple[str, ...] = ()
+    """Meshes and fields that are kept beside the report."""
+    chapters: tuple[Chapter, ...] = ()
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    """Fail outranks inconclusive, and nothing at all is no pass."""
+    ranks: tuple[Verdict, ...] = ("pass", "inconclusive", "fail")
+    return max(verdicts, key=ranks.index, default="inconclusive")
+
+
+def tally(verdicts: Iterable[Verdict], one: str, many: str) -> str:
+    found = list(verdicts)
+    counts = ", ".join(
+        f"{found.count(verdict)} {verdict}" for verdict in ("pass", "fail", "inconclusive") if verdict in found
+    )
+    return f"{len(found)} {one if len(found) == 1 else many}: {counts}."
+
+
+def stamp(t: float) -> Time:
+    return "steady" if t == float("inf") else float(t)
+
+
+def when(t: Time) -> str:
+    return "steady" if t in ("steady", float("inf")) else f"t = {t:.10g}"

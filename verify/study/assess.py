@@ -1,0 +1,121 @@
+"""From measured fields to a judged study. Our solver and every other one come through here."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+from meshes.cells import Array
+from verify.problems.base import Exact, Problem
+from verify.result import Level, Norms, Study, stamp, worst
+from verify.study.measure import Field, Measurement, Truth, measure
+from verify.study.resolution import stretched, unresolved
+from verify.study.verdict import SUPERCONVERGENT, Judgement, Sequences, judge, order_between
+
+
+@dataclass
+class Series:
+    """One field of one problem at one time, on finer and finer levels."""
+
+    problem: Problem[Any]
+    name: str
+    time: float
+    expected: float
+    """The order of the error in the values; that in the gradient is one less."""
+    refinement: Literal["space", "time", "combined"] = "space"
+    floor_name: str = "round-off"
+    fields: list[Field] = field(default_factory=list)
+    measurements: list[Measurement] = field(default_factory=list)
+
+    def add(self, computed: Field, truth: Truth | None = None) -> None:
+        self.fields.append(computed)
+        self.measurements.append(measure(computed, truth or partial(self.problem.exact, self.name, t=self.time)))
+
+    def exact(self, points: Array) -> Exact:
+        return self.problem.exact(self.name, points[:, 0], points[:, 1], self.time)
+
+    @property
+    def norm(self) -> Literal["L2", "rms"]:
+        return "L2" if "L2" in self.measurements[0].errors else "rms"
+
+    @property
+    def steps(self) -> list[float]:
+        """What the levels refine."""
+        return [f.time_step if self.refinement == "time" and f.time_step else f.h for f in self.fields]
+
+    def sequences(self, norm: str) -> Sequences:
+        errors = [measured.errors[norm] for measured in self.measurements]
+        floors = [measured.floors[norm] for measured in self.measurements]
+        expected, size = self.expected - (norm == "H1"), self.measurements[-1].sizes[norm]
+        return Sequences(norm, expected, self.steps, errors, floors, size, self.floor_name)
+
+    def judge(self) -> Judgement:
+        values = self.sequences(self.norm)
+        advice = self._excuse(values)
+        main = judge(values, advice)
+        if self.refinement != "space" or "H1" not in self.measurements[0].errors:
+            return main
+        # Noise in the values is noise in the gradient too, so it counts only where the values are clear of it.
+        floors = [math.inf if error <= floor else 0 for error, floor in zip(values.errors, values.floors, strict=True)]
+        slopes = self.sequences("H1")
+        if sum(map(math.isfinite, floors)) < 3:
+            return main
+        other = judge(Sequences("H1", slopes.expected, slopes.h, slopes.errors, floors, math.inf), advice)
+        if main.verdict == other.verdict == "pass" and main.order and other.order:
+            end = ", until the errors reach round-off." if math.isinf(floors[-1]) else "."
+            reason = (
+                f"The L2 and H1 orders are {main.order:.2f} and {other.order:.2f}, "
+                f"against the expected {values.expected:g} and {slopes.expected:g}{end}"
+            )
+            return Judgement("pass", reason, main.order, main.hidden)
+        decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
+        return Judgement(decisive.verdict, decisive.reason, main.order)
+
+    def _excuse(self, values: Sequences) -> str | None:
+        """Why a correct solver might not show its order on these meshes."""
+        if self.refinement == "time" or len(self.fields) < 2:
+            return None
+        coarser = self.fields[-2]
+        advice = unresolved(self.problem, coarser.points, self.time)
+        triangles = coarser.mesh is None or "P" in coarser.mesh.element
+        one_lost = (order_between(values.h, values.errors, len(values.h) - 1) or 0) > self.expected - 1.25
+        if not advice and triangles and one_lost and self.expected >= 3:
+            return stretched(self.problem, coarser.points, self.time)
+        return advice
+
+    def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
+        judgement = self.judge()
+        if judgement.verdict == "pass" and (judgement.order or 0) > self.expected + SUPERCONVERGENT:
+            notes = [*notes, "The order beats the expected one: superconvergence, or a faster term that still leads."]
+        return Study(
+            case=case,
+            field=self.name,
+            element=element,
+            time=stamp(self.time),
+            refinement=self.refinement,
+            verdict=judgement.verdict,
+            reason=judgement.reason,
+            norm=self.norm,
+            expected_order=self.expected,
+            observed_order=judgement.order,
+            levels=tuple(map(self._level, range(len(self.fields)))),
+            notes=tuple(notes),
+        )
+
+    def _level(self, k: int) -> Level:
+        computed, measured = self.fields[k], self.measurements[k]
+        errors = {norm: error for norm, error in measured.errors.items() if math.isfinite(error)}
+        relative = {norm: error / measured.sizes[norm] for norm, error in errors.items() if measured.sizes[norm]}
+        orders = {norm: order_between(self.steps, self.sequences(norm).errors, k) for norm in errors}
+        floor = measured.floors[self.norm]
+        return Level(
+            h=computed.h,
+            dofs=len(computed.values),
+            errors=Norms(**errors),
+            relative_errors=Norms(**{norm: ratio for norm, ratio in relative.items() if math.isfinite(ratio)}),
+            orders=Norms(**orders) if measured.errors[self.norm] > floor else Norms(),
+            floor=floor if math.isfinite(floor) else 0.0,
+            time_step=computed.time_step,
+            source=computed.source,
+        )

@@ -1,0 +1,92 @@
+"""The sections that describe a case and its studies."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
+from verify.inputs.case import Case
+from verify.result import Study, when
+
+_NORMS = ("L2", "H1", "rms", "max")
+
+
+def problem_section(case: Case) -> Section:
+    problem = case.problem
+    keys = type(problem.constants).model_fields
+    given = problem.constants.model_dump(exclude_defaults=True)
+    rows: list[list[Cell]] = [[key, _written(value), keys[key].description] for key, value in given.items()]
+    rows += [[name, _written(value), "derived"] for name, value in problem.groups().items()]
+    moments = [
+        when(t) + (f" (Fo = {fourier:.4g})" if t < float("inf") and (fourier := problem.fourier(t)) else "")
+        for t in case.times
+    ]
+    return Section(
+        title="Problem",
+        paragraphs=(problem.statement, f"Times: {'; '.join(moments)}.", *problem.warnings(case.times)),
+        equations=problem.equations,
+        tables=(table("Constants, in the units of the case", ["Key", "Value", "Meaning"], rows),),
+    )
+
+
+def _written(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_written(entry)}" for key, entry in value.items()) + "}"
+    if isinstance(value, tuple | list):
+        if len(value) > 8 and value.count(0) > len(value) / 2:
+            return "; ".join(f"[{k}] = {_written(entry)}" for k, entry in enumerate(value) if entry) + "; others 0"
+        return f"[{', '.join(map(_written, value))}]"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def convergence_sections(studies: Sequence[Study]) -> list[Section]:
+    groups = groupby(studies, key=lambda study: (study.element, study.field, study.refinement, study.method))
+    return [_convergence(list(group)) for _, group in groups]
+
+
+def _convergence(studies: list[Study]) -> Section:
+    first = studies[0]
+    norms = [norm for norm in _NORMS if getattr(first.levels[0].errors, norm) is not None]
+    plots = tuple(plot for norm in norms[:2] if (plot := _error_plot(studies, norm)).curves)
+    subject = ", ".join(filter(None, [first.field.replace("_", " "), first.element, first.method]))
+    heading = {"space": "Convergence", "time": "Convergence in time", "combined": "Convergence in space and time"}
+    caption = f"Errors of {subject}. The grey line has the expected slope."
+    return Section(
+        title=f"{heading[first.refinement]}: {subject}",
+        panels=(Panel(caption=caption, figures=plots),) if plots else (),
+        tables=(_error_table(studies, norms, subject),),
+    )
+
+
+def _error_plot(studies: list[Study], norm: str) -> Plot:
+    in_time, curves = studies[0].refinement == "time", []
+    for colour, study in enumerate(studies):
+        pairs = [(level.time_step if in_time else level.h, getattr(level.errors, norm)) for level in study.levels]
+        if shown := [(step, error) for step, error in pairs if step and error]:
+            x, y = map(rounded, zip(*shown, strict=True))
+            curves.append(Curve(label=when(study.time), x=x, y=y, style="marked", colour=colour))
+    if curves and len((lowest := min(curves, key=lambda curve: curve.y[-1])).x) > 1:
+        slope, ends = studies[0].expected_order - (norm == "H1"), (lowest.x[0], lowest.x[-1])
+        guide = rounded(0.4 * lowest.y[-1] * (step / ends[1]) ** slope for step in ends)
+        curves.append(Curve(label=f"slope {slope:g}", x=ends, y=guide, style="guide"))
+    x_label = "time step" if in_time else "cell size h"
+    return Plot(title=f"{norm} error", x_label=x_label, y_label="", curves=tuple(curves), log_x=True, log_y=True)
+
+
+def _error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
+    stepped, main = studies[0].refinement != "space", studies[0].norm
+    columns: list[str | tuple[str, str]] = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
+    for norm in norms:
+        columns += [(norm, ".2e"), ("Order", ".2f")]
+    rows = [
+        [
+            when(study.time),
+            level.h,
+            *([level.time_step] if stepped else []),
+            level.dofs,
+            *(getattr(part, norm) for norm in norms for part in (level.errors, level.orders)),
+            getattr(level.relative_errors, main),
+        ]
+        for study in studies
+        for level in study.levels
+    ]
+    return table(f"Errors and observed orders: {subject}", [*columns, (f"Rel. {main}", ".2e")], rows)

@@ -1,0 +1,51 @@
+"""Whether a mesh is fine enough for the exact solution, judged from its points alone."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from meshes.cells import Array
+from verify.problems.base import Problem
+
+_POINTS_PER_WAVE = 6
+
+
+def unresolved(problem: Problem[Any], points: Array, t: float) -> str | None:
+    """Advice, if these points are too far apart for a boundary layer or for the variation round the body."""
+    for wall, layer in problem.layers(t).items():
+        across, along = _spacing(problem, points, wall, layer)
+        if across > 0.75 * layer:
+            return (
+                f"the boundary layer at the {wall} wall, about {layer:.2g} thick, is not resolved yet, "
+                "so add levels, grade the meshes towards that wall or choose a later time"
+            )
+        if problem.waves * along * _POINTS_PER_WAVE > 2 * np.pi * problem.domain.reach:
+            return f"the {problem.waves} waves round the body are not resolved yet, so add levels"
+    return None
+
+
+def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
+    """Advice, if triangles on these points would be long enough to lose an order from second order on."""
+    for wall, layer in problem.layers(t).items():
+        thickness = min(layer, problem.domain.thickness)
+        if _spacing(problem, points, wall, layer)[1] > 1.5 * thickness:
+            return (
+                f"triangles lose an order while they are much longer than the heated layer is thick ({thickness:.2g}), "
+                "so use quadrilaterals or more cells along the wall"
+            )
+    return None
+
+
+def _spacing(problem: Problem[Any], points: Array, wall: str, layer: float) -> tuple[float, float]:
+    """The typical distance from the first row of points at a wall to the second, and between those of the first."""
+    depth = problem.domain.depths(*points.T)[wall]
+    order = np.argsort(depth)
+    depth = depth[order]
+    count = int(np.searchsorted(depth, 1e-5 * min(problem.domain.reach, 100 * layer), "right"))
+    across = depth[min(count + count // 2, len(depth) - 1)]
+    if count < 2:
+        # Cell centres, which lie half a cell deep.
+        across, count = 2 * depth[0], max(int(np.searchsorted(depth, 1.5 * depth[0], "right")), 2)
+    row = points[order[:count]]
+    return float(across), float(np.median(KDTree(row).query(row, k=2)[0][:, 1]))
