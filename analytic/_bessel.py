@@ -38,6 +38,11 @@ class Modified:
         return cls(order, z, k_base, steps, ratio, _i_ratio(order, z))
 
     @property
+    def k_previous(self) -> Complex:
+        """K_{ν−1}/K_ν."""
+        return 1 / self.k_steps[-1] if self.k_steps else _scaled_k(1 - self.order, self.z) / self.k_base
+
+    @property
     def i_slope(self) -> Complex:
         """z I'(z)/I(z)."""
         return np.asarray(self.order + self.z * self.i_next)
@@ -73,7 +78,18 @@ def _scaled_k(order: float, z: Complex) -> Complex:
 
 
 def _i_ratio(order: float, z: Complex) -> Complex:
-    """I_{ν+1}(z)/I_ν(z) by Perron's continued fraction, which is quick for small and large z alike."""
+    """I_{ν+1}(z)/I_ν(z)."""
+    # SciPy's is quicker and as accurate for a low order, but underflows and loses digits at a high one.
+    usual = (np.abs(z) > 1e-8) & (np.abs(z) < _HUGE_ARGUMENT) & (order < 2)
+    out = np.empty_like(z)
+    out[usual] = special.ive(order + 1, z[usual]) / special.ive(order, z[usual])
+    if not usual.all():
+        out[~usual] = _perron(order, z[~usual])
+    return out
+
+
+def _perron(order: float, z: Complex) -> Complex:
+    """Perron's continued fraction for the same ratio, which converges for small and large z alike."""
     tail, twice = np.zeros_like(z), 2 * z
     for k in range(_PERRON_DEPTH, 0, -1):
         tail = (2 * order + 2 * k + 1) * z / (2 * order + 2 + k + twice - tail)

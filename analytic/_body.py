@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,6 @@ from pydantic import BaseModel, ConfigDict
 Array = NDArray[np.float64]
 Complex = NDArray[Any]  # NumPy's stubs lose track of complex results
 Mask = NDArray[np.bool_]
-Method = Literal["auto", "series", "laplace"]
 
 EPS = float(np.finfo(float).eps)
 # Coordinates printed to six digits miss a wall by up to half of this, relative to the outer radius.
@@ -48,6 +47,8 @@ class Keys(BaseModel):
 class Body(Keys):
     """A round body with an exact temperature field. All arguments broadcast; `t = inf` is the steady state."""
 
+    _methods: ClassVar[tuple[str, ...]]
+
     @property
     @abstractmethod
     def radii(self) -> tuple[float, float]:
@@ -59,16 +60,14 @@ class Body(Keys):
         """The temperature from which the rise is counted."""
 
     @abstractmethod
-    def _rise(self, r: Array, phi: Array, t: Array, method: Method) -> Rise:
+    def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         """The field at flat arrays of points, at one time or at one time per point."""
 
     def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
         return self.estimate(r, phi, t).value
 
-    def estimate(
-        self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf, *, method: Method = "auto"
-    ) -> Estimate:
-        """The temperature with its error. `method` forces one of the two independent routes."""
+    def estimate(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf, *, method: str = "auto") -> Estimate:
+        """The temperature with its error. `method` forces one route where there are two."""
         inside = self._inside(r)
         rise = self._continued(inside, phi, t, method)
         value = self.datum + rise.value
@@ -80,10 +79,10 @@ class Body(Keys):
         rise = self._continued(self._inside(r), phi, t)
         return rise.radial, rise.tangential
 
-    def _continued(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike, method: Method = "auto") -> Rise:
+    def _continued(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike, method: str = "auto") -> Rise:
         """The field, continued analytically to points just beyond a wall, where straight-sided cells put them."""
-        if method not in ("auto", "series", "laplace"):
-            raise ValueError(f"method must be 'auto', 'series' or 'laplace', not {method!r}")
+        if method not in ("auto", *self._methods):
+            raise ValueError(f"method must be one of auto, {', '.join(self._methods)}; not {method!r}")
         radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
         if not np.isfinite(angles).all():
             raise ValueError("phi must be finite")

@@ -3,23 +3,32 @@
 The contour is s = (μ/t)(1 + sin(iu − α)), from Weideman and Trefethen, "Parabolic and hyperbolic contours for
 computing the Bromwich integral". Their parameters minimise the number of nodes. Ours spend more nodes to keep
 |exp(st)| below 4, so that round-off is hardly amplified, and serve all times from t/2 to t. The rule's own error is
-below 1e-16 of the function's size for poles on the negative real axis and a pole of up to third order at 0.
+below 1e-16 of the function's size, with a pole of up to third order at 0.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
 from analytic._body import EPS, Array, Complex
 
-_MU, _ALPHA, _STEP, _COUNT = 4.5, 0.8, 0.095, 43
-_ANGLES = 1j * _STEP * (np.arange(_COUNT) + 0.5) - _ALPHA
-_POINTS = _MU * (1 + np.sin(_ANGLES))
-_WEIGHTS = _STEP / np.pi * _MU * np.cos(_ANGLES) * np.exp(_POINTS)
+
+@lru_cache(maxsize=64)
+def _rule(spread: float) -> tuple[Complex, Complex]:
+    alpha = (np.pi / 2 - spread) / 2
+    mu, step = 1.3 / (1 - np.sin(alpha)), 2 * np.pi * alpha / 52
+    angles = 1j * np.arange(step / 2, np.arccosh((1 + 80 / mu) / np.sin(alpha)), step) - alpha
+    points = mu * (1 + np.sin(angles))
+    return points, step / np.pi * mu * np.cos(angles) * np.exp(points)
 
 
-def contour(t: Array, shift: float = 0.0) -> tuple[Complex, Complex]:
-    """Nodes s and weights w, a row for each time, such that f(t) = Re Σ w F(s). No pole may be right of `shift`."""
-    times = t[:, None]
-    return shift + _POINTS / times, _WEIGHTS * np.exp(shift * times) / times
+def contour(t: Array, shift: float = 0.0, spread: float = 0.0) -> tuple[Complex, Complex]:
+    """Nodes s and weights w, a row for each time, such that f(t) = Re Σ w F(s).
+
+    Seen from `shift`, every pole must lie within the angle `spread` of the negative real axis.
+    """
+    (points, weights), times = _rule(spread), t[:, None]
+    return shift + points / times, weights * np.exp(shift * times) / times
 
 
 def invert(weights: Complex, value: Complex, slope: Complex, value_size: Array, slope_size: Array) -> Array:

@@ -135,7 +135,7 @@ def scaled(profile: Array, factor: Array | float) -> Array:
 
 def graded_breaks(start: float, stop: float, finest: float) -> Array:
     """Points from `start` to `stop` whose spacing halves towards `stop`, down to about `finest`."""
-    halvings = int(np.clip(np.ceil(np.log2((stop - start) / finest)), 1, 60))
+    halvings = int(np.clip(np.ceil(np.log2((stop - start) / (finest or np.inf) + 1e-300)), 1, 60))
     return np.unique(np.concatenate([[start], stop - (stop - start) / 2.0 ** np.arange(1, halvings + 1), [stop]]))
 
 

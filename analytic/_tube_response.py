@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic import _tube_laplace as laplace
 from analytic import _tube_series as series
-from analytic._body import AccuracyError, Array, Method
+from analytic._body import AccuracyError, Array
 from analytic._profile import graded_breaks, pick, scaled, with_fallback
 from analytic._tube_series import Harmonic
 
@@ -22,7 +22,7 @@ class Response:
     harmonic: Harmonic
     history: tuple[tuple[float, float], ...]
     fourier_rate: float  # κ/a²
-    method: Method = "auto"
+    method: str = "auto"
 
     def breaks(self, t: float) -> Array:
         youngest = min((t - start for start, _ in self.history if start < t), default=np.inf)

@@ -19,11 +19,11 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from analytic import _tube_series as series
-from analytic._body import EPS, Array, Body, Method, Rise, checked_times
+from analytic._body import EPS, Array, Body, Rise, checked_times
 from analytic._keys import Film, Finite, Poisson, Positive, require_wall
 from analytic._profile import ERROR, SLOPE, VALUE, sample
+from analytic._stress import Stresses, stresses
 from analytic._tube_response import Response
-from analytic._tube_stress import Stresses, stresses
 
 _ELASTIC_KEYS = ("youngs_modulus", "poisson_ratio", "thermal_expansion")
 
@@ -63,6 +63,8 @@ class Tube(Body):
     """ν, for the stresses"""
     thermal_expansion: Finite | None = None
     """α, for the stresses"""
+
+    _methods = ("series", "laplace")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -121,9 +123,10 @@ class Tube(Body):
         self._require_steady_state(times)
         modulus = self.youngs_modulus * self.thermal_expansion / (1 - self.poisson_ratio)
         unit = modulus * sum(self.flux_cos[:1]) * self.outer_radius / self.conductivity
-        return stresses(self._response(0), (np.asarray(r) - self.outer_radius) / self.inner_radius, times, unit)
+        response, x = self._response(0), (np.asarray(r) - self.outer_radius) / self.inner_radius
+        return stresses(response, response.harmonic.ratio, x, times, unit, response.fourier_rate)
 
-    def _response(self, n: int, method: Method = "auto") -> Response:
+    def _response(self, n: int, method: str = "auto") -> Response:
         a, b = self.radii
         return Response(series.Harmonic(n, (b - a) / a, self.biot), self.flux_history, self.diffusivity / a**2, method)
 
@@ -131,7 +134,7 @@ class Tube(Body):
         if self.film_coefficient == 0 and np.isinf(t).any():
             raise ValueError("with film_coefficient = 0 the tube has no steady state; give finite times only")
 
-    def _rise(self, r: Array, phi: Array, t: Array, method: Method) -> Rise:
+    def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         self._require_steady_state(t)
         a, b = self.radii
         x, unit = (r - b) / a, b / self.conductivity

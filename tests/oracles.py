@@ -12,7 +12,7 @@ def invert(transform, t, shift=0):
 
 def besselk(order, z):
     """As mp.besselk, which is very slow at whole orders: from I of a slightly different order, with spare digits."""
-    if abs(z) > 70:
+    if abs(z) > 0.7 * mp.mp.prec:
         return mp.besselk(order, z)
     with mp.extradps(int(mp.mp.dps + 5 + abs(mp.re(z)))):
         nu = order + mp.mpf(10) ** -(DIGITS + 4)
@@ -34,3 +34,72 @@ def tube_step(n, ratio, biot, rho, fourier, power=1):
 
     with mp.workdps(DIGITS):
         return invert(transform, mp.mpf(fourier))
+
+
+def _solve(rows, right):
+    """A linear system whose columns may differ by hundreds of decades."""
+    scales = [max(abs(row[k]) for row in rows) for k in range(len(right))]
+    solved = mp.lu_solve(
+        mp.matrix([[entry / scale for entry, scale in zip(row, scales, strict=True)] for row in rows]), right
+    )
+    return [solved[k] / scale for k, scale in enumerate(scales)]
+
+
+def disc_fraction(hub, rings, biot, r, fourier):
+    """(T − T₀)/(T_fluid − T₀) in a disc of radius 1, with `rings` of (outer radius, exponent, step)."""
+
+    def pair(nu, x, p):
+        order, z = abs(nu), p * x
+        other = order - 1 if nu > 0 else order + 1
+        return x**nu * mp.matrix(
+            [[mp.besseli(order, z), besselk(order, z)], [p * mp.besseli(other, z), -p * besselk(other, z)]]
+        )
+
+    def transform(s):
+        p, inner = mp.sqrt(s), mp.mpf(hub)
+        here, state = mp.besseli(0, p * r), [mp.besseli(0, p * inner), p * mp.besseli(1, p * inner)]
+        for outer, exponent, step in rings:
+            nu = -mp.mpf(exponent) / 2
+            constants = mp.matrix(_solve(pair(nu, inner, p).tolist(), [state[0], state[1] / step]))
+            if r > inner:
+                here = (pair(nu, mp.mpf(min(r, outer)), p) * constants)[0]
+            state, inner = pair(nu, mp.mpf(outer), p) * constants, mp.mpf(outer)
+        return here / (state[0] + state[1] / biot) / s
+
+    with mp.workdps(DIGITS):
+        return invert(transform, mp.mpf(fourier))
+
+
+def shell_temperature(k, limits, slopes, start, r, fourier, shift=0):
+    """A shell with b = κ = 1, whose walls obey T̄ − T = limit − slope·T, from the start Σ startⱼ rʲ."""
+
+    def transform(s):
+        p = mp.sqrt(s)
+
+        def functions(x):
+            """Two homogeneous solutions and a particular one, each with 2∫ r · dr."""
+            z = p * x
+            powers = [(-c * x ** (j + 2) / (j + 2) ** 2, mp.mpf(j) / 2 + 2) for j, c in enumerate(start) if c]
+            own = sum(c * mp.hyp1f2(1, b, b, z**2 / 4) for c, b in powers)
+            integral = sum(c * x**2 / b * mp.hyp1f2(1, b, b + 1, z**2 / 4) for c, b in powers)
+            return [mp.besseli(0, z), besselk(0, z), own], [
+                2 * x * mp.besseli(1, z) / p,
+                -2 * x * besselk(1, z) / p,
+                integral,
+            ]
+
+        with mp.extradps(int(abs(p)) if any(start) else 0):
+            walls = functions(mp.mpf(k)), functions(mp.mpf(1))
+            means = [(high - low) / (1 - mp.mpf(k) ** 2) for low, high in zip(walls[0][1], walls[1][1], strict=True)]
+            rows = [
+                [m - (1 - mp.mpf(c)) * v for m, v in zip(means, w[0], strict=True)]
+                for w, c in zip(walls, slopes, strict=True)
+            ]
+            a, b = _solve(
+                [row[:2] for row in rows], [limit / s - row[2] for row, limit in zip(rows, limits, strict=True)]
+            )
+            i, k_part, own = functions(mp.mpf(r))[0]
+            return a * i + b * k_part + own
+
+    with mp.workdps(DIGITS):
+        return invert(transform, mp.mpf(fourier), shift)
