@@ -4,7 +4,7 @@ scikit-fem's own import renumbers curved meshes, drops their names and stops at 
 element, mapping and numbering serves every order, mixed meshes and boundary edges alike.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import SimpleNamespace
@@ -23,21 +23,24 @@ _POINTS_PER_CHUNK = 150_000  # keeps the arrays of a chunk in cache, and memory 
 
 
 @cache
-def _reference(cell: CellType, degree: int) -> tuple[Array, Array, Array, Array]:
-    points, weights = get_quadrature(_TOPOLOGY[cell.shape].elem.refdom, degree)
+def _reference(cell: CellType, degree: int | None) -> tuple[Array, Array, Array, Array]:
+    if degree is None:
+        points, weights = cell.lattice.T / cell.order, np.ones(len(cell.lattice))
+    else:
+        points, weights = get_quadrature(_TOPOLOGY[cell.shape].elem.refdom, degree)
     return points, weights, *shape_functions(cell, points)
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Some cells of a mesh, or some of its edges, at the points of a quadrature rule of the given degree.
+    """Some cells or edges of a mesh, at the points of a quadrature rule of the given degree, or else at their nodes.
 
     Arrays are indexed [cell, point], after any axes of direction.
     """
 
     mesh: Mesh
     block: Block
-    degree: int
+    degree: int | None
 
     @cached_property
     def x(self) -> Array:
@@ -98,12 +101,21 @@ class Cells:
         return determinant, np.array([[y_v, -x_v], [-y_u, x_u]]) / determinant
 
 
-def body_cells(mesh: Mesh, degree: int) -> Iterator[Cells]:
+def body_cells(mesh: Mesh, degree: int | None) -> Iterator[Cells]:
     for block in mesh.blocks:
         step = max(_POINTS_PER_CHUNK // len(_reference(block.cell, degree)[1]), 1)
         for start in range(0, len(block.nodes), step):
             part = slice(start, start + step)
             yield Cells(mesh, Block(block.cell, block.nodes[part], block.regions[part]), degree)
+
+
+def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:
+    """A field that jumps between cells, averaged over the cells that meet at each node."""
+    total, count = np.zeros((2, len(mesh.points)))
+    for cells in body_cells(mesh, None):
+        total += np.bincount(cells.block.nodes.ravel(), function(cells).ravel(), total.size)
+        count += np.bincount(cells.block.nodes.ravel(), minlength=total.size)
+    return total / count
 
 
 def boundary_cells(mesh: Mesh, name: str) -> Cells:

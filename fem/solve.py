@@ -9,6 +9,7 @@ from fem.assembly import System, assemble
 from fem.krylov import TOLERANCE, evolve
 from fem.linear import Resolvent
 from fem.model import Conduction, Flux, Robin, SolverError
+from fem.stepping import settle
 from meshes.cells import Array
 from meshes.mesh import Mesh
 
@@ -29,19 +30,29 @@ def solve(model: Conduction, mesh: Mesh, times: Sequence[float] = (np.inf,)) -> 
     if transient and model.heat_capacity is None:
         raise ValueError("a transient problem needs a heat capacity")
     system = assemble(model, mesh)
-    states = {0.0: system.initial} | dict(zip(transient, evolve(system, transient), strict=True))
+    if system.varying and transient:
+        states, time_error = settle(system, transient)
+    else:
+        states, time_error = {0.0: system.initial} | dict(zip(transient, evolve(system, transient), strict=True)), 0.0
+    errors = {t: time_error + round_off(system, state, t) for t, state in states.items()}
     if np.inf in times:
-        if all(
-            isinstance(c, Flux) or (isinstance(c, Robin) and c.film_coefficient == 0) for c in model.boundaries.values()
-        ):
-            raise ValueError("a steady state needs a boundary with a film or a fixed temperature")
-        states[np.inf] = Resolvent(system, 0.0)(*system.drive(np.inf))
+        states[np.inf], errors[np.inf] = _steady(model, system)
     if not all(np.isfinite(state).all() for state in states.values()):
         raise SolverError("the finite-element solution overflows")
-    return [Solution(states[t], _round_off(system, states[t], t)) for t in times]
+    return [Solution(states[t], errors[t]) for t in times]
 
 
-def _round_off(system: System, state: Array, t: float) -> float:
+def _steady(model: Conduction, system: System) -> tuple[Array, float]:
+    walls = model.boundaries.values()
+    if all(isinstance(wall, Flux) or (isinstance(wall, Robin) and wall.film_coefficient == 0) for wall in walls):
+        raise ValueError("a steady state needs a boundary with a film or a fixed temperature")
+    resolvent = Resolvent(system, 0.0)
+    state = resolvent(*system.drive(np.inf))
+    disturbed = resolvent(np.finfo(float).eps * system.stiffness.diagonal() * np.abs(state))
+    return state, float(TOLERANCE + np.linalg.norm(disturbed) / (np.linalg.norm(state) or 1))
+
+
+def round_off(system: System, state: Array, t: float) -> float:
     """The sum T·KT cancels heavily in a fine mesh or a nearly uniform field; rounding in K is amplified by as much."""
     if t == 0 or not state.any():
         return TOLERANCE

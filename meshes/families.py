@@ -1,13 +1,13 @@
 """Systematically refined meshes of round bodies. Level 0 is the coarsest, and each level halves every cell."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from meshes.cells import Array, CellType, Mask
 from meshes.mesh import Mesh
-from meshes.patches import Patch, graded, sew
+from meshes.patches import Patch, graded, sew, subdivided
 
 Size = Callable[[Array], Array]
 FULL_TURN = (0.0, 2 * np.pi)
@@ -38,10 +38,12 @@ def disc(
     around: int,
     level: int,
     angles: tuple[float, float] = FULL_TURN,
+    grading: float = 1.0,
 ) -> Mesh:
     """A solid disc, or a sector of one, with the wall "outer" and a region inside each of the circles `radii`.
 
-    The middle is a block of straight-sided cells, so that no cell collapses at the centre.
+    The middle is a block of straight-sided cells, so that no cell collapses at the centre. Its grid lines are
+    spaced as the power `grading` of an even spacing.
     """
     wedges = int(np.ceil((angles[1] - angles[0]) / (np.pi / 2) - 1e-9))
     per_half = -(-around // (2 * wedges)) << level
@@ -50,14 +52,19 @@ def disc(
     rings = [graded(start, stop, size, level) for start, stop in pairwise((core, *radii))]
     patches = [Patch(_polar, lines, turning, region) for region, lines in enumerate(rings)]
     for start, stop in pairwise(np.linspace(*angles, wedges + 1)):
-        patches += _wedge(core, start, stop, np.linspace(0, 1, per_half + 1), np.linspace(0, 1, (1 << level) + 1))
+        patches += _wedge(
+            core, start, stop, np.linspace(0, 1, per_half + 1), np.linspace(0, 1, (1 << level) + 1), grading
+        )
     return sew(patches, cell).named({"outer": on_circle(radii[-1], 1e-3 * np.diff(rings[-1]).min())})
 
 
-def _wedge(radius: float, start: float, stop: float, along: Array, outward: Array) -> list[Patch]:
+def _wedge(radius: float, start: float, stop: float, along: Array, outward: Array, grading: float) -> list[Patch]:
     """A kite at the centre, and two patches that blend its outer sides into the arc."""
     middle = (start + stop) / 2
     first, tip, last = radius * np.array([0.5, 0.62, 0.5]) * np.exp(1j * np.array([start, middle, stop]))
+
+    def crowded(v: Array) -> Array:
+        return np.interp(v, along, along**grading)
 
     def kite(u: Array, v: Array) -> tuple[Array, Array]:
         z = u * (1 - v) * first + u * v * tip + (1 - u) * v * last
@@ -66,12 +73,46 @@ def _wedge(radius: float, start: float, stop: float, along: Array, outward: Arra
     def blend(ends: tuple[complex, complex], angles: tuple[float, float]) -> Patch:
         def place(u: Array, v: Array) -> tuple[Array, Array]:
             arc = radius * np.exp(1j * (angles[0] + v * (angles[1] - angles[0])))
-            z = (1 - u) * (ends[0] + v * (ends[1] - ends[0])) + u * arc
+            z = (1 - u) * (ends[0] + crowded(v) * (ends[1] - ends[0])) + u * arc
             return z.real, z.imag
 
         return Patch(place, outward, along)
 
-    return [Patch(kite, along, along), blend((first, tip), (start, middle)), blend((tip, last), (middle, stop))]
+    return [
+        Patch(kite, crowded(along), crowded(along)),
+        blend((first, tip), (start, middle)),
+        blend((last, tip), (stop, middle)),
+    ]
+
+
+def half_section(
+    cell: CellType, radii: Sequence[float], thickness: Sequence[Callable[[Array], Array]], size: Size, level: int
+) -> Mesh:
+    """The (r, z) section of a disc above its mid-plane, with the wall "outer". Its thickness may jump at `radii`."""
+    # Grid lines follow ψ = z/H times the product of the steps so far, which is continuous across a step.
+    steps = [
+        float(outer(np.array(r)) / inner(np.array(r)))
+        for r, (inner, outer) in zip(radii, pairwise(thickness), strict=False)
+    ]
+    tops = [float(f"{top:.9g}") for top in np.cumprod([1.0, *steps])]
+    levels = np.unique([0.0, *tops])
+
+    def height(psi: Array) -> Array:
+        return np.asarray(np.min([top / 4 + 0.6 * np.abs(psi - top) for top in tops], axis=0))
+
+    def nested(start: float, stop: float, size: Size) -> Array:
+        """Halved at the midpoints, so that each level has a node wherever a second-order level before it has."""
+        return subdivided(graded(start, stop, size, 0), 1 << level)
+
+    def under(face: Callable[[Array], Array], top: float) -> Callable[[Array, Array], tuple[Array, Array]]:
+        return lambda r, psi: (r, psi / top * face(r) / 2)
+
+    patches = [
+        Patch(under(face, top), nested(*ends, size), nested(low, high, height), region)
+        for region, (ends, face, top) in enumerate(zip(pairwise([0.0, *radii]), thickness, tops, strict=True))
+        for low, high in pairwise(levels[levels <= top])
+    ]
+    return sew(patches, cell).named({"outer": lambda r, _: r == radii[-1]})
 
 
 def on_circle(radius: float, tolerance: float) -> Callable[[Array, Array], Mask]:

@@ -38,8 +38,11 @@ def sew(patches: Sequence[Patch], cell: CellType) -> Mesh:
     """One mesh, in which nodes that coincide on the sides of patches are one node."""
     points, cells, regions, sides, gaps, offset = [], [], [], [], [], 0
     for patch in patches:
-        u, v = np.meshgrid(_with_inner_nodes(patch.u, cell.order), _with_inner_nodes(patch.v, cell.order))
+        u, v = np.meshgrid(subdivided(patch.u, cell.order), subdivided(patch.v, cell.order))
         grid = np.stack(patch.place(u, v), axis=-1)
+        along_u, along_v = grid[0, 1] - grid[0, 0], grid[1, 0] - grid[0, 0]
+        if along_u[0] * along_v[1] < along_u[1] * along_v[0]:
+            grid = grid[::-1]  # other solvers want their cells counter-clockwise
         number = offset + np.arange(u.size).reshape(u.shape)
         points.append(grid.reshape(-1, 2))
         cells.append(_cells(number, cell))
@@ -61,8 +64,8 @@ def first_coincident(points: Array, candidates: Indices, tolerance: float) -> In
     return target
 
 
-def _with_inner_nodes(lines: Array, order: int) -> Array:
-    return np.append((lines[:-1, None] + np.diff(lines)[:, None] * np.arange(order) / order).ravel(), lines[-1])
+def subdivided(lines: Array, parts: int) -> Array:
+    return np.append((lines[:-1, None] + np.diff(lines)[:, None] * np.arange(parts) / parts).ravel(), lines[-1])
 
 
 def _cells(number: Indices, cell: CellType) -> Indices:

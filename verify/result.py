@@ -60,6 +60,26 @@ class Study(Data):
     """For a pass: the relative error in each constant above which the study would not have passed."""
 
 
+class Check(Data):
+    """A verdict on something other than an order."""
+
+    case: str
+    name: str
+    verdict: Verdict
+    reason: str
+
+
+class Finding(Data):
+    """A figure that a user came for, which is neither right nor wrong."""
+
+    case: str
+    name: str
+    text: str
+    value: float | None
+    uncertainty: float | None = None
+    time: Time | None = None
+
+
 class Input(Data):
     name: str
     sha256: str
@@ -78,6 +98,8 @@ class Result(Data):
     title: str
     summary: str
     studies: tuple[Study, ...] = ()
+    checks: tuple[Check, ...] = ()
+    findings: tuple[Finding, ...] = ()
     provenance: Provenance
     files: tuple[str, ...] = ()
     """Meshes and fields that are kept beside the report."""

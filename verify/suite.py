@@ -13,7 +13,7 @@ from verify.inputs.case import Case, CaseLike, built_in_cases, load_case
 from verify.inputs.files import PathLike
 from verify.provenance import provenance
 from verify.report.publish import check_writable, publish
-from verify.result import Result, Study, tally, worst
+from verify.result import Check, Finding, Result, Study, tally, worst
 from verify.study import spatial
 from verify.study.chapter import convergence_sections, problem_section
 from verify.study.pictures import field_section, mesh_section
@@ -46,24 +46,33 @@ def run(
             for element in _elements(case):
                 spatial.require_feasible(case, element)
     studies, chapters = [], []
+    checks: list[Check] = []
+    findings: list[Finding] = []
     files: dict[str, bytes] = {}
     for case in loaded:
         outcomes = {e: _study(case, e, k == 0, out is not None) for k, e in enumerate(_elements(case))}
+        with threadpool_limits(1), blaming(case.source.name):
+            extras = case.problem.extras(case.name, case.times)
+        checks += extras.checks
+        findings += extras.findings
         found = [study for outcome in outcomes.values() for study in outcome.studies]
         sections = [
             problem_section(case),
             mesh_section(case.problem.domain, {element: outcome.meshes for element, outcome in outcomes.items()}),
             *(section for outcome in outcomes.values() for section in outcome.sections),
             *convergence_sections(found),
+            *extras.sections,
         ]
         studies += found
         chapters.append(Chapter(title=case.name, sections=tuple(sections)))
         files |= {name: data for outcome in outcomes.values() for name, data in outcome.files.items()}
     result = Result(
-        verdict=worst(study.verdict for study in studies),
+        verdict=worst([study.verdict for study in studies] + [check.verdict for check in checks]),
         title="Code verification report",
         summary=tally((study.verdict for study in studies), "convergence study", "convergence studies"),
         studies=tuple(studies),
+        checks=tuple(checks),
+        findings=tuple(findings),
         provenance=provenance(case.source for case in loaded),
         files=tuple(files),
         chapters=tuple(chapters),

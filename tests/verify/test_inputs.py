@@ -13,7 +13,7 @@ def read_csv(text):
     return np.atleast_1d(np.genfromtxt(io.StringIO(text), delimiter=",", names=True))
 
 
-@pytest.mark.parametrize("name", [name for name in reference_names("tube") if name != "tube-stress"])
+@pytest.mark.parametrize("name", reference_names())
 def test_exact_reproduces_the_references_within_its_estimate(name, cli):
     _, expected = reference(name)
     fields = expected.dtype.names[3:]

@@ -1,5 +1,6 @@
 """Case files: a problem, its constants, its times, and how to study it."""
 
+import logging
 import math
 from dataclasses import dataclass
 from importlib.resources import as_file, files
@@ -105,4 +106,6 @@ def parse_case(text: str, name: str, source: Input) -> Case:
         frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
         times = tuple(dict.fromkeys(frame.times))
         problem.check_times(times)
+        for warning in problem.warnings():
+            logging.getLogger("verify").warning("%s: %s", name, warning)
     return Case(name, problem, times, frame.study, source)

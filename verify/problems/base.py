@@ -1,7 +1,7 @@
 """What a problem must tell the studies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
@@ -9,10 +9,12 @@ import numpy as np
 
 from analytic._body import Estimate, Keys
 from fem import Conduction
+from fem.cells import Cells
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from verify.exhibits import Section
 from verify.problems.domains import Domain
+from verify.result import Check, Finding
 
 K = TypeVar("K", bound=Keys)
 TEMPERATURE = "temperature"
@@ -25,6 +27,25 @@ class Exact:
     value: Array
     error: Array
     gradient: Array | None = None
+    yardstick: Array | None = None
+    """What relative errors are relative to, if not the field itself."""
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A field that the finite-element model computes from its temperature."""
+
+    nodal: Array
+    within: Callable[[Cells], Array]
+    gain: float
+    """Its size for a unit of temperature, by which it inherits round-off."""
+
+
+@dataclass(frozen=True)
+class Extras:
+    sections: Sequence[Section] = ()
+    findings: Sequence[Finding] = ()
+    checks: Sequence[Check] = ()
 
 
 class Problem(ABC, Generic[K]):
@@ -88,9 +109,13 @@ class Problem(ABC, Generic[K]):
     def fourier(self, t: float) -> float | None:
         return None
 
-    def warnings(self, times: Sequence[float]) -> list[str]:
+    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+        """The other `fields`, for each computed temperature."""
+        return {}
+
+    def warnings(self) -> list[str]:
         return []
 
-    def sections(self, times: Sequence[float]) -> list[Section]:
-        """The parts of the report that only this problem has."""
-        return []
+    def extras(self, case: str, times: Sequence[float]) -> Extras:
+        """The parts of a run that only this problem has."""
+        return Extras()

@@ -1,6 +1,5 @@
 """What the round bodies of `analytic` have in common: polar coordinates, and a way to choose their meshes."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -46,9 +45,9 @@ class RoundProblem(Problem[B]):
         if field != TEMPERATURE:
             raise ValueError(f"a {self.keys.__name__.lower()} has no field {field}")
 
-    @abstractmethod
     def is_mirror(self, angle: float) -> bool:
         """Whether the line through the centre at this angle is a line of symmetry."""
+        return not self.waves
 
     def sector(self) -> tuple[float, float] | None:
         """Two neighbouring lines of symmetry, if there are any."""
@@ -79,8 +78,12 @@ class RoundProblem(Problem[B]):
             around = max(round(around * (angles[1] - angles[0]) / (2 * np.pi)), 4)
         if domain.inner:
             return families.annulus(cell, (domain.inner, domain.outer), size, around, level, angles)
-        return families.disc(cell, (*domain.interfaces, domain.outer), size, around, level, angles)
+        radii = (*domain.interfaces, domain.outer)
+        return families.disc(cell, radii, size, around, level, angles, self._centre_grading(cell.order))
 
     def _bulk_size(self, r: Array) -> Array:
         """The depth of a cell at level 0, away from boundary layers."""
         return np.minimum(self.domain.thickness / 2, 0.4 * r)
+
+    def _centre_grading(self, order: int) -> float:
+        return 1.0

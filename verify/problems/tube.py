@@ -6,9 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 import fem
-from analytic import Tube
+from analytic import Estimate, Tube
+from fem.elasticity import Material
 from fem.model import convection
+from meshes import Mesh
 from meshes.cells import Array
+from verify.problems import stress
+from verify.problems.base import TEMPERATURE, Derived, Exact
 from verify.problems.round import RoundProblem
 
 
@@ -19,13 +23,42 @@ class TubeProblem(RoundProblem[Tube]):
         "The exact solution is the eigenfunction series of J. Taler (1978, 1979), or the inverse of its Laplace "
         "transform where the series is slow or cancels."
     )
-    equations = (
+    _CONDUCTION = (
         r"\dfrac{\partial T}{\partial t} = \kappa\,\nabla^2 T \quad \mathrm{in}\ a < r < b,"
         r"\qquad T = T_\mathrm{fluid} \quad \mathrm{at}\ t = 0",
         r"k\,\dfrac{\partial T}{\partial r} = h\,(T - T_\mathrm{fluid}) \quad \mathrm{at}\ r = a",
         r"k\,\dfrac{\partial T}{\partial r} = f(t) \sum_n\, (q_n \cos n\varphi + s_n \sin n\varphi)"
         r"\quad \mathrm{at}\ r = b",
     )
+
+    def __init__(self, constants: Tube) -> None:
+        super().__init__(constants)
+        self.equations = self._CONDUCTION + ((stress.EQUATION,) if len(self.fields) > 1 else ())
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return (TEMPERATURE, *stress.STRESSES) if self.constants.youngs_modulus and not self.waves else (TEMPERATURE,)
+
+    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+        if field in stress.STRESSES:
+            return stress.exact_stress(self.constants, field, x, y, t)
+        return super().exact(field, x, y, t)
+
+    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+        if field in stress.STRESSES:
+            return stress.estimate_stress(self.constants, field, r, t)
+        return super().estimate(field, r, phi, t)
+
+    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+        if len(self.fields) == 1:
+            return {}
+        elastic = self.constants.model_dump(include={"youngs_modulus", "poisson_ratio", "thermal_expansion"})
+        return stress.computed_stresses(Material(**elastic), mesh, temperatures)
+
+    def warnings(self) -> list[str]:
+        if self.constants.youngs_modulus and self.waves:
+            return ["Stresses are not studied, because exact ones are known for a uniform flux only."]
+        return []
 
     def model(self) -> fem.Conduction:
         tube = self.constants

@@ -45,6 +45,9 @@ def verdict_tables(result: Result) -> list[Table]:
             for study in result.studies
         ]
         tables.append(table("Convergence studies", columns, rows))
+    if result.checks:
+        judged = [[check.case, check.name, check.verdict, check.reason] for check in result.checks]
+        tables.append(table("Checks", ["Case", "Check", "Verdict", "Reason"], judged))
     return tables
 
 

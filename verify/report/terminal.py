@@ -23,10 +23,12 @@ def show(result: Result) -> None:
         for *cells, verdict, _ in rows:
             summary.add_row(*map(Text, cells), Text(verdict, _STYLES[verdict]))
         console.print(summary)
-        names = numeric.index(True) if any(numeric) else 1
+        names = numeric.index(True) if any(numeric) else None
         for *cells, verdict, reason in rows:
             if verdict != "pass" or len(rows) == 1:
                 console.print(f"{', '.join(cells[:names])}: {reason}", soft_wrap=True)
+    for finding in result.findings:
+        console.print(f"{finding.case}: {finding.text}", soft_wrap=True)
     for text, subjects in tables.remarks(result).items():
         console.print(text + (f" ({subjects[0]})" if len(subjects) == 1 < len(result.studies) else ""), soft_wrap=True)
     console.print(

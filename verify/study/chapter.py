@@ -22,7 +22,7 @@ def problem_section(case: Case) -> Section:
     ]
     return Section(
         title="Problem",
-        paragraphs=(problem.statement, f"Times: {'; '.join(moments)}.", *problem.warnings(case.times)),
+        paragraphs=(problem.statement, f"Times: {'; '.join(moments)}.", *problem.warnings()),
         equations=problem.equations,
         tables=(table("Constants, in the units of the case", ["Key", "Value", "Meaning"], rows),),
     )

@@ -44,7 +44,8 @@ def measure(field: Field, truth: Truth) -> Measurement:
     exact = truth(*field.points.T)
     difference = field.values - exact.value
     errors = {"rms": rms(difference), "max": float(np.abs(difference).max())}
-    sizes = {"rms": rms(exact.value), "max": float(np.abs(exact.value).max())}
+    yardstick = exact.value if exact.yardstick is None else exact.yardstick
+    sizes = {"rms": rms(yardstick), "max": float(np.abs(yardstick).max())}
     floor = field.noise + rms(exact.error)
     if field.mesh is not None:
         for norm, (error, size) in _integral_norms(field, field.mesh, truth).items():
@@ -58,12 +59,12 @@ def _integral_norms(field: Field, mesh: Mesh, truth: Truth) -> dict[str, tuple[f
     # The rule of the assembly samples an error just where it is smallest, so this one is finer.
     for cells in body_cells(mesh, 2 * mesh.order + 3):
         exact = truth(*cells.x)
-        pairs = {"L2": (field.within(cells) if field.within else cells.value(field.values), exact.value)}
+        computed = field.within(cells) if field.within else cells.value(field.values)
+        pairs = {"L2": (computed - exact.value, exact.value if exact.yardstick is None else exact.yardstick)}
         if exact.gradient is not None and field.within is None:
-            pairs["H1"] = cells.gradient(field.values), exact.gradient
-        for norm, (computed, true) in pairs.items():
-            sums = [np.sum((computed - true) ** 2 * cells.dx), np.sum(true**2 * cells.dx)]
-            squares[norm] = squares.get(norm, 0) + np.array(sums)
+            pairs["H1"] = cells.gradient(field.values) - exact.gradient, exact.gradient
+        for norm, pair in pairs.items():
+            squares[norm] = squares.get(norm, 0) + np.array([np.sum(part**2 * cells.dx) for part in pair])
         area += cells.dx.sum()
     return {norm: (float(np.sqrt(sums[0] / area)), float(np.sqrt(sums[1] / area))) for norm, sums in squares.items()}
 

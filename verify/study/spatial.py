@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -47,10 +47,24 @@ class Run:
     def solve(self, mesh: Mesh, source: str) -> None:
         log.info("%s %s: solving for %s unknowns", self.case.name, self.element, f"{len(mesh.points):,}")
         self.meshes.append(mesh)
-        h, times = cell_size(mesh), self.case.times
-        for series, solution in zip(self.series, fem.solve(self.case.problem.model(), mesh, times), strict=True):
-            noise = solution.round_off * rms(solution.temperature)
-            series.add(Field(mesh.points, solution.temperature, h, noise, mesh, source=source))
+        problem, h = self.case.problem, cell_size(mesh)
+        solutions = fem.solve(problem.model(), mesh, self.case.times)
+        noise = [solution.round_off * rms(solution.temperature) for solution in solutions]
+        fields = [
+            Field(mesh.points, s.temperature, h, n, mesh, source=source) for s, n in zip(solutions, noise, strict=True)
+        ]
+        for derived in problem.derived(mesh, [solution.temperature for solution in solutions]).values():
+            fields += [
+                replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)
+                for origin, one in zip(fields[: len(solutions)], derived, strict=True)
+            ]
+        for series, computed in zip(self.series, fields, strict=True):
+            series.add(computed)
+
+    @property
+    def next_cost(self) -> int:
+        """The unknowns of one more level, where displacements count double, being coupled in pairs."""
+        return 4 * len(self.meshes[-1].points) * (1 if len(self.case.problem.fields) == 1 else 4)
 
     def studies(self) -> Iterator[Study]:
         tolerance = self.case.options.tolerance
@@ -89,7 +103,7 @@ def require_feasible(case: Case, element: str) -> None:
 
 
 def _wants_another_level(run: Run) -> bool:
-    options, count, unknowns = run.case.options, len(run.meshes), 4 * len(run.meshes[-1].points)
+    options, count, unknowns = run.case.options, len(run.meshes), run.next_cost
     if options.levels and (count >= options.levels or not options.tolerance):
         return count < options.levels
     if count < FEWEST_LEVELS:

@@ -1,0 +1,92 @@
+"""The disc of stepped hyperbolic profile."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+import fem
+from analytic import Disc
+from fem.model import ByRegion, convection
+from meshes.cells import Array
+from verify.problems.base import Exact, Extras
+from verify.problems.disc_section import model_error
+from verify.problems.domains import Round
+from verify.problems.round import RoundProblem
+
+
+class DiscProblem(RoundProblem[Disc]):
+    keys = Disc
+    statement = (
+        "A solid disc with insulated faces, flat in the hub and of thickness H ∝ rᵉ in each ring, is heated through "
+        "its rim. The exact solution extends that of V. I. Vanko (1961) to any rings and steps, and is evaluated by "
+        "inverting its Laplace transform. The finite-element model is plane, weighted by H."
+    )
+    equations = (
+        r"\dfrac{\partial T}{\partial t} = \dfrac{\kappa}{r H}\,\dfrac{\partial}{\partial r}"
+        r"\left(r H\, \dfrac{\partial T}{\partial r}\right),\qquad T = T_\mathrm{initial} \quad \mathrm{at}\ t = 0",
+        r"k\,\dfrac{\partial T}{\partial r} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{at}\ r = R,"
+        r"\qquad T\ \mathrm{and}\ H\,\dfrac{\partial T}{\partial r}\ \mathrm{continuous}",
+    )
+
+    @property
+    def domain(self) -> Round:
+        return Round(0.0, self.constants.edges[-1], self.constants.edges[:-1])
+
+    def thickness(self) -> list[Callable[[Array], Array]]:
+        """H(r) in the hub and in each ring."""
+
+        def power(at_start: float, start: float, exponent: float) -> Callable[[Array], Array]:
+            return lambda r: at_start * (r / start) ** exponent
+
+        disc = self.constants
+        pieces = [power(disc.hub_thickness, disc.hub_radius, 0)]
+        for start, ring in zip(disc.edges, disc.rings, strict=False):
+            pieces.append(power(ring.step * float(pieces[-1](np.array(start))), start, ring.exponent))
+        return pieces
+
+    def model(self) -> fem.Conduction:
+        def in_plane(thickness: Callable[[Array], Array]) -> Callable[[Array, Array], Array]:
+            return lambda x, y: thickness(np.hypot(x, y))
+
+        disc = self.constants
+        return fem.Conduction(
+            conductivity=disc.conductivity,
+            heat_capacity=disc.density * disc.specific_heat,
+            boundaries={"outer": convection(disc.film_coefficient, disc.fluid_temperature - disc.initial_temperature)},
+            weight=ByRegion(tuple(map(in_plane, self.thickness()))),
+        )
+
+    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+        if x.ndim < 2:
+            return super().exact(field, x, y, t)
+        # Each row is a cell. The gradient jumps at a ring's edge, and a straight side cuts a sliver off the ring next
+        # door, so there the field is continued from the cell's own ring.
+        r, edges = np.hypot(x, y), np.array([0, *self.domain.interfaces, np.inf])
+        ring = np.searchsorted(edges[1:], np.median(r, axis=1, keepdims=True))
+        pull = np.clip(r, edges[ring] * (1 + 1e-14), edges[ring + 1] * (1 - 1e-14)) / r
+        own = super().exact(field, pull * x, pull * y, t)
+        return replace(own, value=own.value + (1 - pull) * np.sum(own.gradient * np.array([x, y]), axis=0))
+
+    def layers(self, t: float) -> dict[str, float]:
+        return {"outer": min(math.sqrt(self.constants.diffusivity * t) or math.inf, self.domain.outer)}
+
+    def check_times(self, times: Sequence[float]) -> None:
+        if self.constants.film_coefficient == 0 and np.isinf(times).any():
+            raise ValueError("times holds inf, but with film_coefficient = 0 there is no steady state; remove inf")
+
+    def groups(self) -> dict[str, float]:
+        return {"Bi": self.constants.biot, "radius_ratio": self.domain.outer / self.constants.hub_radius}
+
+    def fourier(self, t: float) -> float:
+        return self.constants.diffusivity * t / self.domain.outer**2
+
+    def extras(self, case: str, times: Sequence[float]) -> Extras:
+        return model_error(self, case, [t for t in times if 0 < t < math.inf])
+
+    def _bulk_size(self, r: Array) -> Array:
+        disc = self.constants
+        steepness = np.array([0, *(abs(ring.exponent) for ring in disc.rings)])
+        ring = np.searchsorted(disc.edges[:-1], r)
+        return np.asarray(np.minimum(self.domain.outer / 5, r / np.maximum(steepness[ring], 2)))

@@ -1,0 +1,63 @@
+"""The rod with an uneven film."""
+
+import math
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+import fem
+from analytic import Rod
+from meshes.cells import Array
+from verify.problems.round import RoundProblem
+
+
+class RodProblem(RoundProblem[Rod]):
+    keys = Rod
+    steady_only = True
+    statement = (
+        "A solid rod with heat sources is cooled by a film whose coefficient varies round it. The exact solution is "
+        "the Fourier series of T. Kh. Sedelnikov (1956), with its coefficients from a continued fraction."
+    )
+    equations = (
+        r"-k\,\nabla^2 T = \sum_j Q_j\, (r/R)^j + \sum_{n \geq 1} \sum_j Q_{nj}\, (r/R)^j \cos m n \varphi",
+        r"-k\,\dfrac{\partial T}{\partial r} = (h_0 + h_1 \cos m\varphi)\,(T - T_\mathrm{fluid})"
+        r"\quad \mathrm{at}\ r = R",
+    )
+
+    def model(self) -> fem.Conduction:
+        rod = self.constants
+
+        def source(x: Array, y: Array) -> Array:
+            scaled, angle = np.hypot(x, y) / rod.radius, rod.lobes * np.arctan2(y, x)
+            polynomials = enumerate((rod.source, *rod.source_cos[1:]))
+            return sum((polyval(scaled, terms) * np.cos(n * angle) for n, terms in polynomials if terms), 0 * x)
+
+        def film(x: Array, y: Array) -> Array:
+            return np.asarray(rod.film_coefficient + rod.film_swing * np.cos(rod.lobes * np.arctan2(y, x)))
+
+        return fem.Conduction(rod.conductivity, {"outer": fem.Robin(film)}, source=source)
+
+    @property
+    def waves(self) -> int:
+        # A film that nearly vanishes somewhere leaves a narrow hot spot there, which takes many harmonics.
+        amplitudes = np.abs(self.constants._amplitudes()[0][1:])
+        strong = np.flatnonzero(amplitudes > 0.2 * amplitudes.max())
+        return self.constants.lobes * int(max(strong.max(initial=-1) + 1, len(self.constants.source_cos) - 1))
+
+    def layers(self, t: float) -> dict[str, float]:
+        return {"outer": self.constants.radius / max(self.waves, 1)}
+
+    def is_mirror(self, angle: float) -> bool:
+        return not self.waves or abs(math.sin(self.constants.lobes * angle)) < 2e-5 * self.constants.lobes
+
+    def sector(self) -> tuple[float, float]:
+        return 0.0, math.pi / self.constants.lobes
+
+    def groups(self) -> dict[str, float]:
+        return {"Bi": self.constants.biot, "swing_ratio": self.constants.film_swing / self.constants.film_coefficient}
+
+    def _centre_grading(self, order: int) -> float:
+        # A term rʲ cos Nφ that is no polynomial in x and y limits the order to j + 2, unless the centre is graded.
+        rod = self.constants
+        rough = [j for n, j, _ in rod._source_terms() if j < n * rod.lobes or (j - n * rod.lobes) % 2]
+        return max([1.0, *((order + 1.5) / (j + 2) for j in rough)])

@@ -1,0 +1,90 @@
+"""The shell, heated as fast as its stress limits allow."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+import fem
+from analytic import Estimate, Shell
+from meshes.cells import Array
+from verify.problems.base import Exact, Extras
+from verify.problems.round import RoundProblem
+from verify.problems.shell_loop import closed_loop, schedule
+from verify.problems.stress import STRESSES, estimate_stress, exact_stress
+
+
+class ShellProblem(RoundProblem[Shell]):
+    keys = Shell
+    statement = (
+        "A cylindrical shell is heated from both sides so that the stress at each wall stays on its limit. The exact "
+        "solution is that of B. Mokrski's problem, with every mode's coefficient taken from the Laplace transform. "
+        "The finite-element model ties its wall temperatures to its own mean temperature."
+    )
+    equations = (
+        r"\dfrac{\partial T}{\partial t} = \dfrac{\kappa}{r}\,\dfrac{\partial}{\partial r}"
+        r"\left(r\, \dfrac{\partial T}{\partial r}\right),\qquad"
+        r"\bar{T} = \dfrac{2}{b^2 - a^2} \int_a^b T\, r\, dr",
+        r"\dfrac{E \alpha}{1 - \nu}\,(\bar{T} - T) = \sigma_0 + \mathrm{slope} \cdot T"
+        r"\quad \mathrm{at}\ r = a\ \mathrm{and}\ r = b",
+    )
+
+    def model(self) -> fem.Conduction:
+        shell, datum = self.constants, self.datum()
+        modulus = shell.youngs_modulus * shell.thermal_expansion / (1 - shell.poisson_ratio)
+
+        def on_limit(limit: float, slope: float) -> fem.Fixed:
+            return fem.Fixed(-(limit + slope * datum) / (modulus + slope), mean_gain=modulus / (modulus + slope))
+
+        def start(x: Array, y: Array) -> Array:
+            return np.asarray(polyval(np.hypot(x, y) / shell.outer_radius, shell.initial_temperature) - datum)
+
+        return fem.Conduction(
+            conductivity=shell.conductivity,
+            heat_capacity=shell.density * shell.specific_heat,
+            boundaries={"inner": on_limit(*shell.inner_stress), "outer": on_limit(*shell.outer_stress)},
+            initial_temperature=start,
+        )
+
+    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+        return exact_stress(self.constants, field, x, y, t) if field in STRESSES else super().exact(field, x, y, t)
+
+    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+        if field in ("inner_fluid_temperature", "outer_fluid_temperature"):
+            fluid: Estimate = getattr(self.constants, field)(t)
+            return fluid
+        return estimate_stress(self.constants, field, r, t) if field in STRESSES else super().estimate(field, r, phi, t)
+
+    def layers(self, t: float) -> dict[str, float]:
+        shell = self.constants
+        age = min(t or math.inf, 1 / shell.growth_rate if shell.growth_rate else math.inf)
+        return dict.fromkeys(("inner", "outer"), min(math.sqrt(shell.diffusivity * age), shell.outer_radius))
+
+    def check_times(self, times: Sequence[float]) -> None:
+        if np.isinf(times).any() and not self.constants.settles:
+            raise ValueError("times holds inf, but with these stress limits the temperature never settles; remove inf")
+
+    def groups(self) -> dict[str, float]:
+        shell = self.constants
+        slopes = {
+            f"c{k}": -s[1] / shell.thermal_modulus + 0.0 for k, s in ((1, shell.inner_stress), (2, shell.outer_stress))
+        }
+        return {"radius_ratio": shell.outer_radius / shell.inner_radius} | slopes
+
+    def fourier(self, t: float) -> float:
+        return self.constants.diffusivity * t / self.constants.outer_radius**2
+
+    def warnings(self) -> list[str]:
+        if self.constants.starts_on_limits:
+            return []
+        return [
+            "The start does not meet the stress limits, so the wall temperatures jump at t = 0⁺ and the fluid "
+            "temperatures are unbounded as t → 0."
+        ]
+
+    def extras(self, case: str, times: Sequence[float]) -> Extras:
+        finite = [t for t in times if 0 < t < math.inf] or [self.domain.thickness**2 / self.constants.diffusivity]
+        first, last = min(min(finite), max(finite) / 10), max(finite)
+        (plan, findings), (loop, check) = schedule(self, case, first, last), closed_loop(self, case, first, last)
+        return Extras([plan, loop], findings, [check])
