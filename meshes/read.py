@@ -1,20 +1,106 @@
-"""Meshes from files."""
+"""Meshes and results from files. Whatever goes wrong comes out as one MeshError that names the file."""
 
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import meshio
 import numpy as np
+from defusedxml import DefusedXmlException
 
-from meshes.cells import SURFACE_CELLS
-from meshes.mesh import Block, Mesh
+from meshes.cells import SURFACE_CELLS, Indices
+from meshes.formats.contents import Contents
+from meshes.mesh import Block, Mesh, MeshError
 from meshes.write import FIRST_REGION_TAG
 
+# Each reader is imported when its format comes up, since HDF5 and netCDF are slow to load.
+READERS = {
+    **dict.fromkeys([".vtu", ".pvtu", ".pvd"], "vtu.read"),
+    **dict.fromkeys([".xdmf", ".xmf"], "xdmf.read"),
+    **dict.fromkeys([".e", ".exo", ".ex2", ".exii", ".g", ".gen"], "exodus.read"),
+    ".frd": "frd.read",
+    ".msh": "msh.read",
+    ".pos": "pos.read",
+    ".vtk": "through_meshio.read_vtk",
+    ".inp": "through_meshio.read_abaqus",
+    ".med": "through_meshio.read_med",
+}
 
-def read_mesh(path: Path) -> Mesh:
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except MeshError:
+        raise
+    except DefusedXmlException as error:
+        raise MeshError(f"{path}: it defines XML entities, which are never expanded") from error
+    except FileNotFoundError as error:
+        raise MeshError(f"{path}: there is no such file") from error
+    except (Exception, SystemExit) as error:
+        # A damaged file can trip a parser anywhere, and in any way.
+        detail = " ".join(str(error).split())[:200]
+        ours = type(error) is ValueError and detail.startswith(("it", "a ", "an ", "the ", "Gmsh"))
+        cause = (
+            detail if ours else f"it is damaged, cut short or not a {path.suffix} file{f' ({detail})' * bool(detail)}"
+        )
+        raise MeshError(f"{path}: {cause}") from error
+
+
+def read_contents(path: Path) -> Contents:
+    """Everything in a file. Load its records within `reading(path)`."""
+    if path.suffix.lower() not in READERS:
+        raise MeshError(f"{path}: the format is not known; use one of {', '.join(READERS)}")
+    module, function = READERS[path.suffix.lower()].split(".")
+    reader = getattr(import_module(f"meshes.formats.{module}"), function)
+    with reading(path):
+        contents: Contents = reader(path)
+        return contents
+
+
+def read_mesh(path: Path | str) -> Mesh:
+    """A plane mesh from any known format, without its orphan nodes. Its boundaries are the file's named sets."""
+    contents = read_contents(Path(path))
+    kinds: dict[str, list[Indices]] = defaultdict(list)
+    for group in contents.body:
+        kinds[group.type].append(group.nodes)
+    if not kinds:
+        found = ", ".join(sorted({group.type for group in contents.cells})) or "no"
+        raise MeshError(
+            f"{path}: it has no surface cells ({found} cells only); mesh the surface, and put it in a group"
+        )
+    if unknown := [kind for kind in kinds if kind not in SURFACE_CELLS]:
+        raise MeshError(f"{path}: cannot solve on {', '.join(unknown)} cells; use plane triangles or quadrilaterals")
+    if len({SURFACE_CELLS[kind].order for kind in kinds}) > 1:
+        raise MeshError(f"{path}: it mixes cells of different order ({', '.join(kinds)})")
+    blocks = []
+    for kind, parts in kinds.items():
+        # Gmsh repeats a cell for each physical group that holds it.
+        nodes = np.concatenate(parts)
+        nodes = nodes[np.sort(np.unique(np.sort(nodes[:, :4], axis=1), axis=0, return_index=True)[1])]
+        blocks.append(Block(SURFACE_CELLS[kind], nodes, np.zeros(len(nodes), np.int64)))
+    used = contents.points[np.concatenate([block.nodes.ravel() for block in blocks])]
+    if not np.isfinite(used).all() or np.ptp(used[:, 2]) > 1e-9 * np.ptp(used[:, :2]):
+        raise MeshError(f"{path}: its cells do not lie in one plane z = constant, or a coordinate is not finite")
+    mesh = Mesh(contents.points[:, :2], tuple(blocks))
+    edges = mesh.free_edges
+    named = {name: edges[np.isin(edges[:, :2], nodes).all(axis=1)] for name, nodes in contents.named_nodes.items()}
+    return Mesh(mesh.points, mesh.blocks, {k: v for k, v in named.items() if len(v)}).renumbered(
+        np.arange(len(mesh.points))
+    )
+
+
+def read_back(path: Path) -> Mesh:
+    """A file that `write_mesh` wrote, through meshio, with its regions."""
     raw = meshio.gmsh.read(path)
     names = {int(tag): name for name, (tag, dimension) in raw.field_data.items() if dimension == 1}
     blocks = []
-    boundaries: dict[str, np.ndarray] = {}
+    boundaries: dict[str, Indices] = {}
     for cells, tags in zip(raw.cells, raw.cell_data["gmsh:physical"], strict=True):
         nodes = cells.data.astype(np.int64)
         if cells.dim == 2:

@@ -12,8 +12,8 @@ from meshes.mesh import Mesh
 FIRST_REGION_TAG = 10
 
 
-def write_mesh(mesh: Mesh, path: Path) -> None:
-    """Write Gmsh 2.2 binary, the one Gmsh form in which meshio keeps tags and names."""
+def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
+    """Write Gmsh 2.2, the one version in which meshio keeps tags and names."""
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
     tags = [FIRST_REGION_TAG + block.regions for block in mesh.blocks]
     regions = np.unique(np.concatenate(tags))
@@ -23,7 +23,9 @@ def write_mesh(mesh: Mesh, path: Path) -> None:
         tags.append(np.full(len(edges), tag))
         names[name] = [tag, 1]
     tagged = {"gmsh:physical": tags, "gmsh:geometrical": tags}
-    meshio.gmsh.write(path, meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names), "2.2", binary=True)
+    meshio.gmsh.write(
+        path, meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names), "2.2", binary=binary
+    )
 
 
 def write_fields(mesh: Mesh, fields: Mapping[str, Array], path: Path) -> None:

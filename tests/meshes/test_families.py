@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 
 from fem.cells import body_cells
-from meshes import annulus, read_mesh, write_fields, write_mesh
+from meshes import annulus, write_fields, write_mesh
 from meshes.cells import ELEMENTS
 from meshes.families import disc
+from meshes.read import read_back
 
 
 def size(r):
@@ -50,7 +51,7 @@ def test_a_disc_has_no_cracks_and_follows_its_rings(element, angles):
 def test_a_mesh_reads_back_as_it_was_written(element, tmp_path, capsys):
     mesh = disc(ELEMENTS[element], (1, 2), size, 8, 0)
     write_mesh(mesh, tmp_path / "disc.msh")
-    again = read_mesh(tmp_path / "disc.msh")
+    again = read_back(tmp_path / "disc.msh")
     assert np.array_equal(again.points, mesh.points)
     assert np.array_equal(again.blocks[0].nodes, mesh.blocks[0].nodes)
     assert np.array_equal(again.blocks[0].regions, mesh.blocks[0].regions)

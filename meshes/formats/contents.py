@@ -1,0 +1,173 @@
+"""What any mesh or result file holds, and the checks that all readers share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meshes.cells import Array, Indices
+from meshes.text import decode
+
+LARGEST_FILE = 2 * 2**30
+MOST_NUMBERS = 100_000_000  # in one array
+
+_CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
+
+
+@dataclass(frozen=True)
+class CellGroup:
+    """Cells of one type, by meshio's name for it."""
+
+    type: str
+    nodes: Indices
+
+    @property
+    def family(self) -> str:
+        return self.type.rstrip("0123456789")
+
+    @property
+    def dimension(self) -> int:
+        return {"vertex": 0, "line": 1, "triangle": 2, "quad": 2, "polygon": 2}.get(self.family, 3)
+
+    @property
+    def corners(self) -> Indices:
+        return self.nodes[:, : _CORNERS.get(self.family)]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Values [point, component] at points [point, xyz]. Six components are xx, yy, zz, xy, yz and zx."""
+
+    points: Array
+    values: Array
+    nodal: bool | None  # False at cell centres, and None where the file does not say
+
+    @staticmethod
+    def joined(parts: "list[Samples]") -> "Samples":
+        points, values = np.concatenate([p.points for p in parts]), np.concatenate([p.values for p in parts])
+        return Samples(points, values, parts[0].nodal)
+
+
+@dataclass(frozen=True)
+class Record:
+    """One field at one time. Its values are read only when they are asked for."""
+
+    name: str
+    time: float | None
+    components: int
+    load: Callable[[], Samples]
+    whole_numbers: bool = False
+
+
+@dataclass
+class Contents:
+    points: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    cells: list[CellGroup] = field(default_factory=list)
+    named_nodes: dict[str, Indices] = field(default_factory=dict)
+    records: list[Record] = field(default_factory=list)
+    companions: list[Path] = field(default_factory=list)
+    """Other files that this one refers to."""
+    stamps_always: bool = False
+    """Whether the format needs a time, so that a lone stamp of 0 may be only a placeholder."""
+
+    def __post_init__(self) -> None:
+        if self.points.ndim != 2 or self.points.shape[1] not in (2, 3):
+            raise ValueError("its points do not have two or three coordinates")
+        self.points = np.pad(self.points.astype(float), ((0, 0), (0, 3 - self.points.shape[1])))
+        self.cells = [CellGroup(group.type, group.nodes.astype(np.int64)) for group in self.cells]
+        if any(
+            group.nodes.size and not 0 <= group.nodes.min() <= group.nodes.max() < len(self.points)
+            for group in self.cells
+        ):
+            raise ValueError("a cell refers to a node that the file does not hold")
+
+    @property
+    def body(self) -> list[CellGroup]:
+        """The cells of the highest dimension."""
+        highest = max((group.dimension for group in self.cells if group.nodes.size), default=0)
+        return [group for group in self.cells if group.dimension == highest >= 2]
+
+    def at_nodes(self, values: Array, nodes: Indices | None = None) -> Samples:
+        """Values at all nodes or at some, less those that no cell uses: solvers leave anything there."""
+        nodes = np.arange(len(self.points)) if nodes is None else nodes
+        used = np.full(len(self.points), not self.body)
+        for group in self.body:
+            used[group.nodes] = True
+        return Samples(self.points[nodes[used[nodes]]], _rows(values, len(nodes))[used[nodes]], nodal=True)
+
+    def at_centres(self, values: Array, cells: Indices | None = None) -> Samples:
+        """Values of cells, in the order of `self.cells`, each at the mean of its corners."""
+        if not self.body:
+            raise ValueError("it has cell values but no surface or volume cells")
+        centres = np.concatenate([self.points[group.corners].mean(axis=1) for group in self.cells])
+        dimensions = np.concatenate([np.full(len(group.nodes), group.dimension) for group in self.cells])
+        cells = np.arange(len(centres)) if cells is None else cells
+        inside = dimensions[cells] == dimensions.max()
+        return Samples(centres[cells[inside]], _rows(values, len(cells))[inside], nodal=False)
+
+    def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
+        place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))
+        self.records.append(Record(name, time, components, lambda: place(values, where), values.dtype.kind in "iu"))
+
+
+def _rows(values: Array, count: int) -> Array:
+    if len(values) != count:
+        raise ValueError(f"a field has {len(values)} values for {count} points or cells")
+    return values.reshape(count, -1).astype(float)
+
+
+def require_size(path: Path) -> int:
+    size = path.stat().st_size
+    if size > LARGEST_FILE:
+        raise ValueError(f"{path.name} is larger than the limit of 2 GiB")
+    if size == 0 or not path.is_file():
+        raise ValueError("it is a folder" if path.is_dir() else "the file is empty")
+    return size
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file, in UTF-8 with no byte-order mark if it is text that has one."""
+    require_size(path)
+    data = path.read_bytes()
+    marked = (
+        data.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf"))
+        or data[1:8:2] == bytes(4)
+        or data[:8:2] == bytes(4)
+    )
+    return decode(data).encode() if marked else data
+
+
+def require_count(claimed: int, available: float) -> None:
+    """Refuse a header's claim before anything is allocated for it."""
+    if not 0 <= claimed <= available:
+        raise ValueError(f"a header claims {claimed:,} entries, more than the file holds; is it cut short?")
+    if claimed > MOST_NUMBERS:
+        raise ValueError(f"an array of {claimed:,} entries is beyond the limit of {MOST_NUMBERS:,}")
+
+
+def numbers(text: bytes | str, dtype: Any = float) -> Array:
+    """Numbers that are separated by white space."""
+    words = text.split()
+    try:
+        return np.array(words, float).astype(dtype, copy=False)
+    except ValueError as error:
+        raise ValueError(f"it has text where a number belongs ({str(error).rpartition(': ')[2][:40]})") from error
+
+
+def lookup(labels: Indices, wanted: Indices, what: str) -> Indices:
+    """The positions of the `wanted` among the numbers that a file gives its nodes or cells."""
+    order = np.argsort(labels, kind="stable")
+    found = np.minimum(np.searchsorted(labels[order], wanted), len(labels) - 1)
+    if wanted.size and (not labels.size or (labels[order[found]] != wanted).any()):
+        raise ValueError(f"it refers to a {what} that it does not hold")
+    return order[found]
+
+
+def companion(path: Path, name: str) -> Path:
+    other = path.parent / name.strip().replace("\\", "/")
+    if not other.is_file():
+        raise ValueError(f"it needs the file {name.strip()}, which is missing; keep the two together")
+    require_size(other)
+    return other

@@ -1,0 +1,82 @@
+"""Exodus II with all its time steps, of which meshio reads the first only."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+from scipy.io import netcdf_file
+
+from meshes.cells import Array
+from meshes.formats.contents import CellGroup, Contents, Record, Samples, require_count, require_size
+
+_FAMILIES = {"TRI": "triangle", "QUA": "quad", "SHE": "quad", "HEX": "hexahedron", "WED": "wedge", "TET": "tetra"}
+_LINEAR = {"triangle": 3, "quad": 4, "hexahedron": 8, "wedge": 6, "tetra": 4, "line": 2}
+
+
+def read(path: Path) -> Contents:
+    require_size(path)
+    with netCDF4.Dataset(path) as file:
+        variables = file.variables
+        _require_whole(path, file)
+        axes = [_values(variables[name]) for name in ("coordx", "coordy", "coordz") if name in variables]
+        blocks = sorted(int(name[7:]) for name in variables if name.startswith("connect"))
+        contents = Contents(
+            np.transpose(axes or _values(variables["coord"])),
+            [_cells(variables[f"connect{block}"]) for block in blocks],
+            stamps_always=True,
+        )
+        for k, name in enumerate(_names(variables.get("ns_names")), start=1):
+            contents.named_nodes[name] = np.asarray(_values(variables[f"node_ns{k}"]), np.int64) - 1
+        times = np.ma.filled(variables["time_whole"][:], np.nan).tolist() if "time_whole" in variables else []
+        fields = [(name, k, True) for k, name in enumerate(_names(variables.get("name_nod_var")), start=1)]
+        fields += [(name, k, False) for k, name in enumerate(_names(variables.get("name_elem_var")), start=1)]
+
+    def load(number: int, nodal: bool, step: int) -> Samples:
+        with netCDF4.Dataset(path) as file:
+            if not nodal:
+                return contents.at_centres(
+                    np.concatenate([_values(file[f"vals_elem_var{number}eb{b}"], step) for b in blocks])
+                )
+            if "vals_nod_var" in file.variables:
+                return contents.at_nodes(_values(file["vals_nod_var"], step, number - 1))
+            return contents.at_nodes(_values(file[f"vals_nod_var{number}"], step))
+
+    for step, time in enumerate(times):
+        contents.records += [Record(name, time, 1, partial(load, k, nodal, step)) for name, k, nodal in fields]
+    return contents
+
+
+def _require_whole(path: Path, file: Any) -> None:
+    """The library fills in what a truncated classic file lacks, and says nothing."""
+    variables, size = file.variables.values(), path.stat().st_size
+    packed = any(any((variable.filters() or {}).get(way) for way in ("zlib", "zstd")) for variable in variables)
+    claimed = sum(int(np.prod(v.shape, dtype=object)) * np.dtype(v.dtype).itemsize for v in variables)
+    if claimed > size * (2000 if packed else 1.5):
+        require_count(claimed, size)
+    if file.data_model in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET"):
+        # SciPy maps each variable onto the file, and so notices.
+        netcdf_file(path, mmap=True).close()
+
+
+def _values(variable: Any, *index: int) -> Array:
+    require_count(int(np.prod(variable.shape[len(index) :], dtype=object)), np.inf)
+    values = variable[(*index, ...)]
+    if np.ma.is_masked(values):
+        raise ValueError(f"its variable {variable.name} was never filled in")
+    return np.asarray(values)
+
+
+def _names(variable: Any) -> list[str]:
+    if variable is None:
+        return []
+    variable.set_auto_chartostring(False)
+    return [
+        row.tobytes().partition(b"\0")[0].decode(errors="replace").strip() for row in np.ma.filled(variable[:], b"")
+    ]
+
+
+def _cells(variable: Any) -> CellGroup:
+    nodes, family = np.asarray(_values(variable), np.int64) - 1, _FAMILIES.get(variable.elem_type.upper()[:3], "line")
+    return CellGroup(family if nodes.shape[1] == _LINEAR[family] else f"{family}{nodes.shape[1]}", nodes)
