@@ -3,6 +3,10 @@ from pathlib import Path
 
 import numpy as np
 
+import fem
+import verify
+from meshes.cells import ELEMENTS
+
 DATA = Path(__file__).parent / "data"
 
 
@@ -23,3 +27,11 @@ def case_text(name="tube-boiler", **changes):
     lines = (DATA / "reference" / f"{name}.toml").read_text().splitlines()
     kept = [line for line in lines if line.partition(" = ")[0] not in changes]
     return "\n".join(kept + [f"{key} = {value}" for key, value in changes.items() if value is not None]) + "\n"
+
+
+def solved_levels(case, element, t, levels=3, **changes):
+    """(points, temperatures) from our solver, as another solver would hand them over, with some constants changed."""
+    problem = verify.load_case(case).problem
+    meshes = [problem.mesh(ELEMENTS[element], [t], level, whole=True) for level in range(levels)]
+    actual = problem.changed(**changes)
+    return [(mesh.points, actual.datum() + fem.solve(actual.model(), mesh, [t])[0].temperature) for mesh in meshes]

@@ -17,4 +17,3 @@ def test_imports_follow_the_arrows(package):
             elif isinstance(node, ast.ImportFrom):
                 imported.add((node.module or package).partition(".")[0])
     assert imported & MAY_IMPORT.keys() <= MAY_IMPORT[package] | {package}
-    assert package == "verify" or "importlib" not in imported

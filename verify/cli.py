@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that --help answers at once."""
 
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,6 +10,15 @@ from verify.console import Commands, reporting
 
 if TYPE_CHECKING:
     from verify.result import Result
+
+
+_METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bdf2 or radau3; may be repeated."
+_length_scale = click.option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
+
+
+def _parallel(command: Callable[..., None]) -> Callable[..., None]:
+    jobs = click.option("--jobs", type=int, help="Number of local processes.")
+    return jobs(click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")(command))
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -27,12 +37,20 @@ def main() -> None:
 @click.option("--element", "elements", metavar="E", multiple=True, help="P1 to P4 or Q1 to Q6; may be repeated.")
 @click.option("--levels", type=int, help="Number of meshes. Default: four, and more while inconclusive.")
 @click.option("--tolerance", type=float, help="Refine until the relative L2 error is below this.")
+@click.option("--method", "methods", metavar="M", multiple=True, help=_METHOD_HELP)
+@click.option("--combined", is_flag=True, default=None, help="With --method: refine the mesh and the step together.")
+@click.option("--mesh", "meshes", metavar="FILE", multiple=True, help="Solve on this mesh; repeat it for each level.")
+@_length_scale
+@_parallel
 @reporting
-def run(cases: tuple[str, ...], **options: Any) -> "Result":
+def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
     """Run convergence studies of our solver. With no CASE, run the built-in suite."""
     from verify import suite
+    from verify.executor import usual_jobs
 
-    return suite.run(*cases, **options)
+    # Starting workers costs more than a single small study, and a large one needs the memory to itself.
+    several = len(cases) != 1 and not options["levels"] and not options["tolerance"]
+    return suite.run(*cases, jobs=jobs if jobs is not None else usual_jobs() if several else 1, **options)
 
 
 @main.command("list")
@@ -63,3 +81,56 @@ def exact(case: str, points: str | None, fields: tuple[str, ...]) -> None:
     from verify.points import exact_csv
 
     sys.stdout.writelines(f"{line}\n" for line in exact_csv(load_case(case), points, fields))
+
+
+@main.command()
+@click.argument("case")
+@click.option(
+    "--element", metavar="E", help="P1, P2, Q1 or Q2; higher orders for gmsh only. Default: the case's first, or Q1."
+)
+@click.option("--levels", type=int, help="Number of meshes. Default: four.")
+@click.option(
+    "--format", metavar="F", default="gmsh", show_default=True, help="gmsh, vtu, xdmf, exodus, inp or calculix."
+)
+@click.option("--out", metavar="DIR", default="meshes", show_default=True, help="Folder for the files.")
+def mesh(case: str, **options: Any) -> None:
+    """Export a family of meshes for another solver."""
+    from verify.external.export import export_meshes
+
+    for path in export_meshes(case, **options):
+        click.echo(path)
+
+
+@main.command()
+@click.argument("case")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option(
+    "--order", type=float, required=True, help="The order at which the error should fall: 2 for linear elements."
+)
+@click.option("--time", metavar="T|steady", help="Needed where the files leave a choice.")
+@click.option("--field", metavar="F", help="An array's name, a field such as hoop_stress, or FIELD=ARRAY.")
+@_length_scale
+@click.option("--time-steps", metavar="DT,DT,...", help="The files are on one mesh, with these lengths of step.")
+@reporting
+def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: Any) -> "Result":
+    """Judge another solver's results, one file for each mesh."""
+    from verify import checking
+
+    try:
+        steps = [float(step) for step in (time_steps or "").replace(",", " ").split()]
+    except ValueError as error:
+        raise click.BadParameter("give numbers, as in 0.1,0.05,0.025", param_hint="--time-steps") from error
+    return checking.check(case, files, time_steps=steps, **options)
+
+
+@main.command()
+@click.argument("table")
+@click.option("--dim", type=int, help="Number of dimensions; needed with a column of cell counts.")
+@click.option("--order", default=2.0, show_default=True, help="Formal order of the method.")
+@click.option("--target", default=0.001, show_default=True, help="Relative uncertainty to find the mesh size for.")
+@reporting
+def gci(table: str, **options: Any) -> "Result":
+    """Estimate discretisation uncertainty from a table of h or cells and results."""
+    from verify import uncertainty
+
+    return uncertainty.gci(table, **options)

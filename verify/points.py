@@ -58,9 +58,7 @@ def _columns(table: TextTable) -> dict[str, Array]:
     if pair is None:
         seen = f"it has {', '.join(table.titles)}" if table.titles else "it has no header that names each column"
         raise InputError(f"{table.source.name}: the columns x, y or r, phi are needed, but {seen}")
-    columns = {name: table.numbers(column) for name in pair if (column := found[name]) is not None}
-    if "phi" in columns and table.unit(found["phi"] or 0).lower().startswith(("deg", "°")):
-        columns["phi"] = np.radians(columns["phi"])
+    columns = {name: (table.angles if name == "phi" else table.numbers)(found[name] or 0) for name in pair}
     if (time := _time_column(table)) is not None:
         columns["t"] = table.numbers(time, times=True)
     return columns

@@ -47,6 +47,7 @@ class Study(Data):
     refinement: Literal["space", "time", "combined"] = "space"
     method: str | None = None
     """The time-stepping method, where the solution is not exact in time."""
+    dominant_error: Literal["space", "time"] | None = None
     verdict: Verdict
     reason: str
     norm: Literal["L2", "rms"]
@@ -57,7 +58,40 @@ class Study(Data):
     notes: tuple[str, ...] = ()
     diagnosis: tuple[Cause, ...] = ()
     resolving_power: dict[str, float | None] | None = None
-    """For a pass: the relative error in each constant above which the study would not have passed."""
+    """For a pass: the error in each constant above which it would not have passed; relative, or else an offset."""
+
+
+class LeastSquares(Data):
+    order: float | None
+    extrapolated: float
+    uncertainty: float
+    weighted: bool
+
+
+class Quantity(Data):
+    """One number on finer and finer grids."""
+
+    name: str
+    convergence: Literal["monotone", "oscillatory", "divergent", "converged"]
+    verdict: Verdict
+    reason: str
+    value: float
+    """On the finest grid."""
+    order: float | None = None
+    extrapolated: float | None = None
+    gci_fine: float | None = None
+    uncertainty: float | None = None
+    """The same band in the quantity's own unit."""
+    asymptotic_ratio: float | None = None
+    coarser_order: float | None = None
+    target_h: float | None = None
+    least_squares: LeastSquares | None = None
+    # Only within a study, where the exact value is known:
+    case: str | None = None
+    element: str | None = None
+    time: Time | None = None
+    exact: float | None = None
+    covered: bool | None = None
 
 
 class Check(Data):
@@ -100,6 +134,7 @@ class Result(Data):
     studies: tuple[Study, ...] = ()
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
     provenance: Provenance
     files: tuple[str, ...] = ()
     """Meshes and fields that are kept beside the report."""

@@ -2,28 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
-
-from threadpoolctl import threadpool_limits
+from functools import partial
+from itertools import groupby, pairwise
 
 from meshes import Mesh
-from verify.errors import blaming
+from verify.errors import InputError, blaming
+from verify.executor import Executor, Task
 from verify.exhibits import Chapter, Section
 from verify.inputs.case import Case, CaseLike, built_in_cases, load_case
-from verify.inputs.files import PathLike
+from verify.inputs.files import PathLike, fingerprint, printable
+from verify.inputs.keys import positive
 from verify.provenance import provenance
 from verify.report.publish import check_writable, publish
-from verify.result import Check, Finding, Result, Study, tally, worst
-from verify.study import spatial
-from verify.study.chapter import convergence_sections, problem_section
-from verify.study.pictures import field_section, mesh_section
+from verify.result import Check, Finding, Quantity, Result, Study, tally, worst
+from verify.study import spatial, temporal
+from verify.study.chapter import case_sections, problem_section
+from verify.study.explain import explained
+from verify.study.measure import cell_size
+from verify.study.memory import require_room
+from verify.study.pictures import Family, field_section, mesh_section
+from verify.study.quantities import engineering_quantities
 
 
 @dataclass
 class _Outcome:
-    studies: list[Study]
-    meshes: list[Mesh]
-    sections: list[Section] = field(default_factory=list)
+    """What one task found."""
+
+    studies: Sequence[Study] = ()
+    quantities: Sequence[Quantity] = ()
+    checks: Sequence[Check] = ()
+    findings: Sequence[Finding] = ()
+    families: Sequence[Family] = ()
+    pictures: Sequence[Section] = ()
+    appendices: Sequence[Section] = ()
     files: dict[str, bytes] = field(default_factory=dict)
 
 
@@ -32,50 +43,47 @@ def run(
     elements: Sequence[str] = (),
     levels: int | None = None,
     tolerance: float | None = None,
+    methods: Sequence[str] = (),
+    combined: bool | None = None,
+    meshes: Sequence[PathLike] = (),
+    length_scale: float = 1.0,
+    jobs: int = 1,
+    scheduler: str | None = None,
     out: PathLike | None = None,
 ) -> Result:
     """Study each case, or the built-in suite if none is given. With `out`, write the report into that folder."""
-    loaded = _distinct([load_case(case) for case in cases or built_in_cases()])
-    loaded = [
-        replace(case, options=case.options.overridden(elements=elements, levels=levels, tolerance=tolerance))
-        for case in loaded
-    ]
+    options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
+    loaded = _distinct([load_case(case).with_options(**options) for case in cases or built_in_cases()])
+    positive(length_scale=length_scale)
+    if meshes and (levels or not cases):
+        raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
+    if length_scale != 1 and not meshes:
+        raise InputError("--length-scale is the unit of the files given with --mesh, and there are none")
     check_writable(out)
+    planned = []
     for case in loaded:
-        with blaming(case.source.name):
-            for element in _elements(case):
-                spatial.require_feasible(case, element)
-    studies, chapters = [], []
-    checks: list[Check] = []
-    findings: list[Finding] = []
-    files: dict[str, bytes] = {}
-    for case in loaded:
-        outcomes = {e: _study(case, e, k == 0, out is not None) for k, e in enumerate(_elements(case))}
-        with threadpool_limits(1), blaming(case.source.name):
-            extras = case.problem.extras(case.name, case.times)
-        checks += extras.checks
-        findings += extras.findings
-        found = [study for outcome in outcomes.values() for study in outcome.studies]
-        sections = [
-            problem_section(case),
-            mesh_section(case.problem.domain, {element: outcome.meshes for element, outcome in outcomes.items()}),
-            *(section for outcome in outcomes.values() for section in outcome.sections),
-            *convergence_sections(found),
-            *extras.sections,
-        ]
-        studies += found
-        chapters.append(Chapter(title=case.name, sections=tuple(sections)))
-        files |= {name: data for outcome in outcomes.values() for name, data in outcome.files.items()}
+        given = _user_meshes(case, meshes, length_scale, elements) if meshes else {}
+        planned += [(case, task) for task in _tasks(case, given, keep_files=out is not None)]
+    returned = Executor(jobs, scheduler).map([task for _, task in planned])
+    outcomes = [found or _lost(case, task) for (case, task), found in zip(planned, returned, strict=True)]
+    studies = [study for outcome in outcomes for study in outcome.studies]
+    checks = [check for outcome in outcomes for check in outcome.checks]
+    files = {name: data for outcome in outcomes for name, data in outcome.files.items()}
+    summary = tally((study.verdict for study in studies), "convergence study", "convergence studies")
     result = Result(
         verdict=worst([study.verdict for study in studies] + [check.verdict for check in checks]),
         title="Code verification report",
-        summary=tally((study.verdict for study in studies), "convergence study", "convergence studies"),
+        summary=summary + (" " + tally((check.verdict for check in checks), "check", "checks") if checks else ""),
         studies=tuple(studies),
         checks=tuple(checks),
-        findings=tuple(findings),
-        provenance=provenance(case.source for case in loaded),
+        findings=tuple(finding for outcome in outcomes for finding in outcome.findings),
+        quantities=tuple(quantity for outcome in outcomes for quantity in outcome.quantities),
+        provenance=provenance([*(case.source for case in loaded), *map(fingerprint, meshes)]),
         files=tuple(files),
-        chapters=tuple(chapters),
+        chapters=tuple(
+            _chapter(case, [outcome for (owner, _), outcome in zip(planned, outcomes, strict=True) if owner is case])
+            for case in loaded
+        ),
     )
     publish(result, out, files)
     return result
@@ -83,31 +91,98 @@ def run(
 
 def _distinct(cases: list[Case]) -> list[Case]:
     """Cases from different folders may share a name; their studies and files must not."""
-    taken: set[str] = set()
-    renamed: list[Case] = []
-    for case in cases:
+    named: dict[str, Case] = {}
+    for number, case in enumerate(cases, start=1):
         name = case.name
-        while spatial.file_stem(name).lower() in taken:
-            name = f"{case.name}-{len(renamed) + 1}" if name == case.name else f"_{name}"
-        taken.add(spatial.file_stem(name).lower())
-        renamed.append(replace(case, name=name))
-    return renamed
+        while spatial.file_stem(name).lower() in named:
+            name = f"{number}-{name}"
+        named[spatial.file_stem(name).lower()] = replace(case, name=name)
+    return list(named.values())
 
 
-def _elements(case: Case) -> list[str]:
-    tolerance = case.options.tolerance or 1.0
+def _user_meshes(
+    case: Case, paths: Sequence[PathLike], length_scale: float, elements: Sequence[str]
+) -> dict[str, Mesh]:
+    """By the name of their file, from coarse to fine."""
+    from verify.external.user_meshes import load_mesh
+
+    found = [(printable(str(path)), load_mesh(path, case.problem, length_scale)) for path in paths]
+    found.sort(key=lambda pair: -cell_size(pair[1]))
+    for (first, coarse), (second, fine) in pairwise(found):
+        if coarse.order != fine.order:
+            raise InputError(f"{second}: its cells are {fine.element}, but those of {first} are {coarse.element}")
+        if coarse.cell_count == fine.cell_count and abs(cell_size(coarse) / cell_size(fine) - 1) < 1e-6:
+            raise InputError(f"{second}: it is the same mesh as {first}; give each mesh once")
+    name, finest = found[-1]
+    if {element.upper() for element in ([elements] if isinstance(elements, str) else elements)} - {finest.element}:
+        raise InputError(f"{name}: its cells are {finest.element}, and the element follows the mesh; drop --element")
+    with blaming(name):
+        require_room(len(finest.points), "use a coarser mesh")
+    return dict(found)
+
+
+def _tasks(case: Case, given: dict[str, Mesh], keep_files: bool) -> list[Task[_Outcome]]:
+    options = case.options
     # A tight tolerance is reached sooner by order than by cells.
-    fastest = "Q2" if tolerance >= 1e-3 else "Q4" if tolerance >= 1e-6 else "Q6"
-    return list(dict.fromkeys(case.options.elements or [fastest]))
+    fastest = "Q2" if (options.tolerance or 1) >= 1e-3 else "Q4" if (options.tolerance or 1) >= 1e-6 else "Q6"
+    elements = [list(given.values())[-1].element] if given else list(dict.fromkeys(options.elements or [fastest]))
+    with blaming(case.source.name):
+        for element in elements if not given and (options.combined or not options.methods) else ():
+            spatial.require_feasible(case, element)
+        if options.methods:
+            temporal.transient_times(case)
+            pairs = [(element, method) for element in elements for method in dict.fromkeys(options.methods)]
+            return [Task(f"{case.name} {e} {m}", partial(_in_time, case, e, m, given)) for e, m in pairs]
+    tasks = [
+        Task(f"{case.name} {element}", partial(_in_space, case, element, given, element == elements[0], keep_files))
+        for element in elements
+    ]
+    return tasks + ([Task(f"{case.name} model", partial(_extras, case))] if case.problem.has_extras else [])
 
 
-def _study(case: Case, element: str, illustrate: bool, keep_files: bool) -> _Outcome:
-    with threadpool_limits(1), blaming(case.source.name):
-        solved = spatial.refine(case, element, keep_files)
-        outcome = _Outcome(list(solved.studies()), solved.meshes, files=solved.files)
-        if keep_files:
-            outcome.files.update([spatial.field_file(solved)])
-        if illustrate:
-            by_field = groupby(solved.series, key=lambda series: series.name)
-            outcome.sections = [field_section(list(series), element) for _, series in by_field]
-        return outcome
+def _in_space(case: Case, element: str, given: dict[str, Mesh], illustrate: bool, keep_files: bool) -> _Outcome:
+    with blaming(", ".join(given) or case.source.name):
+        solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
+        studies = explained(solved.series, list(solved.studies()))
+        by_field = groupby(solved.series if illustrate else (), key=lambda series: series.name)
+        return _Outcome(
+            studies=studies,
+            quantities=[q for pair in zip(solved.series, studies, strict=True) for q in engineering_quantities(*pair)],
+            families=[Family.of(element, solved.meshes, case.problem.domain)],
+            pictures=[field_section(list(series), element) for _, series in by_field],
+            files=solved.files | dict([spatial.field_file(solved)]) if keep_files else {},
+        )
+
+
+def _in_time(case: Case, element: str, method: str, given: dict[str, Mesh]) -> _Outcome:
+    with blaming(", ".join(given) or case.source.name):
+        count = (case.options.levels or 3) if case.options.combined else 1
+        meshes = list(given.values()) or [spatial.through_file(case, element, level)[0] for level in range(count)]
+        if case.options.combined:
+            studies = temporal.refine_together(case, method, meshes, element)
+        else:
+            studies = temporal.refine_time(case, method, meshes[-1], element)
+        return _Outcome(studies=studies, families=[Family.of(element, meshes, case.problem.domain)])
+
+
+def _extras(case: Case) -> _Outcome:
+    with blaming(case.source.name):
+        extras = case.problem.extras(case.name, case.times)
+    return _Outcome(checks=extras.checks, findings=extras.findings, appendices=extras.sections)
+
+
+def _lost(case: Case, task: Task[_Outcome]) -> _Outcome:
+    reason = "Its worker died, on a retry too, or no worker was left; lack of memory is the usual cause."
+    return _Outcome(checks=[Check(case=case.name, name=task.name, verdict="inconclusive", reason=reason)])
+
+
+def _chapter(case: Case, outcomes: list[_Outcome]) -> Chapter:
+    families = {family.element: family for outcome in outcomes for family in outcome.families}
+    sections = [
+        problem_section(case),
+        *([mesh_section(list(families.values()))] if families else []),
+        *(section for outcome in outcomes for section in outcome.pictures),
+        *case_sections([s for o in outcomes for s in o.studies], [q for o in outcomes for q in o.quantities]),
+        *(section for outcome in outcomes for section in outcome.appendices),
+    ]
+    return Chapter(title=case.name, sections=tuple(sections))

@@ -49,7 +49,7 @@ def test_the_report_holds_what_a_reader_needs(cli, case_file):
 
 def test_errors_do_not_depend_on_the_temperature_scale(case_file):
     celsius, kelvin = (
-        verify.run(case_file(fluid_temperature=zero, times="[0.45]"), elements=["Q1"], levels=3).studies
+        verify.run(case_file(fluid_temperature=zero, times="[0.45]"), elements=["Q1"], levels=3).studies[0].levels
         for zero in (0.0, 273.15)
     )
     assert celsius == kelvin
@@ -63,7 +63,7 @@ def test_a_wrong_solver_fails(cli_json, case_file, monkeypatch):
 
 def test_an_unresolved_layer_is_inconclusive_with_advice(cli_json, case_file, monkeypatch):
     mesh = TubeProblem.mesh
-    monkeypatch.setattr(TubeProblem, "mesh", lambda self, cell, _, level: mesh(self, cell, [np.inf], level))
+    monkeypatch.setattr(TubeProblem, "mesh", lambda self, cell, _, level, **__: mesh(self, cell, [np.inf], level))
     (study,) = cli_json("run", case_file(times="[1e-5]"), "--levels", 3)["studies"]
     assert study["verdict"] == "inconclusive"
     assert "boundary layer" in study["reason"]

@@ -2,15 +2,16 @@
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import as_file, files
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analytic._body import Keys
 from analytic._keys import Count, Number, Positive
+from fem.stepping import METHODS
 from meshes.cells import ELEMENTS
 from verify.errors import InputError, blaming, suggestion
 from verify.inputs.files import PathLike, printable, read_text
@@ -33,6 +34,12 @@ def _element(name: str) -> str:
     return name.upper()
 
 
+def _method(name: str) -> str:
+    if name.lower() not in METHODS:
+        raise ValueError(f"is {name!r}, which is not a time-stepping method; {suggestion(name, METHODS)}")
+    return name.lower()
+
+
 Moment = Annotated[Number, Field(ge=0), BeforeValidator(lambda t: math.inf if t == "steady" else t)]
 
 
@@ -42,10 +49,16 @@ class Options(Keys):
     elements: Annotated[tuple[Annotated[str, AfterValidator(_element)], ...], BeforeValidator(listed)] = ()
     levels: Annotated[Count, Field(le=30)] | None = None
     tolerance: Annotated[Positive, Field(lt=1)] | None = None
+    methods: Annotated[tuple[Annotated[str, AfterValidator(_method)], ...], BeforeValidator(listed)] = ()
+    combined: bool = False
 
-    def overridden(self, **given: Any) -> "Options":
-        chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
-        return validated(Options, self.model_dump() | chosen, "options")
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.combined and not self.methods:
+            raise ValueError(f"combined needs a time-stepping method, one of {', '.join(METHODS)}")
+        if self.methods and self.tolerance:
+            raise ValueError("tolerance is for studies in space; drop it or the time-stepping method")
+        return self
 
 
 class _Frame(Keys):
@@ -61,6 +74,10 @@ class Case:
     times: tuple[float, ...]
     options: Options
     source: Input
+
+    def with_options(self, **given: Any) -> "Case":
+        chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
+        return replace(self, options=validated(Options, self.options.model_dump() | chosen, "options"))
 
 
 CaseLike = Case | PathLike

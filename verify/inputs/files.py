@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from itertools import islice
 from pathlib import Path
 
 from meshes.text import decode
@@ -16,7 +17,7 @@ def read_text(path: PathLike) -> tuple[str, Input]:
     """The text of a file, and the record of it for the report."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(_LARGEST_TEXT + 1) if Path(path).is_char_device() else file.read()
+            data = b"".join(islice(iter(lambda: file.read(2**24), b""), _LARGEST_TEXT // 2**24 + 1))
         if len(data) > _LARGEST_TEXT:
             raise InputError(f"{path}: the file is larger than the limit of 1 GiB")
         text = decode(data)
@@ -27,6 +28,11 @@ def read_text(path: PathLike) -> tuple[str, Input]:
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return text, Input(name=printable(os.fspath(path)), sha256=hashlib.sha256(data).hexdigest())
+
+
+def fingerprint(path: PathLike) -> Input:
+    with Path(path).open("rb") as file:
+        return Input(name=printable(os.fspath(path)), sha256=hashlib.file_digest(file, "sha256").hexdigest())
 
 
 def printable(text: str) -> str:

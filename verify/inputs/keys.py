@@ -1,5 +1,6 @@
 """TOML keys checked against a model, with messages in the user's terms."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -38,6 +39,12 @@ def validated(model: type[Model], keys: Mapping[str, Any], source: str, also: It
         # A misspelt key is also a missing one, and the misspelling is the better clue.
         first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         raise InputError(f"{source}: {_explain(model, first, also)}") from error
+
+
+def positive(**options: float) -> None:
+    for name, value in options.items():
+        if not 0 < value < math.inf:
+            raise InputError(f"--{name.replace('_', '-')} must be a positive number, not {value}")
 
 
 def _explain(model: type[BaseModel], fault: ErrorDetails, also: Iterable[str]) -> str:

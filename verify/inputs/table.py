@@ -48,6 +48,14 @@ class TextTable:
                 return self.names.index(name)
         return None
 
+    def angles(self, column: int) -> Array:
+        """In radians, unless the title says degrees."""
+        return (
+            np.radians(self.numbers(column))
+            if self.unit(column).lower().startswith(("deg", "°"))
+            else self.numbers(column)
+        )
+
     def holds_numbers(self, column: int) -> bool:
         return any(_NUMBER.fullmatch(cell) for cell in self.columns[column][:20])
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -56,6 +56,7 @@ class Problem(ABC, Generic[K]):
     """The problem in words, with its source."""
     equations: tuple[str, ...]
     steady_only = False
+    has_extras = False
 
     def __init__(self, constants: K) -> None:
         self.constants = constants
@@ -92,6 +93,17 @@ class Problem(ABC, Generic[K]):
     def waves(self) -> int:
         """The highest angular wavenumber that matters."""
         return 0
+
+    def is_mirror(self, angle: float) -> bool:
+        """Whether the line through the centre at this angle is a line of symmetry."""
+        return False
+
+    def adjustable(self) -> dict[str, Any]:
+        """The constants that the exact solution depends on, for diagnosis."""
+        return {key: value for key, value in self.constants if value is not None and key != "target_temperature"}
+
+    def changed(self, **constants: Any) -> Self:
+        return type(self)(type(self.constants).model_validate(dict(self.constants) | constants))
 
     def layers(self, t: float) -> dict[str, float]:
         """The thickness of the boundary layer at each wall that has one."""

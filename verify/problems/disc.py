@@ -18,6 +18,7 @@ from verify.problems.round import RoundProblem
 
 class DiscProblem(RoundProblem[Disc]):
     keys = Disc
+    has_extras = True
     statement = (
         "A solid disc with insulated faces, flat in the hub and of thickness H ∝ rᵉ in each ring, is heated through "
         "its rim. The exact solution extends that of V. I. Vanko (1961) to any rings and steps, and is evaluated by "
@@ -67,10 +68,19 @@ class DiscProblem(RoundProblem[Disc]):
         ring = np.searchsorted(edges[1:], np.median(r, axis=1, keepdims=True))
         pull = np.clip(r, edges[ring] * (1 + 1e-14), edges[ring + 1] * (1 - 1e-14)) / r
         own = super().exact(field, pull * x, pull * y, t)
-        return replace(own, value=own.value + (1 - pull) * np.sum(own.gradient * np.array([x, y]), axis=0))
+        outward = np.sum(np.asarray(own.gradient) * [x, y], axis=0)
+        return replace(own, value=own.value + (1 - pull) * outward)
 
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": min(math.sqrt(self.constants.diffusivity * t) or math.inf, self.domain.outer)}
+
+    @property
+    def film_wall(self) -> str | None:
+        return "outer" if 0 < self.constants.film_coefficient < math.inf else None
+
+    def film_flux(self, phi: Array, rise: Array) -> Array:
+        disc = self.constants
+        return disc.film_coefficient * (disc.fluid_temperature - disc.initial_temperature - rise)
 
     def check_times(self, times: Sequence[float]) -> None:
         if self.constants.film_coefficient == 0 and np.isinf(times).any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meshes.cells import Array
+from meshes.cells import Array, Mask
 
 
 class Domain(ABC):
@@ -28,6 +28,9 @@ class Domain(ABC):
     @abstractmethod
     def depths(self, x: Array, y: Array) -> dict[str, Array]:
         """How far points lie inside each wall; negative beyond it."""
+
+    def on_wall(self, wall: str, slack: float, x: Array, y: Array) -> Mask:
+        return np.abs(self.depths(x, y)[wall]) <= slack
 
     @abstractmethod
     def sample_points(self) -> dict[str, Array]:

@@ -47,6 +47,14 @@ class RodProblem(RoundProblem[Rod]):
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": self.constants.radius / max(self.waves, 1)}
 
+    @property
+    def film_wall(self) -> str:
+        return "outer"
+
+    def film_flux(self, phi: Array, rise: Array) -> Array:
+        rod = self.constants
+        return (rod.film_coefficient + rod.film_swing * np.cos(rod.lobes * phi)) * rise
+
     def is_mirror(self, angle: float) -> bool:
         return not self.waves or abs(math.sin(self.constants.lobes * angle)) < 2e-5 * self.constants.lobes
 

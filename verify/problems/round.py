@@ -46,8 +46,16 @@ class RoundProblem(Problem[B]):
             raise ValueError(f"a {self.keys.__name__.lower()} has no field {field}")
 
     def is_mirror(self, angle: float) -> bool:
-        """Whether the line through the centre at this angle is a line of symmetry."""
         return not self.waves
+
+    @property
+    def film_wall(self) -> str | None:
+        """The wall through whose film the heat flow is reported."""
+        return None
+
+    def film_flux(self, phi: Array, rise: Array) -> Array:
+        """The heat flux through that film."""
+        raise NotImplementedError
 
     def sector(self) -> tuple[float, float] | None:
         """Two neighbouring lines of symmetry, if there are any."""

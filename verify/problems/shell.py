@@ -17,6 +17,7 @@ from verify.problems.stress import STRESSES, estimate_stress, exact_stress
 
 class ShellProblem(RoundProblem[Shell]):
     keys = Shell
+    has_extras = True
     statement = (
         "A cylindrical shell is heated from both sides so that the stress at each wall stays on its limit. The exact "
         "solution is that of B. Mokrski's problem, with every mode's coefficient taken from the Laplace transform. "

@@ -40,7 +40,11 @@ def computed_stresses(material: Material, mesh: Mesh, temperatures: list[Array])
 
 
 def _component(deformation: Deformation, field: str, cells: Cells) -> Array:
-    xx, yy, xy, zz = deformation.stress(cells)
-    cos, sin = cells.x / np.hypot(*cells.x)
+    return polar_component(field, deformation.stress(cells), cells.x)
+
+
+def polar_component(field: str, stress: Array, points: Array) -> Array:
+    """From σ_xx, σ_yy, σ_xy and σ_zz at points [xy, …]."""
+    (xx, yy, xy, zz), (cos, sin) = stress, points / np.hypot(*points)
     radial = xx * cos**2 + yy * sin**2 + 2 * xy * sin * cos
     return np.asarray((radial, xx + yy - radial, zz)[STRESSES.index(field)])

@@ -83,6 +83,13 @@ class TubeProblem(RoundProblem[Tube]):
         age = min((t - corner for corner, _ in tube.flux_history if corner < t * (1 - 1e-9)), default=np.inf)
         return {"outer": min(math.sqrt(tube.diffusivity * age), tube.outer_radius / max(self.waves, 1))}
 
+    @property
+    def film_wall(self) -> str | None:
+        return "inner" if 0 < self.constants.film_coefficient < math.inf else None
+
+    def film_flux(self, phi: Array, rise: Array) -> Array:
+        return self.constants.film_coefficient * rise
+
     def is_mirror(self, angle: float) -> bool:
         odd_parts = (
             abs(s * math.cos(n * angle) - q * math.sin(n * angle)) / (n * math.hypot(q, s))

@@ -45,6 +45,23 @@ def verdict_tables(result: Result) -> list[Table]:
             for study in result.studies
         ]
         tables.append(table("Convergence studies", columns, rows))
+    if result.quantities and not result.studies:
+        heads: list[str | tuple[str, str]] = ["Quantity", "Convergence", ("Order", ".4f"), ("Extrapolated", ".8g")]
+        heads += [("Fine-grid GCI", ".4%"), ("Least-squares ±", ".3e"), "Verdict", "Reason"]
+        estimates: list[list[Cell]] = [
+            [
+                q.name,
+                q.convergence,
+                q.order,
+                q.extrapolated,
+                q.gci_fine,
+                q.least_squares.uncertainty if q.least_squares else None,
+                q.verdict,
+                q.reason,
+            ]
+            for q in result.quantities
+        ]
+        tables.append(table("Quantities", heads, estimates))
     if result.checks:
         judged = [[check.case, check.name, check.verdict, check.reason] for check in result.checks]
         tables.append(table("Checks", ["Case", "Check", "Verdict", "Reason"], judged))

@@ -25,7 +25,7 @@ def show(result: Result) -> None:
         console.print(summary)
         names = numeric.index(True) if any(numeric) else None
         for *cells, verdict, reason in rows:
-            if verdict != "pass" or len(rows) == 1:
+            if verdict != "pass" and reason != result.summary:
                 console.print(f"{', '.join(cells[:names])}: {reason}", soft_wrap=True)
     for finding in result.findings:
         console.print(f"{finding.case}: {finding.text}", soft_wrap=True)

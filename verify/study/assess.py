@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, Literal
 
 from meshes.cells import Array
@@ -30,10 +29,13 @@ class Series:
 
     def add(self, computed: Field, truth: Truth | None = None) -> None:
         self.fields.append(computed)
-        self.measurements.append(measure(computed, truth or partial(self.problem.exact, self.name, t=self.time)))
+        self.measurements.append(measure(computed, truth or self.truth))
+
+    def truth(self, x: Array, y: Array) -> Exact:
+        return self.problem.exact(self.name, x, y, self.time)
 
     def exact(self, points: Array) -> Exact:
-        return self.problem.exact(self.name, points[:, 0], points[:, 1], self.time)
+        return self.truth(points[:, 0], points[:, 1])
 
     @property
     def norm(self) -> Literal["L2", "rms"]:

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
 from verify.inputs.case import Case
-from verify.result import Study, when
+from verify.result import Quantity, Study, when
 
 _NORMS = ("L2", "H1", "rms", "max")
 
@@ -38,9 +38,62 @@ def _written(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def convergence_sections(studies: Sequence[Study]) -> list[Section]:
+def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> list[Section]:
     groups = groupby(studies, key=lambda study: (study.element, study.field, study.refinement, study.method))
-    return [_convergence(list(group)) for _, group in groups]
+    sections = [_convergence(list(group)) for _, group in groups]
+    if passed := [study for study in studies if study.resolving_power]:
+        sections.append(_resolving_power(passed))
+    return sections + ([_quantities(quantities)] if quantities else [])
+
+
+def _resolving_power(studies: list[Study]) -> Section:
+    """For each element, the best that any of its passed studies achieves."""
+    best: dict[str, dict[str, float]] = {}
+    elements = list(dict.fromkeys(study.element for study in studies))
+    for study in studies:
+        for cause, power in (study.resolving_power or {}).items():
+            found = best.setdefault(cause, {})
+            if power is not None:
+                found[study.element] = min(power, found.get(study.element, power))
+    rows: list[list[Cell]] = [
+        [
+            cause,
+            "offset" if cause.endswith(("temperature", "offset", "rotation")) else "relative",
+            *map(found.get, elements),
+        ]
+        for cause, found in best.items()
+    ]
+    explanation = (
+        "A pass rules out only errors that are large enough to show. With an error larger than the figure below in any "
+        "one constant, at least one of the passed studies would not have passed. Where the cell is empty, the studies "
+        "say nothing about that constant."
+    )
+    columns: list[str | tuple[str, str]] = ["Constant", "Error", *((element, ".1e") for element in elements)]
+    return Section(
+        title="Resolving power", paragraphs=(explanation,), tables=(table("Smallest error caught", columns, rows),)
+    )
+
+
+def _quantities(quantities: Sequence[Quantity]) -> Section:
+    columns: list[str | tuple[str, str]] = ["Quantity", "Element", "Time", ("Finest", ".7g"), "Convergence"]
+    columns += [("Order", ".2f"), ("GCI band", ".1e"), ("True error", ".1e"), "Covered"]
+    rows: list[list[Cell]] = [
+        [
+            *(q.name, q.element, when(q.time or 0), q.value, q.convergence, q.order, q.uncertainty),
+            *(abs(q.value - (q.exact or 0)), {True: "yes", False: "no", None: "no band"}[q.covered]),
+        ]
+        for q in quantities
+    ]
+    explanation = (
+        "The grid convergence index estimates the error of the finest level without the exact solution. Here it "
+        "stands beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's "
+        "points. The heat flow is that through the film, for a unit length of the whole wall."
+    )
+    return Section(
+        title="Engineering quantities",
+        paragraphs=(explanation,),
+        tables=(table("Estimated and true errors", columns, rows),),
+    )
 
 
 def _convergence(studies: list[Study]) -> Section:

@@ -1,6 +1,7 @@
 """Meshes, maps and profiles, thinned to what a page can show."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,25 +19,34 @@ _MOST_POINTS = 5000
 _MOST_MARKERS = 24
 
 
-def mesh_section(domain: Domain, families: dict[str, list[Mesh]]) -> Section:
+@dataclass(frozen=True)
+class Family:
+    """What the report shows of a family of meshes."""
+
+    element: str
+    drawing: Drawing | None
+    rows: list[list[Cell]]
+
+    @classmethod
+    def of(cls, element: str, meshes: Sequence[Mesh], domain: Domain) -> "Family":
+        drawing = draw_mesh(meshes[0], f"{element}, level 0", domain) if len(meshes[0].points) < 12_000 else None
+        return cls(
+            element, drawing, [[element, k, m.cell_count, len(m.points), cell_size(m)] for k, m in enumerate(meshes)]
+        )
+
+
+def mesh_section(families: Sequence[Family]) -> Section:
     # One picture for triangles and one for quadrilaterals.
-    shown = {meshes[0].element[0]: (element, meshes[0]) for element, meshes in families.items()}
-    drawings = tuple(
-        draw_mesh(mesh, f"{element}, level 0", domain) for element, mesh in shown.values() if mesh.cell_count < 6000
-    )
-    rows: list[list[Cell]] = [
-        [element, level, mesh.cell_count, len(mesh.points), cell_size(mesh)]
-        for element, meshes in families.items()
-        for level, mesh in enumerate(meshes)
-    ]
+    drawings = tuple({family.element[0]: family.drawing for family in families if family.drawing}.values())
+    rows = [row for family in families for row in family.rows]
     return Section(
         title="Meshes",
-        panels=(Panel(caption="The coarsest meshes.", figures=drawings),) if drawings else (),
+        panels=(Panel(caption="The coarsest level.", figures=drawings),) if drawings else (),
         tables=(table("Levels", ["Element", "Level", "Cells", "Nodes", ("h", ".4g")], rows),),
     )
 
 
-def draw_mesh(mesh: Mesh, title: str, domain: Domain | None = None) -> Drawing:
+def draw_mesh(mesh: Mesh, title: str, domain: Domain) -> Drawing:
     edges = mesh.edges[np.unique(mesh.edge_keys(mesh.edges), return_index=True)[1]]
     lines = edges[:, [0, *range(2, mesh.order + 1), 1]]
     layout = _layout(domain, mesh.points)
@@ -45,7 +55,7 @@ def draw_mesh(mesh: Mesh, title: str, domain: Domain | None = None) -> Drawing:
     return Drawing(title=title, lines=lines.tolist(), **layout)
 
 
-def _layout(domain: Domain | None, points: Array) -> dict[str, Any]:
+def _layout(domain: Domain, points: Array) -> dict[str, Any]:
     """Axes for a picture. A thin wall or a narrow sector is unrolled, since to scale it would be a line."""
     x, y = points.T
     if isinstance(domain, Round):
@@ -58,7 +68,7 @@ def _layout(domain: Domain | None, points: Array) -> dict[str, Any]:
                 "y_label": "r",
                 "to_scale": False,
             }
-    x_label, y_label = domain.axes if domain else ("r", "z")
+    x_label, y_label = domain.axes
     return {"x": rounded(x), "y": rounded(y), "x_label": x_label, "y_label": y_label, "to_scale": True}
 
 

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import fem
-from meshes import Mesh, read_mesh, write_fields, write_mesh
+from meshes import Mesh, write_fields, write_mesh
 from meshes.cells import ELEMENTS
+from meshes.read import read_back
 from verify.inputs.case import Case
 from verify.problems.base import TEMPERATURE
 from verify.result import Study, when
@@ -44,7 +45,7 @@ class Run:
         ]
         return cls(case, element, series)
 
-    def solve(self, mesh: Mesh, source: str) -> None:
+    def solve(self, mesh: Mesh, source: str | None) -> None:
         log.info("%s %s: solving for %s unknowns", self.case.name, self.element, f"{len(mesh.points):,}")
         self.meshes.append(mesh)
         problem, h = self.case.problem, cell_size(mesh)
@@ -79,24 +80,36 @@ class Run:
 
 
 def refine(case: Case, element: str, keep_files: bool) -> Run:
-    """Solve on the case's own family, each mesh as it reads back from its file."""
-    cell = ELEMENTS[element]
-    run = Run.start(case, element, cell.order)
-    with TemporaryDirectory() as scratch:
-        while not run.meshes or _wants_another_level(run):
-            name = f"meshes/{file_stem(case.name)}-{element}-L{len(run.meshes)}.msh"
-            path = Path(scratch) / "mesh.msh"
-            write_mesh(case.problem.mesh(cell, case.times, len(run.meshes)), path)
-            run.solve(read_mesh(path), name)
-            if keep_files:
-                run.files[name] = path.read_bytes()
+    """Solve on the case's own family."""
+    run = Run.start(case, element, ELEMENTS[element].order)
+    while not run.meshes or _wants_another_level(run):
+        name = f"meshes/{file_stem(case.name)}-{element}-L{len(run.meshes)}.msh"
+        mesh, content = through_file(case, element, len(run.meshes))
+        run.solve(mesh, name if keep_files else None)
+        if keep_files:
+            run.files[name] = content
     return run
 
 
-def require_feasible(case: Case, element: str) -> None:
+def on_meshes(case: Case, meshes: dict[str, Mesh]) -> Run:
+    finest = list(meshes.values())[-1]
+    run = Run.start(case, finest.element, finest.order)
+    for name, mesh in meshes.items():
+        run.solve(mesh, name)
+    return run
+
+
+def through_file(case: Case, element: str, level: int) -> tuple[Mesh, bytes]:
+    """A mesh of the family as it reads back from its file, so that the file that is kept is what was solved on."""
+    with TemporaryDirectory() as scratch:
+        write_mesh(case.problem.mesh(ELEMENTS[element], case.times, level), path := Path(scratch) / "mesh.msh")
+        return read_back(path), path.read_bytes()
+
+
+def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
     cell, options = ELEMENTS[element], case.options
-    levels = options.levels if options.levels and not options.tolerance else FEWEST_LEVELS
-    coarsest = case.problem.mesh(cell, case.times, 0)
+    levels = options.levels if options.levels and (whole or not options.tolerance) else FEWEST_LEVELS
+    coarsest = case.problem.mesh(cell, case.times, 0, whole=whole)
     unknowns = coarsest.cell_count * cell.order**2 * (cell.corners - 2) / 2 * 4.0 ** (levels - 1)
     mend = "lower levels" if options.levels else "choose later times or fewer harmonics"
     require_room(unknowns, f"{mend} (levels = {levels} with {element})")

@@ -50,6 +50,11 @@ def order_between(h: Sequence[float], errors: Sequence[float], fine: int) -> flo
     return (math.log(errors[coarse]) - math.log(errors[fine])) / math.log(h[coarse] / h[fine])
 
 
+def highest_credible(expected: float) -> float:
+    """Nodal values can converge at twice the usual order, and symmetry can cancel a leading term."""
+    return max(2 * expected, expected + 2) + SUPERCONVERGENT
+
+
 def judge(data: Sequences, unresolved: str | None = None) -> Judgement:
     """`unresolved` is advice, given if the meshes are too coarse for the exact solution itself."""
     errors, count = data.errors, len(data.errors)
@@ -72,7 +77,7 @@ def _by_orders(data: Sequences, count: int, unresolved: str | None) -> Judgement
     def undecided(reason: str) -> Judgement:
         return Judgement("inconclusive", f"{reason}; {unresolved or 'add a finer level'}.", order)
 
-    if order > max(2 * expected, expected + 2) + SUPERCONVERGENT:
+    if order > highest_credible(expected):
         return undecided(f"{name} is {order:.2f}, too far above the expected {expected:g} to be believed")
     if order >= expected - SHORTFALL:
         if abs(order - before) > data.drift or before < expected - data.drift:

@@ -1,0 +1,215 @@
+import csv
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+
+import fem
+import verify
+from fem.assembly import assemble
+from fem.cells import nodal_average
+from fem.elasticity import Material, deform
+from fem.stepping import METHODS, march
+from meshes import annulus, write_fields, write_mesh
+from meshes.cells import ELEMENTS
+from tests.support import DATA, solved_levels
+
+SOLVERS = DATA / "solvers"
+MAX_ERRORS = dict(list(csv.reader((SOLVERS / "errors.csv").read_text().splitlines()))[1:])
+
+
+def series(pattern):
+    return sorted(SOLVERS.glob(pattern))
+
+
+@pytest.mark.parametrize("name", MAX_ERRORS)
+def test_published_max_errors(name):
+    result = verify.check("tube-boiler", [SOLVERS / name], order=2, time=2.25 if "transient" in name else "steady")
+    assert result.verdict == "inconclusive"
+    assert result.studies[0].levels[0].errors.max == pytest.approx(float(MAX_ERRORS[name]), rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "options", "verdict", "cause"),
+    [
+        ("steady_cps4_L?.frd", [], "pass", None),
+        ("transient_p1_L?.xdmf", [], "pass", None),
+        ("steady_half_quad_L?.tsv", ["--time", "steady"], "pass", None),
+        ("MISTAKE_k*.frd", [], "fail", "conductivity"),
+        ("MISTAKE_backward*.xdmf", ["--time", 2.25], "fail", "order_loss"),
+    ],
+)
+def test_verdicts_on_real_solvers(pattern, options, verdict, cause, cli_json):
+    files = series(pattern)
+    (study,) = cli_json("check", "tube-boiler", files[1], files[2], files[0], "--order", 2, *options)["studies"]
+    assert study["verdict"] == verdict
+    assert [level["source"] for level in study["levels"]] == list(map(str, files))
+    assert [found["cause"] for found in study["diagnosis"]] == ([cause] if cause else [])
+    assert cause != "conductivity" or study["diagnosis"][0]["factor"] == pytest.approx(1.02, abs=2e-3)
+
+
+def test_superconvergence_passes_with_a_note():
+    (study,) = verify.check("tube-boiler", series("steady_cps4_L?.frd"), order=1).studies
+    assert study.verdict == "pass"
+    assert any("beats the expected" in note for note in study.notes)
+
+
+@pytest.mark.parametrize("digits", ["%.5e", "%.3f", "float32"])
+def test_the_precision_of_a_file_is_never_a_failure(digits, tmp_path):
+    for level, (points, values) in enumerate(solved_levels("tube-boiler", "Q4", np.inf)):
+        rows = np.column_stack([points, values])
+        rows, style = (rows.astype(np.float32), "%.18e") if digits == "float32" else (rows, digits)
+        np.savetxt(tmp_path / f"{level}.txt", rows, ["%.17g", "%.17g", style])
+    (study,) = verify.check("tube-boiler", tmp_path.glob("*.txt"), order=5, time="steady").studies
+    assert study.verdict == "inconclusive"
+    assert study.diagnosis[0].cause == "precision_floor"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "encoding"),
+    [
+        ("Ergebnis, Netz 2\nNr;X [mm];Y [mm];Temperatur [°C]\n", "{k};{x};{y};{v}", "utf-16"),
+        ("% Model: tube\n% x    y    T (K) @ t=2.25\n", "  {x}  {y}  {v}", "utf-8"),
+        ('"T","Points:0","Points:1","Points:2"\n', "{v},{x},{y},0", "utf-8-sig"),
+        ("x,y,t,T\n", "{x},{y},1,0\n{x},{y},2.25,{v}", "ascii"),
+        ("", "{x} {y} 0 {v}", "ascii"),
+    ],
+)
+def test_tables_as_programs_save_them(header, row, encoding, tmp_path):
+    points, values = solved_levels("tube-boiler", "Q1", 2.25)[0]
+    lines = [
+        row.format(k=k, x=1e3 * x, y=1e3 * y, v=f"{v:.15E}".replace("E", "D"))
+        for k, (x, y, v) in enumerate(np.c_[points, values])
+    ]
+    text = "\r\n".join(lines)
+    (tmp_path / "a.csv").write_bytes((header + (text.replace(".", ",") if ";" in row else text)).encode(encoding))
+    (study,) = verify.check("tube-boiler", [tmp_path / "a.csv"], order=2, time=2.25, length_scale=1e-3).studies
+    exact = verify.load_case("tube-boiler").problem.constants.temperature(
+        np.hypot(*points.T), np.arctan2(*points.T[::-1]), 2.25
+    )
+    assert study.levels[0].errors.max == pytest.approx(np.abs(values - exact).max(), rel=1e-9)
+
+
+@pytest.mark.parametrize(("case", "t"), [("disc-stepped", 300), ("rod-fuel", np.inf), ("shell-growing", 500)])
+def test_the_pytest_helper_serves_every_problem(case, t):
+    levels = solved_levels(case, "Q1", t, 4)
+    assert verify.assert_order(case, levels, order=2, time=t).observed_order == pytest.approx(2, abs=0.15)
+    with pytest.raises(AssertionError, match="below the expected 3"):
+        verify.assert_order(case, levels, order=3, time=t)
+
+
+def test_stress_tensors_are_turned_into_polar_components(tmp_path):
+    problem = verify.load_case("tube-stress").problem
+    for level in range(3):
+        mesh = problem.mesh(ELEMENTS["Q2"], [2.25], level)
+        temperature = fem.solve(problem.model(), mesh, [2.25])[0].temperature
+        (body,) = deform(Material(2e11, 0.3, 1.2e-5), mesh, [temperature])
+        xx, yy, xy, zz = (nodal_average(mesh, lambda cells, k=k, body=body: body.stress(cells)[k]) for k in range(4))
+        write_fields(mesh, {"T": temperature, "S": np.c_[xx, yy, zz, xy, 0 * xx, 0 * xx]}, tmp_path / f"{level}.vtu")
+    for field in ("radial_stress", "hoop_stress=S", "axial_stress"):
+        assert verify.check("tube-stress", tmp_path.glob("*.vtu"), order=2, time=2.25, field=field).verdict == "pass"
+
+
+def test_unequal_refinement_ratios():
+    problem = verify.load_case("tube-boiler").problem
+    meshes = [annulus(ELEMENTS["P1"], (0.015, 0.019), lambda r, n=n: 0.004 / n + 0 * r, 8 * n, 0) for n in (3, 4, 9)]
+    levels = [(mesh.points, fem.solve(problem.model(), mesh)[0].temperature) for mesh in meshes]
+    assert verify.assert_order("tube-boiler", levels, order=2, time="steady").observed_order == pytest.approx(
+        2, abs=0.06
+    )
+
+
+@pytest.mark.parametrize(("method", "order", "verdict"), [("bdf2", 2, "pass"), ("backward-euler", 2, "fail")])
+def test_a_series_refined_in_time_on_a_coarse_mesh(method, order, verdict, cli_json):
+    problem = verify.load_case("tube-boiler").problem
+    mesh, counts = problem.mesh(ELEMENTS["Q1"], [2.25], 0), (128, 32, 64, 256)
+    for count in counts:
+        state = march(assemble(problem.model(), mesh), METHODS[method], 2.25, count)
+        write_fields(mesh, {"T": state}, Path(f"{count}.vtu"))
+    files, steps = [f"{count}.vtu" for count in counts], ",".join(str(2.25 / count) for count in counts)
+    (study,) = cli_json("check", "tube-boiler", *files, "--order", order, "--time", 2.25, "--time-steps", steps)[
+        "studies"
+    ]
+    assert (study["refinement"], study["verdict"]) == ("time", verdict)
+    assert study["observed_order"] == pytest.approx(METHODS[method].order, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("files", "options", "message"),
+    [
+        (["steady_half_quad_L0.tsv"], [], "choose a time with --time"),
+        (["transient_cps4_L0.frd"], ["--time", 2], "stamped 0.75, 1.5, 2.25"),
+        (["transient_cps4_L0.frd"], ["--time", "steady"], "no frame for steady"),
+        (["steady_cps4_L0.frd"], ["--time", 2.25], "stamped 1"),
+        (["steady_cps4_L0.frd"], ["--field", "flux"], "no field flux"),
+        (["steady_cps4_L1.frd", "steady_cps4_binary_L1.frd"], [], "same mesh"),
+        (["steady_cps4_L0.frd"], ["--length-scale", 1000], "--length-scale 0.001"),
+        (["steady_cps4_L0.frd"], ["--length-scale", 1.01], "not the case's body"),
+        (["tri3_series_L0_v22.msh"], [], "no field"),
+        (["absent.vtu"], [], "no such file"),
+    ],
+)
+def test_refusals(files, options, message, refusal):
+    line = refusal("check", "tube-boiler", *(SOLVERS / name for name in files), "--order", 2, *options)
+    assert files[-1] in line
+    assert message in line
+
+
+def test_nan_and_several_fields_are_refused(refusal):
+    mesh = annulus(ELEMENTS["Q1"], (0.015, 0.019), lambda r: 0.002 + 0 * r, 8, 0)
+    write_fields(mesh, {"a": mesh.points[:, 0], "b": np.nan * mesh.points[:, 0]}, Path("two.vtu"))
+    assert "it has a, b" in refusal("check", "tube-boiler", "two.vtu", "--order", 2, "--time", 1)
+    assert "NaN" in refusal("check", "tube-boiler", "two.vtu", "--order", 2, "--time", 1, "--field", "b")
+
+
+@pytest.mark.parametrize(
+    ("name", "max_error"),
+    [
+        ("tri3_half_named_v41.msh", 0.0563),
+        ("tri3_named_gmsh_export.inp", 0.0572),
+        ("tri3_named_gmsh_export.med", 0.0572),
+        ("tri3_named_mm_v41.msh", 0.0572),
+        ("tri3_named_v22_binary.msh", 0.0572),
+        ("tri3_named_v41_binary.msh", 0.0572),
+    ],
+)
+def test_our_solver_on_gmsh_meshes_matches_plain_scikit_fem(name, max_error, case_file):
+    result = verify.run(case_file(times="[inf]"), meshes=[SOLVERS / name], length_scale=1e-3 if "_mm_" in name else 1)
+    assert result.studies[0].levels[0].errors.max == pytest.approx(max_error, rel=5e-3)
+
+
+@pytest.mark.parametrize("pattern", ["mixed*", "quad8*", "tri10*", "*saveall*"])
+def test_meshes_that_scikit_fem_cannot_import(pattern, case_file):
+    (study,) = verify.run(case_file(times="[inf]"), meshes=series(pattern)).studies
+    assert study.levels[0].relative_errors.L2 < 2e-3
+
+
+def test_a_users_family_in_either_orientation(case_file, tmp_path):
+    paths = []
+    for level in range(3):
+        mesh = verify.load_case("disc-stepped").problem.mesh(ELEMENTS["P1"], [300], level)
+        paths.append(tmp_path / f"{level}.vtu")
+        meshio.Mesh(np.pad(mesh.points, ((0, 0), (0, 1))), [("triangle", mesh.blocks[0].nodes[:, ::-1])]).write(
+            paths[-1]
+        )
+    assert verify.run(case_file("disc-stepped", times="[300]"), meshes=paths[::-1]).verdict == "pass"
+
+
+def test_meshes_that_are_refused(refusal, case_file):
+    assert "no surface cells" in refusal("run", "tube-boiler", "--mesh", *series("BAD*"))
+    assert "--length-scale 0.001" in refusal("run", "tube-boiler", "--mesh", *series("*_mm_*"))
+    assert "not lines of symmetry" in refusal("run", case_file(flux_sin="[0, 1e4]"), "--mesh", *series("tri3_half*"))
+    assert "follows the mesh" in refusal("run", "tube-boiler", "--element", "P2", "--mesh", *series("tri3_half*"))
+    write_mesh(verify.load_case("disc-exponent-1").problem.mesh(ELEMENTS["P1"], [1], 0), Path("disc.msh"))
+    assert "straddles" in refusal("run", case_file("disc-exponent-1", hub_radius=0.33), "--mesh", "disc.msh")
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+def test_the_loop_through_calculix(cli, cli_json):
+    meshes = cli("mesh", "tube-boiler", "--element", "Q1", "--levels", 3, "--format", "calculix").stdout.split()
+    subprocess.run([sys.executable, DATA.parent.parent / "examples" / "calculix.py", *meshes], check=True)
+    assert cli_json("check", "tube-boiler", *Path("meshes").glob("*.frd"), "--order", 2)["verdict"] == "pass"

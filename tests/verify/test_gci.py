@@ -1,0 +1,90 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import verify
+
+
+def estimate(values, dim=None, order=2, **sizes):
+    return verify.gci(sizes | {"f": values}, dim=dim, order=order).quantities[0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "values", "order", "extrapolated", "percent", "kind"),
+    [
+        ([18000, 8000, 4500], [6.063, 5.972, 5.863], 1.533969, 6.1684956, 2.17499, "monotone"),
+        ([18000, 4500, 980], [10.7880, 10.7250, 10.6050], 0.7519005, 10.880104, 1.06720, "monotone"),
+        ([18000, 4500, 980], [6.0042, 5.9624, 6.0909], 1.5076917, 6.0268737, 0.47204, "oscillatory"),
+    ],
+)
+def test_celiks_table(cells, values, order, extrapolated, percent, kind):
+    found = estimate(values, dim=2, cells=cells)
+    assert found.convergence == kind
+    assert (found.order, found.extrapolated) == pytest.approx((order, extrapolated), abs=6e-7)
+    assert 100 * found.gci_fine == pytest.approx(percent, abs=6e-6)
+
+
+def test_nasas_example_as_a_spreadsheet_saves_it(cli_json):
+    Path("grids.csv").write_bytes(
+        "Study 7\nGrid;h [mm];Recovery\nmid;2;0,96854\nfine;1;0,97050\ncoarse;4;0,96178\n".encode("utf-16")
+    )
+    (found,) = cli_json("gci", "grids.csv")["quantities"]
+    assert found["name"] == "Recovery"
+    assert (found["order"], 100 * found["gci_fine"]) == pytest.approx((1.786170, 0.103083), abs=6e-7)
+    assert found["extrapolated"] == pytest.approx(0.97130, abs=6e-6)
+    assert found["asymptotic_ratio"] == pytest.approx(1.002, abs=6e-4)
+    assert found["least_squares"] is None
+
+
+def test_the_flat_plate():
+    values = np.array([2.70562153, 2.70673749, 2.71115173, 2.72834697, 2.79568508]) * 1e-3
+    found = estimate(values, dim=2, cells=[208896, 52224, 13056, 3264, 816])
+    assert (round(found.order, 2), round(100 * found.gci_fine, 3)) == (1.98, 0.017)
+    assert found.least_squares.weighted
+    assert found.least_squares.order == pytest.approx(1.96811, abs=6e-6)
+    assert found.least_squares.extrapolated == pytest.approx(2.7052339e-3, abs=6e-11)
+    assert found.least_squares.uncertainty == pytest.approx(4.920e-7, abs=6e-11)
+
+
+def test_inputs_that_other_tools_get_wrong():
+    linear = estimate([1.1, 1.13, 1.26], h=[1, 1.3, 2.6])
+    assert (linear.order, linear.extrapolated) == pytest.approx((1, 1))
+    for values in ([1.4, 1.2, 1.1], [1.4, 1.0, 1.1], [1.1, 1, 1]):
+        divergent = estimate(values, h=[1, 2, 4])
+        assert (divergent.convergence, divergent.gci_fine, divergent.verdict) == ("divergent", None, "fail")
+    converged = estimate([2, 2, 2], h=[1, 2, 4])
+    assert (converged.convergence, converged.order, converged.verdict) == ("converged", None, "pass")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_power_law_is_recovered_at_any_ratios(seed):
+    rng = np.random.default_rng(seed)
+    h, order = np.cumprod(rng.uniform(1.2, 3, 5)), rng.uniform(1.1, 3.9)
+    found = estimate(3 + 0.01 * h**order, h=h, order=4)
+    assert (found.order, found.extrapolated) == pytest.approx((order, 3))
+    assert (found.least_squares.order, found.least_squares.extrapolated) == pytest.approx((order, 3), rel=1e-4)
+    assert 1.25 * 0.01 * found.target_h**order / found.value == pytest.approx(0.001)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("h,f\n1,2\n2,3\n", "at least 3"),
+        ("h,f\n1,2\n1,3\n2,4\n", "no two the same"),
+        ("cells,f\n1,2\n4,3\n16,4\n", "--dim"),
+        ("size,f\n1,2\n2,3\n4,4\n", "h or cells"),
+        ("h,f\n1,2\n2,\n4,4\n", "line 3"),
+    ],
+)
+def test_bad_tables(text, message, refusal):
+    Path("grids.csv").write_text(text)
+    assert message in refusal("gci", "grids.csv")
+
+
+def test_a_study_sets_the_band_beside_the_true_error(case_file):
+    peak, flow = verify.run(case_file(times="[inf]"), elements=["Q1"]).quantities
+    assert peak.exact == pytest.approx(104.10902982517241)
+    assert flow.exact == pytest.approx(206000 * 2 * np.pi * 0.019)  # all that enters must leave
+    assert peak.covered
+    assert flow.covered

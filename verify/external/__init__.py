@@ -1,0 +1,1 @@
+"""Meshes and results that come from, or go to, other programs."""

@@ -1,0 +1,33 @@
+"""How many digits a file kept, read from its numbers alone."""
+
+import numpy as np
+
+from meshes.cells import Array
+
+_SAMPLE = 4000
+
+
+def rounding(numbers: Array) -> Array:
+    """The spacing, at each number, of the coarsest format that holds them all: decimal digits or single precision."""
+    distinct = np.unique(numbers[:: max(numbers.size // _SAMPLE, 1)])
+    spacing = np.spacing(np.abs(numbers))
+    # A few values, or an even lattice, look short by themselves and show nothing about the format.
+    if distinct.size < 4 or np.ptp(np.diff(distinct)) <= 1e-12 * np.ptp(distinct):
+        return spacing
+    distinct = distinct[np.abs(distinct) > 1e-20 * np.abs(distinct).max()]
+    single = bool(np.abs(distinct).max() < 1e38 and (distinct.astype(np.float32) == distinct).all())
+    slack, most = (7e-8, 6) if single else (1e-15, 13)
+
+    def holds(step: Array | float) -> bool:
+        return bool((np.abs(distinct - np.round(distinct / step) * step) <= slack * np.abs(distinct)).all())
+
+    if single:
+        spacing = np.spacing(np.abs(numbers).astype(np.float32)).astype(float)
+    largest = float(_decade(distinct).max())
+    significant = next((10.0**-k for k in range(2, most) if holds(_decade(distinct) * 10.0**-k)), 0.0)
+    decimals = next((largest * 10.0**-k for k in range(1, most) if holds(largest * 10.0**-k)), 0.0)
+    return np.maximum(np.maximum(spacing, significant * _decade(numbers)), decimals)
+
+
+def _decade(numbers: Array) -> Array:
+    return np.asarray(10.0 ** np.floor(np.log10(np.maximum(np.abs(numbers), 1e-300)) + 1e-9))
