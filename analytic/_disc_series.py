@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.optimize.elementwise import find_root
 
 from analytic._bessel import phase
 from analytic._body import AccuracyError, Array
 from analytic._disc_laplace import Heating
+from analytic._roots import bracketed_roots
 from analytic._tube_series import DECAYED
 
 _MOST_TERMS = 20_000
@@ -85,10 +85,8 @@ def roots(heating: Heating, count: int) -> Array:
     with np.errstate(all="ignore"):
         while _excess_phase(heating, lowest, index[:1] if index.size else lowest)[0] > 0 and lowest[0] > 1e-150:
             lowest /= 4
-        found = find_root(lambda mu, m: _excess_phase(heating, mu, m), (lowest, highest), args=(index,))
-    if not found.success.all():
-        raise AccuracyError("the roots of this disc cannot be isolated in double precision")
-    return np.concatenate([np.zeros(count - index.size), found.x])
+    found = bracketed_roots(lambda mu: _excess_phase(heating, mu, index), lowest, highest)
+    return np.concatenate([np.zeros(count - index.size), found])
 
 
 def terms_needed(heating: Heating, t: Array) -> int:

@@ -85,6 +85,8 @@ def sample(radial: Radial, x: Array, t: Array) -> Array:
     """The profile, from a table for each time that has enough points to pay for one."""
     if t.size == 1:
         return _at_one_time(radial, x, t)
+    if x.size < _WORTH_A_TABLE:
+        return radial.profile(x, t)
     times, which, counts = np.unique(t, return_inverse=True, return_counts=True)
     out = np.empty((4, x.size))
     alone = (counts[which] > 8) if times.size < 200 else (counts[which] >= _WORTH_A_TABLE)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from analytic._bessel import cylinder_pair, nearest_turn, phase
-from analytic._body import EPS, AccuracyError, Array
+from analytic._body import EPS, Array
+from analytic._roots import bracketed_roots
 
 DECAYED = 42.0  # a mode with γ²Fo above this is below 1e-18 of its start
 
@@ -118,11 +118,8 @@ def roots(harmonic: Harmonic, count: int) -> Array:
     lumped = harmonic.robin[1] or 1.0
     lowest = harmonic.n / harmonic.ratio or 0.1 * np.sqrt(lumped / (1 + np.log(harmonic.ratio))) / harmonic.ratio
     highest = 1.01 * np.hypot((index + 1) * np.pi / harmonic.wall, harmonic.n)
-    with np.errstate(all="ignore"):
-        found = find_root(lambda gamma, m: excess_phase(harmonic, gamma, m), (lowest, highest), args=(index,))
-    if not found.success.all():
-        raise AccuracyError(f"the roots for n = {harmonic.n} cannot be isolated in double precision")
-    return np.concatenate([np.zeros(count - index.size), found.x])
+    found = bracketed_roots(lambda gamma: excess_phase(harmonic, gamma, index), lowest, highest)
+    return np.concatenate([np.zeros(count - index.size), found])
 
 
 @dataclass(frozen=True)

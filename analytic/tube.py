@@ -99,6 +99,13 @@ class Tube(Body):
         return self.film_coefficient * self.inner_radius / self.conductivity
 
     @property
+    def thermal_modulus(self) -> float:
+        """S = Eα/(1 − ν)."""
+        if self.youngs_modulus is None or self.poisson_ratio is None or self.thermal_expansion is None:
+            raise ValueError(f"stresses need the elastic constants; add {', '.join(_ELASTIC_KEYS)}")
+        return self.youngs_modulus * self.thermal_expansion / (1 - self.poisson_ratio)
+
+    @property
     def harmonics(self) -> list[tuple[int, float, float]]:
         """(n, qₙ, sₙ) for each harmonic that is present in the flux."""
         pairs = zip_longest(self.flux_cos, self.flux_sin, fillvalue=0.0)
@@ -115,13 +122,11 @@ class Tube(Body):
         return self._continued_stresses(self._inside(r), t)
 
     def _continued_stresses(self, r: ArrayLike, t: ArrayLike) -> Stresses:
-        if self.youngs_modulus is None or self.poisson_ratio is None or self.thermal_expansion is None:
-            raise ValueError(f"stresses need the elastic constants; add {', '.join(_ELASTIC_KEYS)}")
+        modulus = self.thermal_modulus
         if any(n > 0 for n, _, _ in self.harmonics):
             raise ValueError("exact stresses are known for a uniform flux only; keep flux_cos[0] alone")
         times = checked_times(t)
         self._require_steady_state(times)
-        modulus = self.youngs_modulus * self.thermal_expansion / (1 - self.poisson_ratio)
         unit = modulus * sum(self.flux_cos[:1]) * self.outer_radius / self.conductivity
         response, x = self._response(0), (np.asarray(r) - self.outer_radius) / self.inner_radius
         return stresses(response, response.harmonic.ratio, x, times, unit, response.fourier_rate)

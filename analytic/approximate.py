@@ -1,0 +1,196 @@
+"""Handbook formulas, each with the signature of the exact solution that it approximates.
+
+For the tube ρ = r/a, ω = b/a, Bi = ha/k and Fo = κt/a². Unless a formula says otherwise it is for a flux that starts
+at t = 0 and stays constant.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from analytic import _tube_series as series
+from analytic._body import Array
+from analytic.disc import Disc
+from analytic.rod import Rod
+from analytic.tube import Tube
+
+__all__ = [
+    "even_film",
+    "flat_wall",
+    "heat_balance_root",
+    "heat_balance_stresses",
+    "heat_balance_temperature",
+    "lumped_capacity",
+    "one_harmonic",
+    "one_term_disc",
+    "one_term_tube",
+    "quasi_steady_ramp",
+    "semi_infinite",
+]
+
+
+def heat_balance_root(tube: Tube) -> float:
+    """μ, an estimate of the first root for n = 0 (Taler 1979, eq. 1.16)."""
+    omega, resistance = _ratio(tube), 1 / tube.biot if tube.biot else np.inf
+    return float(np.sqrt(24 / ((omega - 1) * (12 * (omega + 1) * resistance + (omega - 1) * (5 * omega + 3)))))
+
+
+def heat_balance_temperature(tube: Tube, r: ArrayLike, t: ArrayLike) -> Array:
+    """Taler's quadratic profile under a uniform flux: a heated layer that deepens, and then the whole wall."""
+    rho = np.asarray(r) / tube.inner_radius
+    front, (constant, linear, square) = _heat_balance(tube, _fourier(tube, t))
+    depth = np.maximum(rho - front, 0)
+    return np.asarray(tube.fluid_temperature + _unit(tube) * (constant + linear * depth + square * depth**2))
+
+
+def heat_balance_stresses(tube: Tube, r: ArrayLike, t: ArrayLike) -> tuple[Array, Array, Array]:
+    """The radial, hoop and axial stress of that profile."""
+    rho, omega = np.asarray(r) / tube.inner_radius, _ratio(tube)
+    front, coefficients = _heat_balance(tube, _fourier(tube, t))
+
+    def moment(radius: Array | float) -> Array:
+        """∫ T* ρ dρ from the inner wall."""
+        depth = np.maximum(radius - front, 0)
+        terms = (c * depth ** (k + 1) * (front / (k + 1) + depth / (k + 2)) for k, c in enumerate(coefficients))
+        return np.asarray(sum(terms))
+
+    mean = 2 * moment(omega) / (omega**2 - 1) * _unit(tube)
+    radial = (1 - rho**-2) * mean / 2 - moment(rho) * _unit(tube) / rho**2
+    axial = mean - (heat_balance_temperature(tube, r, t) - tube.fluid_temperature)
+    return tube.thermal_modulus * radial, tube.thermal_modulus * (axial - radial), tube.thermal_modulus * axial
+
+
+def _first_phase(omega: float) -> float:
+    """Fo₁, at which the heated layer reaches the inner wall."""
+    reach = 1 - 1 / omega
+    return omega**2 * (reach**2 / 6 - reach**3 / 24)
+
+
+def _heat_balance(tube: Tube, fourier: Array) -> tuple[Array, Array]:
+    """The ρ of the layer's front, and T* as a polynomial in the distance from it."""
+    omega, biot = _ratio(tube), tube.biot
+    switch = _first_phase(omega)
+    # The least positive root of Fo = ω² (d²/6 − d³/24), in a form that keeps its digits for small Fo.
+    angle = np.arcsin(np.sqrt(np.minimum(fourier, switch) * 81 / 32) / omega) / 3
+    reach = np.maximum(16 / 3 * np.sin(angle) * np.sin(angle + np.pi / 3), 1e-300)
+    late = np.maximum(fourier - switch, 0)
+    slope = -np.expm1(-(heat_balance_root(tube) ** 2) * late) if biot else 0 * late
+    wall = slope / biot if biot else 2 * late / (omega**2 - 1)
+    front = np.where(fourier < switch, omega * (1 - reach), 1.0)
+    return front, np.array(
+        [wall, slope, (1 / omega - slope) / (2 * np.where(fourier < switch, omega * reach, omega - 1))]
+    )
+
+
+def one_term_tube(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
+    """The steady state and the slowest mode of each harmonic."""
+    _require_constant_flux(tube)
+    radii, angles, fourier = np.broadcast_arrays(r, phi, _fourier(tube, t))
+    x, total = (radii.ravel() - tube.outer_radius) / tube.inner_radius, np.zeros(radii.shape)
+    for n, cos, sin in tube.harmonics:
+        harmonic = tube._response(n).harmonic
+        with np.errstate(invalid="ignore"):
+            profile = series.steady(harmonic, x) + series.transient(harmonic, x, fourier.ravel(), np.zeros(1), 1)
+        total += profile[0].reshape(radii.shape) * (cos * np.cos(n * angles) + sin * np.sin(n * angles))
+    return tube.fluid_temperature + total * tube.outer_radius / tube.conductivity
+
+
+def one_term_disc(disc: Disc, r: ArrayLike, t: ArrayLike) -> Array:
+    """The slowest mode alone."""
+    return disc._partial_sum(r, t, 1)
+
+
+def lumped_capacity(tube: Tube, t: ArrayLike) -> Array:
+    """One temperature for the whole wall, under a uniform flux."""
+    rate, biot = 2 * _fourier(tube, t) / (_ratio(tube) ** 2 - 1), tube.biot
+    return tube.fluid_temperature + _unit(tube) * (-np.expm1(-biot * rate) / biot if biot else rate)
+
+
+def flat_wall(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
+    """A plate as thick as the wall under the local flux, with no curvature and no heat flow round the tube."""
+    _require_constant_flux(tube)
+    thickness = tube.outer_radius - tube.inner_radius
+    biot, depth = tube.film_coefficient * thickness / tube.conductivity, (tube.outer_radius - np.asarray(r)) / thickness
+    fourier = tube.diffusivity * np.asarray(t) / thickness**2
+    if biot == 0:
+        raise ValueError("the flat-wall formula needs a film coefficient above 0")
+    # The roots of μ tan μ = Bi, by Newton's method on μ − mπ − atan(Bi/μ), which is concave and rising.
+    turns = np.pi * np.arange(120)
+    mu = turns + np.arctan(np.sqrt(biot)) * (turns == 0) / 2 + 1e-9 * (turns > 0)
+    for _ in range(12):
+        mu -= (mu - turns - np.arctan(biot / mu)) / (1 + 1 / (mu**2 / biot + biot))
+    modes = 4 * np.cos(mu * depth[..., None]) / (mu * (2 * mu + np.sin(2 * mu))) * np.exp(-(mu**2) * fourier[..., None])
+    rise = _local_flux(tube, phi) * thickness / tube.conductivity * (1 / biot + 1 - depth - modes.sum(axis=-1))
+    # Before the heat is near the far face, where these modes would not be enough, the plate is a half-space.
+    return np.where(fourier < 0.002, semi_infinite(tube, r, phi, np.minimum(t, 1e300)), tube.fluid_temperature + rise)
+
+
+def semi_infinite(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
+    """A half-space under the local flux: 2q√(κt)/k · ierfc(depth/(2√(κt)))."""
+    _require_constant_flux(tube)
+    length = np.maximum(2 * np.sqrt(tube.diffusivity * np.asarray(t)), 1e-150)
+    z = (tube.outer_radius - np.asarray(r)) / length
+    ierfc = np.exp(-(z**2)) / np.sqrt(np.pi) - z * special.erfc(z)
+    return np.asarray(tube.fluid_temperature + _local_flux(tube, phi) * length / tube.conductivity * ierfc)
+
+
+def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
+    """The steady state for the present flux, less the constant lag of its present ramp (Taler 1978, eq. 2.56)."""
+    radii, angles, times = np.broadcast_arrays(r, phi, t)
+    corners, factors = np.transpose(tube.flux_history)
+    rates = np.append(np.diff(factors) / np.diff(corners), 0) * tube.inner_radius**2 / tube.diffusivity
+    factor, rate = np.interp(times, corners, factors), rates[np.maximum(np.searchsorted(corners, times) - 1, 0)]
+    x, total = (radii.ravel() - tube.outer_radius) / tube.inner_radius, np.zeros(radii.shape)
+    for n, cos, sin in tube.harmonics:
+        steady, lag = (
+            part(tube._response(n).harmonic, x)[0].reshape(radii.shape) for part in (series.steady, series.lag)
+        )
+        total += (factor * steady - rate * lag) * (cos * np.cos(n * angles) + sin * np.sin(n * angles))
+    return tube.fluid_temperature + total * tube.outer_radius / tube.conductivity
+
+
+def one_harmonic(rod: Rod, r: ArrayLike, phi: ArrayLike) -> Array:
+    """The rod with its recurrence cut off after cos mφ, for a radial source."""
+    mean, first = rod._by_fraction(rod._surface_flux()[:2], rod._half_swing)
+    surface = rod._surface_flux()[0] / rod.biot
+    return np.asarray(
+        even_film(rod, r)
+        + mean
+        - surface
+        + first * (np.asarray(r) / rod.radius) ** rod.lobes * np.cos(rod.lobes * np.asarray(phi))
+    )
+
+
+def even_film(rod: Rod, r: ArrayLike) -> Array:
+    """The rod with the film coefficient replaced by its mean, for a radial source."""
+    if any(n for n, _, _ in rod._source_terms()):
+        raise ValueError("this formula is for a source that depends on the radius alone")
+    x = np.asarray(r) / rod.radius
+    terms = (q / (j + 2) * ((1 - x ** (j + 2)) / (j + 2) + 1 / rod.biot) for _, j, q in rod._source_terms())
+    return np.asarray(sum(terms, rod.fluid_temperature + 0 * x))
+
+
+def _ratio(tube: Tube) -> float:
+    return tube.outer_radius / tube.inner_radius
+
+
+def _fourier(tube: Tube, t: ArrayLike) -> Array:
+    return np.asarray(tube.diffusivity * np.asarray(t, float) / tube.inner_radius**2)
+
+
+def _unit(tube: Tube) -> float:
+    """qb/k, for formulas that know a uniform flux only."""
+    _require_constant_flux(tube)
+    if any(n for n, _, _ in tube.harmonics):
+        raise ValueError("this formula is for a uniform flux; keep flux_cos[0] alone")
+    return sum(tube.flux_cos[:1]) * tube.outer_radius / tube.conductivity
+
+
+def _require_constant_flux(tube: Tube) -> None:
+    if any(factor != 1 for _, factor in tube.flux_history):
+        raise ValueError("this formula is for a constant flux; remove flux_history")
+
+
+def _local_flux(tube: Tube, phi: ArrayLike) -> Array:
+    angles = np.asarray(phi, float)
+    return np.asarray(sum((q * np.cos(n * angles) + s * np.sin(n * angles) for n, q, s in tube.harmonics), 0 * angles))
