@@ -6,7 +6,7 @@ element, mapping and numbering serves every order, mixed meshes and boundary edg
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -21,40 +21,44 @@ from meshes.mesh import Block, Mesh
 _TOPOLOGY = {"line": skfem.MeshLine1, "triangle": skfem.MeshTri1, "quad": skfem.MeshQuad1}
 _POINTS_PER_CHUNK = 150_000  # keeps the arrays of a chunk in cache, and memory flat on large meshes
 
+Rule = int | tuple[float, ...] | None  # the degree of a quadrature rule, one reference point, or the nodes
 
-@cache
-def _reference(cell: CellType, degree: int | None) -> tuple[Array, Array, Array, Array]:
-    if degree is None:
+
+@lru_cache(maxsize=128)
+def _reference(cell: CellType, rule: Rule) -> tuple[Array, Array, Array, Array]:
+    if isinstance(rule, tuple):
+        points, weights = np.array(rule)[:, None], np.ones(1)
+    elif rule is None:
         points, weights = cell.lattice.T / cell.order, np.ones(len(cell.lattice))
     else:
-        points, weights = get_quadrature(_TOPOLOGY[cell.shape].elem.refdom, degree)
+        points, weights = get_quadrature(_TOPOLOGY[cell.shape].elem.refdom, rule)
     return points, weights, *shape_functions(cell, points)
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Some cells or edges of a mesh, at the points of a quadrature rule of the given degree, or else at their nodes.
+    """Some cells or edges of a mesh, at the points of a rule.
 
     Arrays are indexed [cell, point], after any axes of direction.
     """
 
     mesh: Mesh
     block: Block
-    degree: int | None
+    rule: Rule
 
     @cached_property
     def x(self) -> Array:
-        return np.asarray(self._coordinates @ _reference(self.block.cell, self.degree)[2])
+        return np.asarray(self._coordinates @ _reference(self.block.cell, self.rule)[2])
 
     @cached_property
     def dx(self) -> Array:
-        return np.abs(self._geometry[0]) * _reference(self.block.cell, self.degree)[1]
+        return np.abs(self._geometry[0]) * _reference(self.block.cell, self.rule)[1]
 
     def coefficient(self, coefficient: Coefficient) -> Array:
         return evaluate(coefficient, self.x[0], self.x[1], self.block.regions)
 
     def value(self, nodal: Array) -> Array:
-        return np.asarray(nodal[self.block.nodes] @ _reference(self.block.cell, self.degree)[2])
+        return np.asarray(nodal[self.block.nodes] @ _reference(self.block.cell, self.rule)[2])
 
     def gradient(self, nodal: Array) -> Array:
         return np.asarray(np.einsum("ijcp,icp->jcp", self._geometry[1], self._local_gradient(nodal[self.block.nodes])))
@@ -62,7 +66,7 @@ class Cells:
     @cached_property
     def basis(self) -> skfem.CellBasis:
         cell, nodes = self.block.cell, self.block.nodes
-        points, weights, values, gradients = _reference(cell, self.degree)
+        points, weights, values, gradients = _reference(cell, self.rule)
         corners = np.ascontiguousarray(nodes[:, : cell.corners].T)
         topology = _TOPOLOGY[cell.shape](self.mesh.points[:1].T, corners, validate=False)
         element = skfem.element.ElementH1()
@@ -82,7 +86,7 @@ class Cells:
 
     def _local_gradient(self, nodal: Array) -> Array:
         # Differences within a cell keep the digits that a small cell far from the origin would lose.
-        gradients = _reference(self.block.cell, self.degree)[3]
+        gradients = _reference(self.block.cell, self.rule)[3]
         return np.array([(nodal - nodal[..., :1]) @ gradients[:, k] for k in range(gradients.shape[1])])
 
     @cached_property
@@ -101,12 +105,33 @@ class Cells:
         return determinant, np.array([[y_v, -x_v], [-y_u, x_u]]) / determinant
 
 
-def body_cells(mesh: Mesh, degree: int | None) -> Iterator[Cells]:
+def body_cells(mesh: Mesh, rule: Rule) -> Iterator[Cells]:
     for block in mesh.blocks:
-        step = max(_POINTS_PER_CHUNK // len(_reference(block.cell, degree)[1]), 1)
+        step = max(_POINTS_PER_CHUNK // len(_reference(block.cell, rule)[1]), 1)
         for start in range(0, len(block.nodes), step):
             part = slice(start, start + step)
-            yield Cells(mesh, Block(block.cell, block.nodes[part], block.regions[part]), degree)
+            yield Cells(mesh, Block(block.cell, block.nodes[part], block.regions[part]), rule)
+
+
+def cell_at(mesh: Mesh, point: Array) -> Cells:
+    """The cell that holds a point, at that point; or the nearest, if rounding or a curved wall leaves it outside."""
+    candidates = []
+    for block in mesh.blocks:
+        distances = np.linalg.norm(mesh.points[block.nodes] - point, axis=2).min(axis=1)
+        for k in np.argsort(distances)[:12]:
+            nodes, local = mesh.points[block.nodes[k]], np.full(2, 1 / 3)
+            for _ in range(12):
+                values, gradients = shape_functions(block.cell, local[:, None])
+                step = np.linalg.solve(nodes.T @ gradients[..., 0], point - values[:, 0] @ nodes)
+                local = np.clip(local + step, -0.2, 1.2)
+            beyond = max(-local.min(), (local.sum() if block.cell.shape == "triangle" else local.max()) - 1)
+            candidates.append(
+                (beyond, Cells(mesh, Block(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local)))
+            )
+    beyond, cells = min(candidates, key=lambda candidate: candidate[0])
+    if beyond > 0.1:
+        raise SolverError(f"the point x = {point[0]:g}, y = {point[1]:g} is not in the mesh")
+    return cells
 
 
 def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:

@@ -85,6 +85,18 @@ def _wedge(radius: float, start: float, stop: float, along: Array, outward: Arra
     ]
 
 
+def rectangle(cell: CellType, radii: tuple[float, float], height: float, across: int, level: int) -> Mesh:
+    """The (r, z) section of a cylinder, with the walls "outer", "bottom" and "top", and "inner" or else "axis"."""
+    lines = [np.linspace(start, stop, (across << level) + 1) for start, stop in (radii, (0, height))]
+    walls: dict[str, Callable[[Array, Array], Mask]] = {
+        "inner" if radii[0] else "axis": lambda r, _: r == radii[0],
+        "outer": lambda r, _: r == radii[1],
+        "bottom": lambda _, z: z == 0,
+        "top": lambda _, z: z == height,
+    }
+    return sew([Patch(lambda r, z: (r, z), lines[0], lines[1])], cell).named(walls)
+
+
 def half_section(
     cell: CellType, radii: Sequence[float], thickness: Sequence[Callable[[Array], Array]], size: Size, level: int
 ) -> Mesh:

@@ -2,11 +2,13 @@
 
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from verify.console import Commands, reporting
+from verify.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from verify.result import Result
@@ -54,21 +56,25 @@ def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
 
 
 @main.command("list")
-def list_cases() -> None:
+@click.option("--formulas", is_flag=True, help="List the built-in formulas instead.")
+def list_built_in(formulas: bool) -> None:
     """List the built-in cases."""
-    from verify.inputs.case import built_in_cases
+    from verify.inputs.catalogue import CASES, FORMULAS
 
-    for name, title in built_in_cases().items():
-        click.echo(f"{name:<24}{title}")
+    for name, title in (FORMULAS if formulas else CASES).titles().items():
+        click.echo(f"{name:<28}{title}")
 
 
 @main.command()
 @click.argument("name")
 def init(name: str) -> None:
-    """Print a built-in case as a commented case file."""
-    from verify.inputs.case import built_in_text
+    """Print a built-in case or formula as a commented file."""
+    from verify.inputs.catalogue import CASES, FORMULAS
 
-    click.echo(built_in_text(name).encode(), nl=False)
+    known = {entry: catalogue for catalogue in (CASES, FORMULAS) for entry in catalogue.titles()}
+    if name not in known:
+        raise InputError(f"{name}: there is no such built-in case or formula; {suggestion(name, known)}")
+    click.echo(known[name].text(name).encode(), nl=False)
 
 
 @main.command()
@@ -134,3 +140,51 @@ def gci(table: str, **options: Any) -> "Result":
     from verify import uncertainty
 
     return uncertainty.gci(table, **options)
+
+
+@main.command()
+@click.argument("source", metavar="NAME|FILE")
+@click.option("--tolerance", type=float, help="Fail if the worst relative error is above this; 0.05 is 5 %.")
+@_parallel
+@reporting
+def formula(source: str, jobs: int | None, **options: Any) -> "Result":
+    """Find where an approximate formula holds. `list --formulas` names the built-in ones."""
+    from verify.executor import usual_jobs
+    from verify.formulas import sweep
+
+    return sweep.formula(source, jobs=usual_jobs() if jobs is None else jobs, **options)
+
+
+@main.command()
+@reporting
+def papers(**options: Any) -> "Result":
+    """Recompute the source papers' tables, and list their errors."""
+    from verify.literature import recompute
+
+    return recompute.papers(**options)
+
+
+@main.command()
+@click.argument("case")
+@click.option("--language", type=click.Choice(["python", "c", "fortran"], case_sensitive=False), default="python")
+def terms(case: str, language: str) -> None:
+    """Print the source and the wall data of a manufactured solution as code."""
+    from verify.inputs.case import load_case
+    from verify.problems.manufactured import ManufacturedProblem
+
+    if not isinstance(problem := load_case(case).problem, ManufacturedProblem):
+        raise InputError(f'{case}: only a case with problem = "manufactured" has terms to print')
+    click.echo(problem.code(language), nl=False)
+
+
+@main.command()
+@click.argument("stored", metavar="RESULT.JSON")
+@reporting
+def report(stored: str, out: Path | None) -> "Result":
+    """Render a stored result again, without solving."""
+    from verify.stored import load_result, write_report
+
+    result = load_result(stored)
+    if out:
+        write_report(result, out)
+    return result

@@ -68,15 +68,22 @@ def reporting(command: Callable[..., "Result"]) -> Callable[..., None]:
     @click.option("--out", type=click.Path(path_type=Path), default="report", show_default=True, help="Report folder.")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else.")
     @click.option("--no-report", is_flag=True, help="Write no report.")
+    @click.option(
+        "--junit", metavar="FILE", type=click.Path(path_type=Path, dir_okay=False), help="Also write JUnit XML."
+    )
     @wraps(command)
-    def reported(out: Path, as_json: bool, no_report: bool, **arguments: Any) -> None:
+    def reported(out: Path, as_json: bool, no_report: bool, junit: Path | None, **arguments: Any) -> None:
         from verify.inputs.files import printable
         from verify.provenance import command_line
         from verify.report import publish, terminal
+        from verify.report.junit import to_junit
 
         context = click.get_current_context()
         command_line.set(printable(context.meta["command"]))
+        publish.check_writable(junit and junit.parent)
         result = command(out=None if no_report else out, **arguments)
+        if junit:
+            publish.write_together({junit.name: to_junit(result)}, junit.parent)
         if as_json:
             click.echo(publish.to_json(result), nl=False)
         else:

@@ -20,6 +20,7 @@ from verify.errors import InputError
 log = logging.getLogger("verify")
 T = TypeVar("T")
 
+_CONNECTING = 10.0  # seconds
 _PATIENCE = 30.0  # seconds to wait for a cluster that has no worker left
 _BYTES_PER_JOB = 2**30
 
@@ -110,15 +111,14 @@ def _on_cluster(tasks: Sequence[Task[T]], address: str) -> Iterator[tuple[int, T
     except ImportError as error:
         raise InputError("--scheduler needs Dask; install heatverify with its extra [cluster]") from error
     try:
-        client: Any = distributed.Client(address, timeout=10, set_as_default=False)
+        client: Any = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there") from error
     with client:
         pending = {client.submit(task.__call__, pure=False): number for number, task in enumerate(tasks)}
         staffed = time.monotonic()
         while pending and time.monotonic() - staffed < _PATIENCE:
-            with suppress(TimeoutError, distributed.client.FutureCancelledError, distributed.CancelledError):
-                distributed.wait(list(pending), timeout=1, return_when="FIRST_COMPLETED")
+            time.sleep(0.1)
             for future in [future for future in pending if future.done()]:
                 number = pending.pop(future)
                 # The scheduler has already tried such a task on other workers.

@@ -1,9 +1,9 @@
 """The tables and figures of a report, as plain data. A stored result can be drawn again from them alone."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Numbers = tuple[float, ...]
 Cell = str | int | float | None
@@ -23,6 +23,12 @@ class Table(Data):
     title: str
     columns: tuple[Column, ...]
     rows: tuple[tuple[Cell, ...], ...]
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError("must have one cell for each column in every row")
+        return self
 
 
 class Curve(Data):
@@ -72,11 +78,26 @@ class FieldMap(Data):
     to_scale: bool = True
 
 
+class ContourMap(Data):
+    """Positive values on a grid, a row for each y, with lines at some levels."""
+
+    kind: Literal["contours"] = "contours"
+    title: str
+    x_label: str
+    y_label: str
+    x: Numbers
+    y: Numbers
+    values: tuple[Numbers, ...]
+    levels: Numbers
+    log_x: bool = False
+    log_y: bool = False
+
+
 class Panel(Data):
     """Panels side by side, under one caption."""
 
     caption: str
-    figures: tuple[Annotated[Plot | Drawing | FieldMap, Field(discriminator="kind")], ...]
+    figures: tuple[Annotated[Plot | Drawing | FieldMap | ContourMap, Field(discriminator="kind")], ...]
 
 
 class Section(Data):
@@ -84,6 +105,7 @@ class Section(Data):
     paragraphs: tuple[str, ...] = ()
     equations: tuple[str, ...] = ()
     """In the subset of TeX that Matplotlib typesets."""
+    listings: tuple[str, ...] = ()
     panels: tuple[Panel, ...] = ()
     tables: tuple[Table, ...] = ()
 

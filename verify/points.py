@@ -27,16 +27,14 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str]) -> Ite
         if name not in FIELDS:
             raise InputError(f"--field {name}: there is no such field; {suggestion(name, FIELDS)}")
     table = read_table(points) if points else None
-    columns = _columns(table) if table else case.problem.domain.sample_points()
+    columns = _columns(table, case.problem.domain.axes) if table else case.problem.domain.sample_points()
     lines = np.array(table.lines if table else [])
     if "t" not in columns:
         count = len(next(iter(columns.values())))
         columns = {name: np.tile(values, len(case.times)) for name, values in columns.items()}
         columns["t"], lines = np.repeat(case.times, count), np.tile(lines, len(case.times))
-    if "x" in columns:
-        r, phi = np.hypot(columns["x"], columns["y"]), np.arctan2(columns["y"], columns["x"])
-    else:
-        r, phi = columns["r"], columns["phi"]
+    first, second, _ = columns.values()
+    r, phi = (first, second) if "phi" in columns else (np.hypot(first, second), np.arctan2(second, first))
     if table:
         _check_rows(case, r, phi, columns["t"], table.source.name, lines)
     with blaming(case.source.name):
@@ -47,17 +45,21 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str]) -> Ite
         yield ",".join(map(repr, row))
 
 
-def _columns(table: TextTable) -> dict[str, Array]:
+def _columns(table: TextTable, axes: tuple[str, str]) -> dict[str, Array]:
     found = {
         "x": table.find("x"),
         "y": table.find("y"),
+        "z": table.find("z"),
         "r": table.find("r", "radius"),
         "phi": table.find("phi", "φ"),
     }
-    pair = next((pair for pair in (("x", "y"), ("r", "phi")) if all(found[name] is not None for name in pair)), None)
+    pairs = [axes, ("r", "phi") if axes[0] == "x" else ("x", "y")]
+    pair = next((pair for pair in pairs if all(found[name] is not None for name in pair)), None)
     if pair is None:
         seen = f"it has {', '.join(table.titles)}" if table.titles else "it has no header that names each column"
-        raise InputError(f"{table.source.name}: the columns x, y or r, phi are needed, but {seen}")
+        raise InputError(
+            f"{table.source.name}: the columns {' or '.join(map(', '.join, pairs))} are needed, but {seen}"
+        )
     columns = {name: (table.angles if name == "phi" else table.numbers)(found[name] or 0) for name in pair}
     if (time := _time_column(table)) is not None:
         columns["t"] = table.numbers(time, times=True)
@@ -81,11 +83,13 @@ def _time_column(table: TextTable) -> int | None:
 
 def _check_rows(case: Case, r: Array, phi: Array, t: Array, source: str, lines: Array) -> None:
     domain = case.problem.domain
-    depth = np.min(list(domain.depths(r * np.cos(phi), r * np.sin(phi)).values()), axis=0)
+    x, y = r * np.cos(phi), r * np.sin(phi)
+    depth = np.min(list(domain.depths(x, y).values()), axis=0)
     outside = np.flatnonzero((depth < -min(1e-5 * domain.reach, 0.01 * domain.thickness)) | (r < 0))
     if outside.size:
+        place = f"r = {r[outside[0]]:g}" if r[outside[0]] < 0 else domain.describe(x[outside[:1]], y[outside[:1]])
         raise InputError(
-            f"{source}: line {lines[outside[0]]}: the point at r = {r[outside[0]]:.9g} is outside the body, {domain}; "
+            f"{source}: line {lines[outside[0]]}: the point at {place} is outside the body, {domain}; "
             "give points in the case's unit of length"
         )
     if (t < 0).any():

@@ -1,7 +1,9 @@
 """What a command found, as immutable data. `result.json` is this, and every other output is a view of it."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from verify.exhibits import Chapter, Data
 
@@ -54,7 +56,7 @@ class Study(Data):
     """The norm of `expected_order` and `observed_order`."""
     expected_order: float
     observed_order: float | None
-    levels: tuple[Level, ...]
+    levels: Annotated[tuple[Level, ...], Field(min_length=1)]
     notes: tuple[str, ...] = ()
     diagnosis: tuple[Cause, ...] = ()
     resolving_power: dict[str, float | None] | None = None
@@ -114,6 +116,51 @@ class Finding(Data):
     time: Time | None = None
 
 
+class Claim(Data):
+    """A box of parameters in which a formula's error is within `level`; no ranges if there is none."""
+
+    level: float
+    ranges: dict[str, tuple[float, float]] | None
+    text: str
+
+
+class FormulaResult(Data):
+    name: str
+    quantity: str
+    tolerance: float | None
+    worst_error: float | None
+    """Relative; None if the formula has no finite value somewhere."""
+    typical_error: float | None
+    worst_at: dict[str, float]
+    worst_time: Time | None
+    approximate: float | None
+    exact: float
+    finite_element: float
+    claims: tuple[Claim, ...] = ()
+
+
+class PrintedValue(Data):
+    table: str
+    place: str
+    printed: str
+    computed: float
+    difference: float
+    agrees: bool
+    status: Literal["agrees", "known", "new"]
+
+
+class Erratum(Data):
+    paper: str
+    name: str
+    quantity: str
+    printed: float | None
+    """None where the printed form has no value."""
+    corrected: float
+    judge: float
+    judged_by: str
+    confirmed: bool
+
+
 class Input(Data):
     name: str
     sha256: str
@@ -135,6 +182,9 @@ class Result(Data):
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()
     quantities: tuple[Quantity, ...] = ()
+    formula: FormulaResult | None = None
+    printed_values: tuple[PrintedValue, ...] = ()
+    errata: tuple[Erratum, ...] = ()
     provenance: Provenance
     files: tuple[str, ...] = ()
     """Meshes and fields that are kept beside the report."""
@@ -159,5 +209,5 @@ def stamp(t: float) -> Time:
     return "steady" if t == float("inf") else float(t)
 
 
-def when(t: Time) -> str:
-    return "steady" if t in ("steady", float("inf")) else f"t = {t:.10g}"
+def when(t: Time, digits: int = 10) -> str:
+    return "steady" if t in ("steady", float("inf")) else f"t = {t:.{digits}g}"

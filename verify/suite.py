@@ -9,7 +9,8 @@ from meshes import Mesh
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
 from verify.exhibits import Chapter, Section
-from verify.inputs.case import Case, CaseLike, built_in_cases, load_case
+from verify.inputs.case import Case, CaseLike, load_case
+from verify.inputs.catalogue import CASES
 from verify.inputs.files import PathLike, fingerprint, printable
 from verify.inputs.keys import positive
 from verify.provenance import provenance
@@ -53,7 +54,7 @@ def run(
 ) -> Result:
     """Study each case, or the built-in suite if none is given. With `out`, write the report into that folder."""
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
-    loaded = _distinct([load_case(case).with_options(**options) for case in cases or built_in_cases()])
+    loaded = _distinct([load_case(case).with_options(**options) for case in cases or CASES.titles()])
     positive(length_scale=length_scale)
     if meshes and (levels or not cases):
         raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import DATA, case_text, reference, reference_names
 from verify import load_case
-from verify.inputs.case import built_in_cases
+from verify.inputs.catalogue import CASES
 
 
 def read_csv(text):
@@ -111,7 +111,7 @@ def test_bad_cases(changes, message, refusal, case_file):
     assert not Path("report").exists()
 
 
-@pytest.mark.parametrize("name", built_in_cases())
+@pytest.mark.parametrize("name", CASES.titles())
 def test_init_prints_the_case_that_list_names(name, cli):
     assert name in cli("list").stdout
     Path("mine.toml").write_bytes(cli("init", name).stdout_bytes)

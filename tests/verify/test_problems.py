@@ -5,11 +5,11 @@ import pytest
 
 import verify
 from analytic import Estimate, Shell
-from verify.inputs.case import built_in_cases
+from verify.inputs.catalogue import CASES
 
 
-@pytest.mark.parametrize("name", [name for name in built_in_cases() if name != "tube-boiler"])
-def test_built_in_cases_pass(name):
+@pytest.mark.parametrize("name", [name for name in CASES.titles() if name != "tube-boiler"])
+def test_BUILT_IN_pass(name):
     result = verify.run(name, levels=3)
     assert result.verdict == "pass"
     assert all(abs(study.observed_order - study.expected_order) < 0.6 for study in result.studies)

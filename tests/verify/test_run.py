@@ -111,6 +111,7 @@ def test_an_interrupted_run_leaves_the_earlier_report_whole(cli, case_file, monk
     assert snapshot() == before
     cli("run", "case.toml", "--element", "Q1", "--levels", 1)
     assert sorted(path.name for path in Path("report/meshes").iterdir()) == ["case-Q1-L0.msh", "mine.msh"]
+    assert not list(Path("report").rglob("*p1*"))
 
 
 def test_help_imports_nothing_heavy():

@@ -33,9 +33,7 @@ def require_body(domain: Domain, points: Array, nodal: bool | None) -> None:
         if unit
         else "check the case's radii"
     )
-    raise ValueError(
-        f"its points span {r.min():.6g} ≤ r ≤ {r.max():.6g}, which is not the case's body, {domain}; {mend}"
-    )
+    raise ValueError(f"its points span {domain.describe(*points.T)}, which is not the case's body, {domain}; {mend}")
 
 
 def distinct(points: Array, values: Array) -> tuple[np.ndarray, Array]:

@@ -3,8 +3,6 @@
 import logging
 import math
 from dataclasses import dataclass, replace
-from importlib.resources import as_file, files
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -13,14 +11,13 @@ from analytic._body import Keys
 from analytic._keys import Count, Number, Positive
 from fem.stepping import METHODS
 from meshes.cells import ELEMENTS
-from verify.errors import InputError, blaming, suggestion
-from verify.inputs.files import PathLike, printable, read_text
+from verify.errors import blaming, suggestion
+from verify.inputs.catalogue import CASES
+from verify.inputs.files import PathLike
 from verify.inputs.keys import parse_toml, validated
 from verify.problems import problem_type
 from verify.problems.base import Problem
 from verify.result import Input
-
-_BUILT_IN = files("verify") / "builtin"
 
 
 def listed(value: object) -> object:
@@ -83,31 +80,12 @@ class Case:
 CaseLike = Case | PathLike
 
 
-def built_in_cases() -> dict[str, str]:
-    """The name of each built-in case, with its first line."""
-    names = sorted(entry.name.removesuffix(".toml") for entry in _BUILT_IN.iterdir() if entry.name.endswith(".toml"))
-    return {name: built_in_text(name).partition("\n")[0].removeprefix("# ") for name in names}
-
-
-def built_in_text(name: str) -> str:
-    if f"{name}.toml" not in (entry.name for entry in _BUILT_IN.iterdir()):
-        raise InputError(f"{name}: there is no such built-in case; {suggestion(name, built_in_cases())}")
-    return (_BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
-
-
 def load_case(case: CaseLike) -> Case:
     """A case from a file, or the built-in case of that name."""
     if isinstance(case, Case):
         return case
-    path = Path(case)
-    if not path.is_file() and str(case) in built_in_cases():
-        with as_file(_BUILT_IN / f"{case}.toml") as packaged:
-            text, source = read_text(packaged)
-        return parse_case(text, str(case), source.model_copy(update={"name": f"built-in case {case}"}))
-    if not path.exists():
-        raise InputError(f"{case}: there is no such file or built-in case; {suggestion(path.stem, built_in_cases())}")
-    text, source = read_text(case)
-    return parse_case(text, printable(path.stem), source)
+    text, source, name = CASES.read(case)
+    return parse_case(text, name, source)
 
 
 def parse_case(text: str, name: str, source: Input) -> Case:

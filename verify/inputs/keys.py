@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from verify.errors import InputError, suggestion
+from verify.errors import InputError, blaming, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -32,13 +32,18 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
 
 
 def validated(model: type[Model], keys: Mapping[str, Any], source: str, also: Iterable[str] = ()) -> Model:
-    """The model, or one message. `also` names keys that the same file may hold for another purpose."""
+    with blaming(source):
+        return checked(model, keys, also)
+
+
+def checked(model: type[Model], keys: Mapping[str, Any], also: Iterable[str] = ()) -> Model:
+    """The model, or a ValueError with one message. `also` names keys that the file may hold for another purpose."""
     try:
         return model.model_validate(keys)
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the better clue.
         first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise InputError(f"{source}: {_explain(model, first, also)}") from error
+        raise ValueError(_explain(model, first, also)) from error
 
 
 def positive(**options: float) -> None:
@@ -49,17 +54,20 @@ def positive(**options: float) -> None:
 
 def _explain(model: type[BaseModel], fault: ErrorDetails, also: Iterable[str]) -> str:
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
-    for part in fault["loc"][:-1]:
+    for part in fault["loc"][: None if fault["type"] == "model_type" else -1]:
         if isinstance(part, str) and part in model.model_fields:
             model = _inner_model(model.model_fields[part].annotation) or model
+    known = [field.alias or name for name, field in model.model_fields.items()]
     name = str(fault["loc"][-1]) if fault["loc"] else ""
     if fault["type"] == "extra_forbidden":
-        return f"unknown key {key}; {suggestion(name, [*model.model_fields, *also])}"
+        return f"unknown key {key}; {suggestion(name, [*known, *also])}"
     if fault["type"] == "missing":
         meaning = model.model_fields[name].description if name in model.model_fields else None
         return f"{key} is missing; add it{f' ({meaning})' if meaning else ''}"
     if fault["type"] == "value_error":
         return f"{key} {fault['msg'].removeprefix('Value error, ')}".strip()
+    if fault["type"] == "model_type":
+        return f"{key} must be a table in braces with the keys {', '.join(known)}"
     if fault["type"] == "tuple_type":
         return f"{key} must be a list in square brackets, not {fault['input']!r}"
     rule = fault["msg"].replace("Input should", "must").replace("Tuple should", "must").replace(" after validation", "")

@@ -13,6 +13,7 @@ from fem.cells import Cells
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from verify.exhibits import Section
+from verify.inputs.keys import checked
 from verify.problems.domains import Domain
 from verify.result import Check, Finding
 
@@ -103,7 +104,7 @@ class Problem(ABC, Generic[K]):
         return {key: value for key, value in self.constants if value is not None and key != "target_temperature"}
 
     def changed(self, **constants: Any) -> Self:
-        return type(self)(type(self.constants).model_validate(dict(self.constants) | constants))
+        return type(self)(checked(type(self.constants), dict(self.constants) | constants))
 
     def layers(self, t: float) -> dict[str, float]:
         """The thickness of the boundary layer at each wall that has one."""
@@ -122,7 +123,7 @@ class Problem(ABC, Generic[K]):
         return None
 
     def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
-        """The other `fields`, for each computed temperature."""
+        """The fields other than the temperature, for each computed temperature."""
         return {}
 
     def warnings(self) -> list[str]:
@@ -131,3 +132,7 @@ class Problem(ABC, Generic[K]):
     def extras(self, case: str, times: Sequence[float]) -> Extras:
         """The parts of a run that only this problem has."""
         return Extras()
+
+    def _require_temperature(self, field: str) -> None:
+        if field != TEMPERATURE:
+            raise ValueError(f"the problem {self.keys.__name__.lower()} has no field {field}")

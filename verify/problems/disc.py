@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -88,6 +89,11 @@ class DiscProblem(RoundProblem[Disc]):
 
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "radius_ratio": self.domain.outer / self.constants.hub_radius}
+
+    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
+        if group == "Bi":
+            return {"film_coefficient": value * self.constants.conductivity / self.domain.outer}
+        return {"hub_radius": self.domain.outer / value}
 
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.domain.outer**2

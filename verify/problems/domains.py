@@ -7,6 +7,8 @@ import numpy as np
 
 from meshes.cells import Array, Mask
 
+AXIS = "axis"
+
 
 class Domain(ABC):
     axes = ("x", "y")
@@ -29,12 +31,16 @@ class Domain(ABC):
     def depths(self, x: Array, y: Array) -> dict[str, Array]:
         """How far points lie inside each wall; negative beyond it."""
 
+    def describe(self, x: Array, y: Array) -> str:
+        """Where points lie, in the coordinates that bound the body."""
+        return _span(np.hypot(x, y), "r")
+
     def on_wall(self, wall: str, slack: float, x: Array, y: Array) -> Mask:
         return np.abs(self.depths(x, y)[wall]) <= slack
 
     @abstractmethod
     def sample_points(self) -> dict[str, Array]:
-        """A few points across the body, as the columns x, y or r, phi."""
+        """A few points across the body, as the columns of a table of points."""
 
     @abstractmethod
     def quadrature(self, layer: float, waves: int) -> tuple[Array, Array, Array]:
@@ -84,7 +90,58 @@ class Round(Domain):
         return np.outer(r, np.cos(phi)).ravel(), np.outer(r, np.sin(phi)).ravel(), weights / weights.sum()
 
 
+@dataclass(frozen=True)
+class Rectangle(Domain):
+    """The (r, z) section of a cylinder, whose axis is no wall."""
+
+    inner: float
+    outer: float
+    height: float
+    axes = ("r", "z")
+
+    def __str__(self) -> str:
+        return f"{self.inner:g} ≤ r ≤ {self.outer:g}, 0 ≤ z ≤ {self.height:g}"
+
+    @property
+    def area(self) -> float:
+        return (self.outer - self.inner) * self.height
+
+    @property
+    def thickness(self) -> float:
+        return min(self.outer - self.inner, self.height)
+
+    @property
+    def reach(self) -> float:
+        return float(np.hypot(self.outer, self.height))
+
+    def depths(self, x: Array, y: Array) -> dict[str, Array]:
+        return {
+            "inner" if self.inner else AXIS: x - self.inner,
+            "outer": self.outer - x,
+            "bottom": y,
+            "top": self.height - y,
+        }
+
+    def sample_points(self) -> dict[str, Array]:
+        return {
+            "r": np.tile(np.linspace(self.inner, self.outer, 5), 5),
+            "z": np.repeat(np.linspace(0, self.height, 5), 5),
+        }
+
+    def describe(self, x: Array, y: Array) -> str:
+        return f"{_span(x, 'r')} and {_span(y, 'z')}"
+
+    def quadrature(self, layer: float, waves: int) -> tuple[Array, Array, Array]:
+        points, weights = gauss_rule(np.linspace(0, 1, 9))
+        r, z = np.meshgrid(self.inner + (self.outer - self.inner) * points, self.height * points)
+        return r.ravel(), z.ravel(), np.outer(weights, weights).ravel()
+
+
 def gauss_rule(breaks: Array, count: int = 5) -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(count)
     half = np.diff(breaks)[:, None] / 2
     return (breaks[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
+
+
+def _span(values: Array, name: str) -> str:
+    return f"{name} = {values[0]:.9g}" if values.size == 1 else f"{values.min():.6g} ≤ {name} ≤ {values.max():.6g}"

@@ -1,6 +1,7 @@
 """The rod with an uneven film."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -63,6 +64,13 @@ class RodProblem(RoundProblem[Rod]):
 
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "swing_ratio": self.constants.film_swing / self.constants.film_coefficient}
+
+    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
+        rod = self.constants
+        if group == "Bi":
+            film = value * rod.conductivity / rod.radius
+            return {"film_coefficient": film, "film_swing": film * self.groups()["swing_ratio"]}
+        return {"film_swing": value * rod.film_coefficient}
 
     def _centre_grading(self, order: int) -> float:
         # A term rʲ cos Nφ that is no polynomial in x and y limits the order to j + 2, unless the centre is graded.

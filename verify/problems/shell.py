@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 import fem
 from analytic import Estimate, Shell
+from meshes import Mesh
 from meshes.cells import Array
-from verify.problems.base import Exact, Extras
+from verify.problems.base import Derived, Exact, Extras
 from verify.problems.round import RoundProblem
 from verify.problems.shell_loop import closed_loop, schedule
-from verify.problems.stress import STRESSES, estimate_stress, exact_stress
+from verify.problems.stress import STRESSES, computed_stresses, estimate_stress, exact_stress
 
 
 class ShellProblem(RoundProblem[Shell]):
@@ -72,6 +74,12 @@ class ShellProblem(RoundProblem[Shell]):
             f"c{k}": -s[1] / shell.thermal_modulus + 0.0 for k, s in ((1, shell.inner_stress), (2, shell.outer_stress))
         }
         return {"radius_ratio": shell.outer_radius / shell.inner_radius} | slopes
+
+    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
+        return {"inner_radius": self.constants.outer_radius / value}
+
+    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+        return computed_stresses(self.constants, mesh, temperatures)
 
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.constants.outer_radius**2

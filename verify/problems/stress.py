@@ -32,7 +32,8 @@ def estimate_stress(body: Tube | Shell, field: str, r: Array, t: Array) -> Estim
     return Estimate(value, error + np.abs(nearby - value))
 
 
-def computed_stresses(material: Material, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+def computed_stresses(body: Tube | Shell, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+    material = Material(**body.model_dump(include={"youngs_modulus", "poisson_ratio", "thermal_expansion"}))
     deformations = deform(material, mesh, temperatures)
     within = {name: [partial(_component, one, name) for one in deformations] for name in STRESSES}
     gain = abs(material.thermal)

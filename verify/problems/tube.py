@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 import fem
 from analytic import Estimate, Tube
-from fem.elasticity import Material
 from fem.model import convection
 from meshes import Mesh
 from meshes.cells import Array
@@ -50,10 +50,7 @@ class TubeProblem(RoundProblem[Tube]):
         return super().estimate(field, r, phi, t)
 
     def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
-        if len(self.fields) == 1:
-            return {}
-        elastic = self.constants.model_dump(include={"youngs_modulus", "poisson_ratio", "thermal_expansion"})
-        return stress.computed_stresses(Material(**elastic), mesh, temperatures)
+        return stress.computed_stresses(self.constants, mesh, temperatures)
 
     def warnings(self) -> list[str]:
         if self.constants.youngs_modulus and self.waves:
@@ -114,6 +111,12 @@ class TubeProblem(RoundProblem[Tube]):
     def groups(self) -> dict[str, float]:
         tube = self.constants
         return {"Bi": tube.biot, "radius_ratio": tube.outer_radius / tube.inner_radius}
+
+    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
+        tube = self.constants
+        if group == "Bi":
+            return {"film_coefficient": value * tube.conductivity / tube.inner_radius}
+        return {"outer_radius": value * tube.inner_radius}
 
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.constants.inner_radius**2

@@ -8,14 +8,14 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import mathtext, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.tri import Triangulation
 
-from verify.exhibits import Drawing, FieldMap, Panel, Plot
+from verify.exhibits import ContourMap, Drawing, FieldMap, Panel, Plot
 
 # Okabe and Ito's colours, with a marker each so that curves differ in grey print too.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7A5195")
@@ -30,6 +30,7 @@ _STYLE: Any = {
     "svg.hashsalt": "heatverify",
     "text.parse_math": False,
 }
+_NO_METADATA = dict.fromkeys(["Date", "Creator", "Format", "Type"])
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -45,7 +46,9 @@ def _house_style(**changes: Any) -> Iterator[None]:
 def equation_svg(tex: str) -> bytes:
     buffer = io.BytesIO()
     with _house_style(**{"text.parse_math": True, "mathtext.fontset": "cm", "savefig.transparent": True}):
-        mathtext.math_to_image(f"${tex}$", buffer, prop=FontProperties(size=11.5), format="svg")
+        figure = Figure()
+        figure.text(0, 0, f"${tex}$", size=11.5)
+        figure.savefig(buffer, format="svg", bbox_inches="tight", pad_inches=0.03, metadata=_NO_METADATA)
     return buffer.getvalue()
 
 
@@ -64,9 +67,11 @@ def panel_svg(panel: Panel) -> bytes:
                     _plot(axes, content)
                 case Drawing():
                     _drawing(axes, content)
+                case ContourMap():
+                    _contour_map(axes, content)
                 case FieldMap():
                     _field_map(axes, content)
-        figure.savefig(buffer, format="svg", dpi=170, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+        figure.savefig(buffer, format="svg", dpi=170, metadata=_NO_METADATA)
     return buffer.getvalue()
 
 
@@ -94,7 +99,9 @@ def _scales(axes: Axes, log_x: bool, log_y: bool) -> None:
             set_scale("log")
             low, high = axis.get_view_interval()
             if high < 100 * low:
-                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+                axis.set_major_locator(
+                    ticker.LogLocator(subs=(1, 2, 5) if high > 10 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 7))
+                )
             axis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
             axis.set_minor_formatter(ticker.NullFormatter())
 
@@ -102,7 +109,7 @@ def _scales(axes: Axes, log_x: bool, log_y: bool) -> None:
 def _power_of_ten(value: float, _: int) -> str:
     if 0.01 <= value < 1000:
         return f"{value:g}"
-    mantissa, exponent = f"{value:.0e}".split("e")
+    mantissa, exponent = f"{value:.1e}".replace(".0e", "e").split("e")
     return f"{'' if mantissa == '1' else mantissa + '·'}10{str(int(exponent)).translate(_SUPERSCRIPT)}"
 
 
@@ -113,6 +120,18 @@ def _drawing(axes: Axes, drawing: Drawing) -> None:
     )
     axes.autoscale()
     axes.set_aspect("equal" if drawing.to_scale else "auto")
+
+
+def _contour_map(axes: Axes, grid: ContourMap) -> None:
+    values = np.array(grid.values)
+    shades = LogNorm(min(grid.levels) / 10, max(grid.levels) * 10, clip=True)
+    image = axes.pcolormesh(grid.x, grid.y, values, norm=shades, cmap="YlOrBr", shading="nearest", rasterized=True)
+    axes.set(xlim=(grid.x[0], grid.x[-1]), ylim=(grid.y[0], grid.y[-1]))
+    _scales(axes, grid.log_x, grid.log_y)
+    if crossed := [level for level in grid.levels if values.min() < level < values.max()]:
+        lines = axes.contour(grid.x, grid.y, values, levels=crossed, colors="black", linewidths=0.9)
+        axes.clabel(lines, fmt="%g %%", fontsize=8)
+    axes.figure.colorbar(image, ax=axes, extend="both", format="%g")
 
 
 def _field_map(axes: Axes, field: FieldMap) -> None:

@@ -3,20 +3,22 @@
 import json
 import logging
 import os
+import re
 import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from verify.errors import InputError
+from verify.exhibits import Panel, Table
 from verify.inputs.files import PathLike
+from verify.report.documents import FORMATS
+from verify.report.tables import verdict_tables
 from verify.result import Result
 
 log = logging.getLogger("verify")
-
-_OUR_FOLDERS = ("meshes", "fields")
 
 
 def to_json(result: Result) -> str:
@@ -37,6 +39,7 @@ def check_writable(out: PathLike | None) -> None:
 
 
 def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | None = None) -> None:
+    """Write the report, its tables and figures, and the `files` that the result names."""
     if out is None:
         return
     # Matplotlib takes longer to import than a small study takes to run.
@@ -44,11 +47,33 @@ def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | N
     from verify.report.html import render
 
     log.info("drawing the report")
-    panels = [panel for chapter in result.chapters for section in chapter.sections for panel in section.panels]
-    drawn = {panel: panel_svg(panel) for panel in panels}
-    contents = {**(files or {}), "report.html": render(result, drawn).encode(), "result.json": to_json(result).encode()}
-    stale = set(_kept_files(Path(out))) - set(result.files)
-    write_together(contents, Path(out), stale)
+    tables, panels = _exhibits(result)
+    drawn = {panel: panel_svg(panel) for panel in panels.values()}
+    contents = {
+        **(files or {}),
+        **{name: FORMATS[name.rpartition(".")[2]](table).encode() for name, table in tables.items()},
+        **{name: drawn[panel] for name, panel in panels.items()},
+        "report.html": render(result, drawn).encode(),
+        "result.json": to_json(result).encode(),
+    }
+    write_together(contents, Path(out), _earlier_files(Path(out)) - {*contents, *result.files})
+
+
+def _exhibits(result: Result) -> tuple[dict[str, Table], dict[str, Panel]]:
+    """By the name of their file, which begins with the number of their section in the report."""
+
+    def name(number: str, title: str) -> str:
+        return f"{number}-{re.sub('[^a-z0-9]+', '-', title.lower())[:50]}".rstrip("-")
+
+    tables = {name("0", table.title): table for table in verdict_tables(result)}
+    panels: dict[str, Panel] = {}
+    for c, chapter in enumerate(result.chapters, start=1):
+        for s, section in enumerate(chapter.sections, start=1):
+            tables |= {name(f"{c}.{s}.{k}", table.title): table for k, table in enumerate(section.tables, start=1)}
+            panels |= {
+                f"figures/{name(f'{c}.{s}.{k}', section.title)}.svg": p for k, p in enumerate(section.panels, start=1)
+            }
+    return {f"tables/{stem}.{suffix}": table for stem, table in tables.items() for suffix in FORMATS}, panels
 
 
 def write_together(contents: Mapping[str, bytes], folder: Path, stale: set[str] | None = None) -> None:
@@ -70,12 +95,13 @@ def write_together(contents: Mapping[str, bytes], folder: Path, stale: set[str] 
         raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from error
 
 
-def _kept_files(folder: Path) -> list[str]:
-    """The files that an earlier report in this folder kept beside it. Nothing else is ever removed."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        names = json.loads((folder / "result.json").read_bytes())["files"]
-        return [name for name in names if str(PurePosixPath(name).parent) in _OUR_FOLDERS and "\\" not in name]
-    return []
+def _earlier_files(folder: Path) -> set[str]:
+    """The files that an earlier report wrote into this folder. Nothing else is ever removed."""
+    with suppress(OSError, ValueError):
+        earlier = Result.model_validate_json((folder / "result.json").read_bytes())
+        kept = {name for name in earlier.files if re.fullmatch(r"meshes/[\w-]+\.msh|fields/[\w-]+\.vtu", name)}
+        return kept.union(*_exhibits(earlier))
+    return set()
 
 
 @contextmanager

@@ -54,7 +54,8 @@ class Run:
         fields = [
             Field(mesh.points, s.temperature, h, n, mesh, source=source) for s, n in zip(solutions, noise, strict=True)
         ]
-        for derived in problem.derived(mesh, [solution.temperature for solution in solutions]).values():
+        others = problem.derived(mesh, [s.temperature for s in solutions]) if len(problem.fields) > 1 else {}
+        for derived in others.values():
             fields += [
                 replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)
                 for origin, one in zip(fields[: len(solutions)], derived, strict=True)

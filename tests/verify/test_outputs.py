@@ -1,0 +1,86 @@
+import csv
+import json
+import shutil
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import fem
+import verify
+from tests.support import DATA
+
+NAME = r"=cmd|<b>$x_1^2$ & 50% \input{a} [#]"
+
+
+@pytest.fixture
+def reported(cli):
+    Path("grids.csv").write_text(f"h,{NAME},up,swing\n1,1.01,4,1.01\n2,1.04,2,0.96\n4,1.16,1,1.16\n")
+    assert cli("gci", "grids.csv", "--junit", "ci/junit.xml").exit_code == 1
+    return Path("report")
+
+
+def test_junit(reported):
+    suite = ElementTree.parse("ci/junit.xml").find("testsuite")
+    assert [suite.get(key) for key in ("tests", "failures", "errors")] == ["3", "1", "1"]
+    assert [[child.tag for child in case] for case in suite] == [[], ["failure"], ["error"]]
+    assert suite[0].get("name") == NAME
+
+
+def test_users_text_stays_text_in_every_table_and_figure(reported):
+    with (reported / "tables/0-quantities.csv").open(encoding="utf-8") as file:
+        assert list(csv.reader(file))[1][0] == "'" + NAME
+    assert r"cmd\|\<b\>\$x\_1" in (reported / "tables/0-quantities.md").read_text(encoding="utf-8")
+    assert r"\$x\_1\textasciicircum{}2\$ \& 50\% \textbackslash{}input\{a\}" in (
+        reported / "tables/0-quantities.tex"
+    ).read_text(encoding="utf-8")
+    figures = list(reported.glob("figures/*.svg"))
+    assert [ElementTree.parse(figure).getroot().tag[-3:] for figure in figures] == ["svg"] * 3
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+def test_latex_tables_compile(reported):
+    inputs = "\n\n".join(path.read_text(encoding="utf-8") for path in reported.glob("tables/*.tex"))
+    Path("all.tex").write_text(
+        rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}", encoding="utf-8"
+    )
+    assert subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], capture_output=True, check=False).returncode == 0
+
+
+def test_a_stored_result_renders_the_same_without_solving(cli, case_file, monkeypatch):
+    cli("run", case_file(times="[inf]"), "--element", "P1", "--levels", 3)
+    monkeypatch.setattr(fem, "solve", None)
+    assert cli("report", "report/result.json", "--out", "again").exit_code == 0
+    for name in ("report.html", "result.json"):
+        assert Path("again", name).read_bytes() == Path("report", name).read_bytes()
+
+
+@pytest.mark.parametrize("path", sorted((DATA / "format-1").glob("*.json")), ids=lambda path: path.stem)
+def test_results_of_format_1_open_whole(path, tmp_path):
+    def within(stored, loaded):
+        if isinstance(stored, dict):
+            return all(within(value, loaded[key]) for key, value in stored.items())
+        return (
+            len(stored) == len(loaded) and all(map(within, stored, loaded))
+            if isinstance(stored, list)
+            else stored == loaded
+        )
+
+    verify.write_report(verify.load_result(path), tmp_path)
+    assert within(json.loads(path.read_bytes()), json.loads((tmp_path / "result.json").read_bytes()))
+
+
+@pytest.mark.parametrize("name", ["case", "manufactured", "formula"])
+def test_input_files_of_format_1_still_run(name):
+    command = verify.formula if name == "formula" else verify.run
+    assert command(DATA / "format-1" / f"{name}.toml").verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("{", "not valid JSON"), ("[]", "not a result"), ('{"format": 2}', "upgrade"), ('{"format": 1}', "missing")],
+)
+def test_bad_stored_results(text, message, refusal):
+    Path("result.json").write_text(text)
+    assert message in refusal("report", "result.json")

@@ -1,0 +1,1 @@
+"""`formula`: where an approximate formula holds."""

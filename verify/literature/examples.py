@@ -1,0 +1,37 @@
+"""The papers' own examples, in dimensionless form."""
+
+from typing import Any
+
+from analytic import Disc, Rod, Shell, Tube
+
+RATIO, BIOT = 19 / 15, 3.0
+_UNIT_STRESS = {"youngs_modulus": 1, "poisson_ratio": 0, "thermal_expansion": 1}
+
+
+def taler_tube(ratio: float = RATIO, biot: float = BIOT, **changes: Any) -> Tube:
+    """With a = κ = 1 and k = b, the time is Fo, the temperature T* and the stress σ*."""
+    keys = {"inner_radius": 1, "outer_radius": ratio, "conductivity": ratio, "density": ratio, "specific_heat": 1}
+    return Tube(
+        **keys | {"film_coefficient": biot * ratio, "fluid_temperature": 0, "flux_cos": [1]} | _UNIT_STRESS | changes
+    )
+
+
+def vanko_disc(exponent: float) -> Disc:
+    keys: dict[str, Any] = dict.fromkeys(
+        ["hub_thickness", "conductivity", "density", "specific_heat", "fluid_temperature"], 1
+    )
+    keys["rings"] = [{"outer_radius": 1, "exponent": exponent}]
+    return Disc(hub_radius=0.3, film_coefficient=2, initial_temperature=0, **keys)
+
+
+def sedelnikov_rod() -> Rod:
+    return Rod(
+        radius=1, conductivity=1, film_coefficient=1.2, film_swing=1.2, lobes=6, source=(300,), fluid_temperature=0
+    )
+
+
+def mokrski_shell(limits: tuple[float, float], slopes: tuple[float, float]) -> Shell:
+    """A shell with k = a/b = 0.5 and β = 2, from the paper's constants aᵢ and cᵢ. The paper has no example."""
+    keys: dict[str, Any] = dict.fromkeys(["outer_radius", "conductivity", "density", "specific_heat"], 1) | _UNIT_STRESS
+    keys |= {"inner_stress": (limits[0], -slopes[0]), "outer_stress": (limits[1], -slopes[1])}
+    return Shell(inner_radius=0.5, initial_temperature=(0,), inner_film_coefficient=2, outer_film_coefficient=2, **keys)
