@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test lint
+.PHONY: report test lint bench
 
 report: .venv/.runtime
 	$(BIN)/heatverify run tube-boiler --out report
@@ -13,6 +13,10 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.verdicts
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,6 +15,7 @@ Mask = NDArray[np.bool_]
 EPS = float(np.finfo(float).eps)
 # Coordinates printed to six digits miss a wall by up to half of this, relative to the outer radius.
 _ROUNDED_COORDINATE = 1e-5
+_CHUNK = 2**15  # points at a time, so that the working arrays stay in cache
 
 
 class AccuracyError(ValueError):
@@ -64,7 +65,7 @@ class Body(Keys):
         """The field at flat arrays of points, at one time or at one time per point."""
 
     def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
-        return self.estimate(r, phi, t).value
+        return self.datum + self._continued(self._inside(r), phi, t).value
 
     def estimate(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf, *, method: str = "auto") -> Estimate:
         """The temperature with its error. `method` forces one route where there are two."""
@@ -90,13 +91,15 @@ class Body(Keys):
         if 0 in shape:
             return Rise(*np.zeros((4, *shape)))
         times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
-        with np.errstate(all="ignore"):
-            rise = self._rise(
-                np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel(), times, method
-            )
-        parts = rise.value, rise.error, rise.radial, rise.tangential
-        require_finite(*parts)
-        return Rise(*(part.reshape(shape) for part in parts))
+        radii, angles = np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel()
+        parts = np.empty((4, radii.size))
+        for start in range(0, radii.size, _CHUNK):
+            some = slice(start, start + _CHUNK)
+            with np.errstate(all="ignore"):
+                rise = self._rise(radii[some], angles[some], times if times.size == 1 else times[some], method)
+            parts[:, some] = rise.value, rise.error, rise.radial, rise.tangential
+        require_finite(parts)
+        return Rise(*parts.reshape(4, *shape))
 
     def _inside(self, r: ArrayLike) -> Array:
         """Radii in the body; one that is off a wall by rounding is put on it."""

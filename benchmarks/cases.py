@@ -21,8 +21,12 @@ def random_case(kind: str, seed: int) -> Case:
 
 
 def case_from(keys: dict[str, object], name: str) -> Case:
-    text = "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
+    text = as_toml(keys)
     return parse_case(text, name, Input(name=name, sha256=hashlib.sha256(text.encode()).hexdigest()))
+
+
+def as_toml(keys: dict[str, object]) -> str:
+    return "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
 
 
 def _toml(value: object) -> str:

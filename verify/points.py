@@ -40,6 +40,7 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str]) -> Ite
     with blaming(case.source.name):
         for name in dict.fromkeys(fields or [TEMPERATURE]):
             columns[name], columns[f"{name}_error"] = case.problem.estimate(name, r, phi, columns["t"])
+    case.warn()
     yield ",".join(columns)
     for row in zip(*(column.tolist() for column in columns.values()), strict=True):
         yield ",".join(map(repr, row))

@@ -63,6 +63,7 @@ def run(
     check_writable(out)
     planned = []
     for case in loaded:
+        case.warn()
         given = _user_meshes(case, meshes, length_scale, elements) if meshes else {}
         planned += [(case, task) for task in _tasks(case, given, keep_files=out is not None)]
     returned = Executor(jobs, scheduler).map([task for _, task in planned])
@@ -108,17 +109,21 @@ def _user_meshes(
     from verify.external.user_meshes import load_mesh
 
     found = [(printable(str(path)), load_mesh(path, case.problem, length_scale)) for path in paths]
-    found.sort(key=lambda pair: -cell_size(pair[1]))
+    sizes = {}
+    for name, mesh in found:
+        with blaming(name):
+            sizes[name] = cell_size(mesh)
+    found.sort(key=lambda pair: -sizes[pair[0]])
     for (first, coarse), (second, fine) in pairwise(found):
         if coarse.order != fine.order:
             raise InputError(f"{second}: its cells are {fine.element}, but those of {first} are {coarse.element}")
-        if coarse.cell_count == fine.cell_count and abs(cell_size(coarse) / cell_size(fine) - 1) < 1e-6:
+        if coarse.cell_count == fine.cell_count and abs(sizes[first] / sizes[second] - 1) < 1e-6:
             raise InputError(f"{second}: it is the same mesh as {first}; give each mesh once")
     name, finest = found[-1]
     if {element.upper() for element in ([elements] if isinstance(elements, str) else elements)} - {finest.element}:
         raise InputError(f"{name}: its cells are {finest.element}, and the element follows the mesh; drop --element")
     with blaming(name):
-        require_room(len(finest.points), "use a coarser mesh")
+        require_room(len(finest.points), finest.order, "use a coarser mesh")
     return dict(found)
 
 

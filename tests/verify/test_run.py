@@ -23,7 +23,7 @@ def test_every_element_has_its_declared_order(element, case_file):
     # An early time keeps the errors of the highest orders clear of round-off.
     order = ELEMENTS[element].order
     case = case_file("tube-insulated", flux_cos="[1.0]", times="[0.002]")
-    (study,) = verify.run(case, elements=[element], levels=3).studies
+    (study,) = verify.run(case, elements=[element], levels=4).studies
     assert study.verdict == "pass"
     assert study.expected_order == order + 1
     assert study.observed_order == pytest.approx(order + 1, abs=0.15)

@@ -42,8 +42,8 @@ def external_field(
     exact = problem.exact(name, plane[some, 0], plane[some, 1], t)
     slope = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
     noise = np.hypot(rms(spacings[0]), np.sqrt(2) * rms(slope * np.array(spacings[1:]))) / np.sqrt(12)
-    # No solver is free of round-off of its own.
-    floor = _MARGIN * noise + 1e-12 * rms(scalar)
+    # No solver is free of round-off of its own, which grows with the condition number and so with the points.
+    floor = _MARGIN * noise + (1e-12 + 1e-15 * len(unique)) * rms(scalar)
     return Field(plane[kept], scalar[kept] - problem.datum(name), point_spacing(problem.domain, unique), float(floor))
 
 

@@ -72,6 +72,10 @@ class Case:
     options: Options
     source: Input
 
+    def warn(self) -> None:
+        for warning in self.problem.warnings():
+            logging.getLogger("verify").warning("%s: %s", self.name, warning)
+
     def with_options(self, **given: Any) -> "Case":
         chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
         return replace(self, options=validated(Options, self.options.model_dump() | chosen, "options"))
@@ -101,6 +105,4 @@ def parse_case(text: str, name: str, source: Input) -> Case:
         frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
         times = tuple(dict.fromkeys(frame.times))
         problem.check_times(times)
-        for warning in problem.warnings():
-            logging.getLogger("verify").warning("%s: %s", name, warning)
     return Case(name, problem, times, frame.study, source)

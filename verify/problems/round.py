@@ -103,18 +103,22 @@ class RoundProblem(Problem[B]):
 
     def mesh(self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False) -> Mesh:
         domain, coarseness = self.domain, max(cell.order / 2, 1)
+        # From fifth order on, the usual cells would be at round-off after one refinement.
+        stretch = 2 if cell.order > 4 else 1
         layers = {wall: min(self.layers(t).get(wall, np.inf) for t in times) for wall in domain.walls}
 
         def size(r: Array) -> Array:
             depths = domain.depths(r, 0 * r)
             graded = [layers[wall] + 0.5 * depths[wall] for wall in layers]
-            return np.asarray(np.min([self._bulk_size(r), *graded], axis=0))
+            return np.asarray(stretch * np.min([self._bulk_size(r), *graded], axis=0))
 
         finest = min(size(np.array([radius]))[0] / radius for radius in domain.walls.values())
         # Cells about as long as they are deep, five or more to a wave, and bulging less than the first is deep.
-        square = np.clip(2.5 * np.pi * (domain.outer + domain.inner) / domain.thickness, 16, 48) / coarseness
+        square = np.clip(2.5 * np.pi * (domain.outer + domain.inner) / domain.thickness, 16, 48) / (
+            coarseness * stretch
+        )
         bulge = 2 * np.pi / (4 * finest) ** (1 / (2 * (cell.order // 2 + 1)))
-        wanted = max(square, 8 * self.waves / cell.order**0.7, bulge, 12)
+        wanted = max(square, 8 * self.waves / cell.order**0.7, bulge, 12 / stretch)
         if cell.shape == "triangle" and cell.order > 1:
             # These lose an order while they are much longer than the layer that they lie in is thick.
             short = 2 * np.pi * domain.outer / (8 * min(domain.thickness, *layers.values()))

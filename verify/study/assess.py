@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from meshes.cells import Array
@@ -10,7 +10,7 @@ from verify.problems.base import Exact, Problem
 from verify.result import Level, Norms, Study, stamp, worst
 from verify.study.measure import Field, Measurement, Truth, measure
 from verify.study.resolution import stretched, unresolved
-from verify.study.verdict import SUPERCONVERGENT, Judgement, Sequences, judge, order_between
+from verify.study.verdict import FEWEST_LEVELS, NEGLIGIBLE, SUPERCONVERGENT, Judgement, Sequences, judge, order_between
 
 
 @dataclass
@@ -58,19 +58,23 @@ class Series:
         main = judge(values, advice)
         if self.refinement != "space" or "H1" not in self.measurements[0].errors:
             return main
-        # Noise in the values is noise in the gradient too, so it counts only where the values are clear of it.
-        floors = [math.inf if error <= floor else 0 for error, floor in zip(values.errors, values.floors, strict=True)]
-        slopes = self.sequences("H1")
-        if sum(map(math.isfinite, floors)) < 3:
+        # Noise in the values is noise in the gradient too, so that counts only on the levels that are clear of it.
+        clear = [
+            error > max(floor, NEGLIGIBLE * values.size)
+            for error, floor in zip(values.errors, values.floors, strict=True)
+        ]
+        count, slopes = [*clear, False].index(False), self.sequences("H1")
+        if count < FEWEST_LEVELS:
             return main
-        other = judge(Sequences("H1", slopes.expected, slopes.h, slopes.errors, floors, math.inf), advice)
-        if main.verdict == other.verdict == "pass" and main.order and other.order:
-            end = ", until the errors reach round-off." if math.isinf(floors[-1]) else "."
+        other = judge(replace(slopes, h=slopes.h[:count], errors=slopes.errors[:count], floors=[0] * count), advice)
+        if main.verdict == other.verdict == "pass" and main.order and other.order and count == len(clear):
             reason = (
                 f"The L2 and H1 orders are {main.order:.2f} and {other.order:.2f}, "
-                f"against the expected {values.expected:g} and {slopes.expected:g}{end}"
+                f"against the expected {values.expected:g} and {slopes.expected:g}."
             )
             return Judgement("pass", reason, main.order, main.hidden)
+        if main.verdict == "pass" and count < len(clear) and other.verdict != "fail":
+            return main
         decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
         return Judgement(decisive.verdict, decisive.reason, main.order)
 

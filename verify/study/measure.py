@@ -75,10 +75,5 @@ def rms(values: Array) -> float:
 
 def cell_size(mesh: Mesh) -> float:
     """The square root of the mean area of a cell, counting two triangles as one cell."""
-    area = count = 0.0
-    for block in mesh.blocks:
-        x, y = mesh.points[block.nodes[:, : block.cell.corners]].T
-        x, y = x - x[0], y - y[0]
-        area += np.abs((x * np.roll(y, -1, axis=0) - y * np.roll(x, -1, axis=0)).sum(axis=0)).sum() / 2
-        count += len(block.nodes) * (block.cell.corners - 2) / 2
-    return float(np.sqrt(area / count))
+    area = sum(cells.dx.sum() for cells in body_cells(mesh, 2))
+    return float(np.sqrt(area / sum(len(block.nodes) * (block.cell.corners - 2) / 2 for block in mesh.blocks)))

@@ -31,7 +31,7 @@ def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
         thickness = min(layer, problem.domain.thickness)
         if _spacing(problem, points, wall, layer)[1] > 1.5 * thickness:
             return (
-                f"triangles lose an order while they are much longer than the heated layer is thick ({thickness:.2g}), "
+                f"cells much longer than the heated layer is thick ({thickness:.2g}) cost triangles an order, "
                 "so use quadrilaterals or more cells along the wall"
             )
     return None

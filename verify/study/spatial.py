@@ -65,8 +65,8 @@ class Run:
 
     @property
     def next_cost(self) -> int:
-        """The unknowns of one more level, where displacements count double, being coupled in pairs."""
-        return 4 * len(self.meshes[-1].points) * (1 if len(self.case.problem.fields) == 1 else 4)
+        """The unknowns of one more level."""
+        return 4 * len(self.meshes[-1].points) * _cost_per_node(self.case)
 
     def studies(self) -> Iterator[Study]:
         tolerance = self.case.options.tolerance
@@ -113,7 +113,12 @@ def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
     coarsest = case.problem.mesh(cell, case.times, 0, whole=whole)
     unknowns = coarsest.cell_count * cell.order**2 * (cell.corners - 2) / 2 * 4.0 ** (levels - 1)
     mend = "lower levels" if options.levels else "choose later times or fewer harmonics"
-    require_room(unknowns, f"{mend} (levels = {levels} with {element})")
+    require_room(unknowns * _cost_per_node(case), cell.order, f"{mend} (levels = {levels} with {element})")
+
+
+def _cost_per_node(case: Case) -> int:
+    """Two displacements that are coupled to each other cost as much as four temperatures."""
+    return 1 if len(case.problem.fields) == 1 else 4
 
 
 def _wants_another_level(run: Run) -> bool:
@@ -122,7 +127,7 @@ def _wants_another_level(run: Run) -> bool:
         return count < options.levels
     if count < FEWEST_LEVELS:
         return True
-    if unknowns > most_unknowns():
+    if unknowns > most_unknowns(run.meshes[-1].order):
         return False
     improvable = [s for s in run.series if s.measurements[-1].errors["L2"] > s.measurements[-1].floors["L2"]]
     verdicts = [series.judge().verdict for series in improvable]

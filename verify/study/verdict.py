@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from verify.result import Verdict
 
 FEWEST_LEVELS = 3
 SHORTFALL = 0.15  # by which an order may miss the expected one and pass
-CLEAR_SHORTFALL = 0.3  # by which it must miss to fail
+CLEAR_SHORTFALL = 0.45  # by which it must miss to fail: defects cost half an order or more, rough meshes less
 SUPERCONVERGENT = 0.5
 SMALLEST_RATIO = 1.1
 LARGEST_ERROR = 0.1  # relative, on the finest level
-NEGLIGIBLE = 1e-8  # a relative floor below which reaching it verifies the solution
+NEGLIGIBLE = 1e-8  # a relative error so small that round-off or an iterative solve may be all of it
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,16 @@ def judge(data: Sequences, unresolved: str | None = None) -> Judgement:
     if count < FEWEST_LEVELS:
         reason = f"An order can be confirmed only with {FEWEST_LEVELS} levels or more, and this study has {count}."
         return Judgement("inconclusive", reason, order_between(data.h, errors, clear - 1))
-    return _at_floor(data, clear) if clear < count else _by_orders(data, count, unresolved)
+    if clear < count:
+        return _at_floor(data, clear)
+    judgement = _by_orders(data, count, unresolved)
+    order = judgement.order or 0
+    # High orders run out of digits before they settle, and an error this small verifies the solution by itself.
+    near = data.expected - data.drift / 2 <= order <= highest_credible(data.expected)
+    if judgement.verdict == "inconclusive" and near and errors[-1] <= NEGLIGIBLE * data.size:
+        reason = f"The {data.norm} error is below {NEGLIGIBLE:g} of the solution, and falls at order {order:.2f}."
+        return Judgement("pass", reason, order, errors[-2] + errors[-1])
+    return judgement
 
 
 def _by_orders(data: Sequences, count: int, unresolved: str | None) -> Judgement:
@@ -82,7 +91,7 @@ def _by_orders(data: Sequences, count: int, unresolved: str | None) -> Judgement
     if order >= expected - SHORTFALL:
         if abs(order - before) > data.drift or before < expected - data.drift:
             return undecided(f"{name} moves from {before:.2f} to {order:.2f} and has not settled")
-        if errors[count - 1] > LARGEST_ERROR * data.size:
+        if errors[count - 1] > LARGEST_ERROR * data.size and data.norm != "H1":
             return undecided(f"{name} is {order:.2f}, but the error is still above {LARGEST_ERROR:.0%} of the solution")
         # If e = d + m, where d is the same on both levels and m falls by `drop` or more, then |d| is at most this.
         drop = (h[count - 2] / h[count - 1]) ** max(expected - SHORTFALL, expected / 2)
@@ -97,6 +106,8 @@ def _by_orders(data: Sequences, count: int, unresolved: str | None) -> Judgement
     confirmed = max(order, before) < expected - CLEAR_SHORTFALL or order < max(expected - 1, expected / 2)
     if not confirmed:
         return undecided(f"{short} but not clearly so")
+    if errors[count - 1] <= NEGLIGIBLE * data.size:
+        return Judgement("inconclusive", f"{short}, but so small an error may be round-off; use coarser levels.", order)
     if order < 0.25:
         return Judgement("fail", f"{short}: the results do not converge to the exact solution.", order)
     return Judgement("fail", f"{short}.", order)
@@ -106,13 +117,15 @@ def _at_floor(data: Sequences, clear: int) -> Judgement:
     """Only the first `clear` levels show the method's error."""
     order = order_between(data.h, data.errors, clear - 1)
     stays = all(error <= floor for error, floor in zip(data.errors[clear:], data.floors[clear:], strict=True))
-    if stays and clear >= FEWEST_LEVELS and (earlier := _by_orders(data, clear, None)).verdict == "pass":
-        return Judgement(
-            "pass", f"{earlier.reason[:-1]}, until the error reaches {data.floor_name}.", order, earlier.hidden
-        )
-    floor = data.floors[clear]
-    if stays and floor <= NEGLIGIBLE * data.size and (order is None or order >= data.expected - data.drift):
+    # A floor is a cautious estimate. Noise cannot fake an order, so the first level below it may still count.
+    for count in (clear, clear + 1):
+        if stays and count >= FEWEST_LEVELS and (earlier := _by_orders(data, count, None)).verdict == "pass":
+            return replace(earlier, reason=f"{earlier.reason[:-1]}, until the error reaches {data.floor_name}.")
+    rest = max(data.errors[clear:])
+    if stays and rest <= NEGLIGIBLE * data.size and (order is None or order >= data.expected - data.drift):
         rate = "so no order can be measured" if order is None else f"after falling at order {order:.2f}"
-        return Judgement("pass", f"The {data.norm} error is at {data.floor_name}, {rate}.", order, 2 * floor)
+        return Judgement(
+            "pass", f"The {data.norm} error is at {data.floor_name}, {rate}.", order, 2 * data.floors[clear]
+        )
     reason = f"The {data.norm} error reaches {data.floor_name} before an order is confirmed"
     return Judgement("inconclusive", f"{reason}; use coarser levels or more digits.", order)

@@ -1,0 +1,1 @@
+"""Programs that the speed benchmark times, each in a process of its own."""

@@ -1,0 +1,163 @@
+"""How far the verdict can be trusted: planted defects must not pass, and correct solvers must not fail.
+
+Usage: python -m benchmarks.verdicts        The exit status is 1 if a target is missed.
+"""
+
+import sys
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+import verify
+from benchmarks.cases import KINDS, random_case
+from benchmarks.defects import DEFECTS
+from benchmarks.perturb import perturbed
+from meshes.cells import ELEMENTS
+from verify.executor import Executor, Task, usual_jobs
+from verify.external.fields import external_field
+from verify.problems.base import TEMPERATURE
+from verify.problems.round import RoundProblem
+from verify.result import Study, Verdict, worst
+from verify.study import spatial
+from verify.study.assess import Series
+from verify.study.explain import explained
+from verify.study.measure import Field, cell_size, rms
+from verify.study.verdict import Judgement
+
+CORRECT_CASES = 200
+_MOST_UNKNOWNS = 600_000
+_ELEMENTS = (
+    "P1",
+    "Q2",
+    "P2",
+    "Q1",
+    "P3",
+    "Q3",
+    "Q4",
+    "P1",
+    "Q2",
+    "P2",
+    "Q1",
+    "P4",
+    "Q5",
+    "Q2",
+    "P2",
+    "Q1",
+    "P1",
+    "Q6",
+    "Q2",
+)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The same fields, judged as `run` judges them and, from their nodal values alone, as `check` does."""
+
+    label: str
+    run: Verdict
+    check: Verdict
+    reason: str
+    studies: tuple[Study, ...] = ()
+
+
+def _as_external(series: Series) -> Series:
+    other = Series(series.problem, series.name, series.time, series.expected)
+    for one in series.fields:
+        values = one.values[:, None] + series.problem.datum(series.name)
+        other.add(external_field(series.problem, series.name, series.time, one.points, values, nodal=True))
+    return other
+
+
+def _judged_as_external(solved: spatial.Run) -> list[Judgement]:
+    return [_as_external(series).judge() for series in solved.series if series.name == TEMPERATURE]
+
+
+def correct_trial(number: int) -> Trial:
+    kind, element, shaken = KINDS[number % len(KINDS)], _ELEMENTS[number % len(_ELEMENTS)], number % 2 == 1
+    case = random_case(kind, 1000 + number)
+    if shaken and isinstance(case.problem, RoundProblem):
+        regular, domain, rng = case.problem.mesh, case.problem.domain, np.random.default_rng(number)
+        vars(case.problem)["mesh"] = lambda *arguments, **options: perturbed(
+            regular(*arguments, **options), domain, rng
+        )
+    solved = spatial.refine(case, element, keep_files=False)
+    ours = list(solved.studies())
+    theirs = _judged_as_external(solved)
+    # `run` adds levels by itself; a user of `check` is told to.
+    while any("add a finer level" in judged.reason for judged in theirs) and solved.next_cost <= _MOST_UNKNOWNS:
+        solved.solve(spatial.through_file(case, element, len(solved.meshes))[0], None)
+        theirs = _judged_as_external(solved)
+    reasons = [f"run: {s.field}: {s.reason}" for s in ours if s.verdict != "pass"]
+    reasons += [f"check: {judged.reason}" for judged in theirs if judged.verdict != "pass"]
+    label = f"{case.name} {element} {'perturbed' if shaken else 'structured'}"
+    return Trial(
+        label, worst(s.verdict for s in ours), worst(judged.verdict for judged in theirs), " ".join(reasons[:2])
+    )
+
+
+def defect_trial(number: int) -> Trial:
+    defect = DEFECTS[number]
+    problem, cell = verify.load_case(defect.case).problem, ELEMENTS[defect.element]
+    series = Series(problem, TEMPERATURE, defect.time, cell.order + 1)
+    while len(series.fields) < 4 or (len(series.fields) < 5 and series.judge().verdict == "inconclusive"):
+        mesh = problem.mesh(cell, [defect.time], len(series.fields))
+        values = defect.solver(problem, mesh, defect.time)
+        series.add(Field(mesh.points, values, cell_size(mesh), 1e-10 * rms(values), mesh))
+    studies = tuple(
+        explained([one], [one.study(defect.case, defect.element)])[0] for one in (series, _as_external(series))
+    )
+    label = f"{defect.name} ({defect.case}, {defect.element})"
+    return Trial(label, studies[0].verdict, studies[1].verdict, studies[0].reason, studies)
+
+
+def escaped(number: int, study: Study) -> bool:
+    """Whether a defect passed though it is above the stated resolving power, or though none is stated for it."""
+    defect = DEFECTS[number]
+    if study.verdict != "pass" or defect.cause is None:
+        return study.verdict == "pass"
+    power = (study.resolving_power or {})[defect.cause]
+    return power is not None and (defect.size or 0) > power
+
+
+def named_first(number: int, study: Study) -> bool:
+    """Causes with the very same effect, such as density and specific heat, share the first place if it says so."""
+    cause = DEFECTS[number].cause
+    if not study.diagnosis:
+        return False
+    first = study.diagnosis[0]
+    twins = ({"density", "specific_heat"}, {"youngs_modulus", "thermal_expansion", "poisson_ratio"})
+    same = any({cause, first.cause} <= group for group in twins)
+    return cause == first.cause or (same and cause in first.indistinguishable_from)
+
+
+def main() -> int:
+    tasks = [Task(f"defect {k}", partial(defect_trial, k)) for k in range(len(DEFECTS))]
+    tasks += [Task(f"case {k}", partial(correct_trial, k)) for k in range(CORRECT_CASES)]
+    trials = [trial or Trial("worker died", "fail", "fail", "") for trial in Executor(usual_jobs()).map(tasks)]
+    defects, correct = trials[: len(DEFECTS)], trials[len(DEFECTS) :]
+    print("| Defect | run | check | First cause |\n|---|---|---|---|")
+    for trial in defects:
+        causes = dict.fromkeys(study.diagnosis[0].cause if study.diagnosis else "none" for study in trial.studies)
+        print(f"| {trial.label} | {trial.run} | {trial.check} | {' / '.join(causes)} |")
+    print("\n".join(["", *(f"{t.label}: {t.run} / {t.check}. {t.reason}" for t in correct if t.reason), ""]))
+    met = True
+    for way, name in enumerate(("run", "check")):
+        studies = [trial.studies[way] for trial in defects]
+        planted, honest = Counter(s.verdict for s in studies), Counter(getattr(trial, name) for trial in correct)
+        escapes = sum(escaped(k, study) for k, study in enumerate(studies))
+        constants = [(k, s) for k, s in enumerate(studies) if DEFECTS[k].cause and s.verdict != "pass"]
+        named = sum(named_first(k, study) for k, study in constants)
+        print(f"{name}: {len(studies)} defects {dict(planted)}, {escapes} passed above the resolving power")
+        print(
+            f"{name}: right cause first for {named} of the {len(constants)} single-constant defects that did not pass"
+        )
+        print(f"{name}: {len(correct)} correct cases {dict(honest)}")
+        met &= not escapes and not honest["fail"] and named >= 0.9 * len(constants)
+        met &= honest["inconclusive"] <= 0.05 * len(correct)
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
