@@ -127,7 +127,7 @@ def named_first(number: int, study: Study) -> bool:
     if not study.diagnosis:
         return False
     first = study.diagnosis[0]
-    twins = ({"density", "specific_heat"}, {"youngs_modulus", "thermal_expansion", "poisson_ratio"})
+    twins = ({"density", "specific_heat", "time_offset"}, {"youngs_modulus", "thermal_expansion", "poisson_ratio"})
     same = any({cause, first.cause} <= group for group in twins)
     return cause == first.cause or (same and cause in first.indistinguishable_from)
 
