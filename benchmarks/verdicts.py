@@ -10,11 +10,12 @@ from functools import partial
 
 import numpy as np
 
+import fem
 import verify
 from benchmarks.cases import KINDS, random_case
 from benchmarks.defects import DEFECTS
 from benchmarks.perturb import perturbed
-from meshes.cells import ELEMENTS
+from meshes.cells import ELEMENTS, Array
 from verify.executor import Executor, Task, usual_jobs
 from verify.external.fields import external_field
 from verify.problems.base import TEMPERATURE
@@ -65,13 +66,25 @@ class Trial:
 def _as_external(series: Series) -> Series:
     other = Series(series.problem, series.name, series.time, series.expected)
     for one in series.fields:
-        values = one.values[:, None] + series.problem.datum(series.name)
-        other.add(external_field(series.problem, series.name, series.time, one.points, values, nodal=True))
+        _add_nodal_values(other, one.points, one.values)
     return other
 
 
+def _add_nodal_values(series: Series, points: Array, rise: Array) -> None:
+    values = rise[:, None] + series.problem.datum()
+    series.add(external_field(series.problem, TEMPERATURE, series.time, points, values, nodal=True))
+
+
 def _judged_as_external(solved: spatial.Run) -> list[Judgement]:
-    return [_as_external(series).judge() for series in solved.series if series.name == TEMPERATURE]
+    """`run` adds levels by itself. A user of `check` is told to, and does so here, up to the same size."""
+    case, found = solved.case, [_as_external(series) for series in solved.series if series.name == TEMPERATURE]
+    while any("add a finer level" in series.judge().reason for series in found):
+        if 4 * len(found[0].fields[-1].points) > _MOST_UNKNOWNS:
+            break
+        mesh = case.problem.mesh(ELEMENTS[solved.element], case.times, len(found[0].fields))
+        for series, solution in zip(found, fem.solve(case.problem.model(), mesh, case.times), strict=True):
+            _add_nodal_values(series, mesh.points, solution.temperature)
+    return [series.judge() for series in found]
 
 
 def correct_trial(number: int) -> Trial:
@@ -85,10 +98,6 @@ def correct_trial(number: int) -> Trial:
     solved = spatial.refine(case, element, keep_files=False)
     ours = list(solved.studies())
     theirs = _judged_as_external(solved)
-    # `run` adds levels by itself; a user of `check` is told to.
-    while any("add a finer level" in judged.reason for judged in theirs) and solved.next_cost <= _MOST_UNKNOWNS:
-        solved.solve(spatial.through_file(case, element, len(solved.meshes))[0], None)
-        theirs = _judged_as_external(solved)
     reasons = [f"run: {s.field}: {s.reason}" for s in ours if s.verdict != "pass"]
     reasons += [f"check: {judged.reason}" for judged in theirs if judged.verdict != "pass"]
     label = f"{case.name} {element} {'perturbed' if shaken else 'structured'}"

@@ -113,7 +113,7 @@ def half_section(
         return np.asarray(np.min([top / 4 + 0.6 * np.abs(psi - top) for top in tops], axis=0))
 
     def nested(start: float, stop: float, size: Size) -> Array:
-        """Halved at the midpoints, so that each level has a node wherever a second-order level before it has."""
+        """Halved at the midpoints, so that each level has a node wherever the one before it has."""
         return subdivided(graded(start, stop, size, 0), 1 << level)
 
     def under(face: Callable[[Array], Array], top: float) -> Callable[[Array, Array], tuple[Array, Array]]:

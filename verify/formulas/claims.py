@@ -71,7 +71,9 @@ def _claim(level: float, axes: Mapping[str, Axis], box: Box) -> Claim:
                 if open_above
                 else f"{low:.10g} ≤ {name} ≤ {high:.10g}"
             )
-    where = f"for {' and '.join(conditions)}, within the swept range" if conditions else "over the whole swept range"
+    where = (
+        f"for {' and '.join(conditions)}, among the values compared" if conditions else "for all the values compared"
+    )
     return Claim(level=level, ranges=ranges, text=f"It is {opening} {where}.")
 
 

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from verify.executor import Executor, Task
 from verify.exhibits import Cell, Chapter, ContourMap, Curve, Panel, Plot, Section, rounded, table
 from verify.formulas.claims import LEVELS, claims
 from verify.formulas.compare import Comparison, compare, problem_at
-from verify.formulas.definition import Formula, from_callable, load_formula
+from verify.formulas.definition import TIME_NAMES, Formula, from_callable, load_formula
 from verify.inputs.case import CaseLike
 from verify.inputs.files import PathLike, printable
 from verify.inputs.keys import positive
@@ -83,8 +84,8 @@ def formula(
     result = Result(
         verdict=worst(check.verdict for check in checks),
         title="Confirmation of an approximate formula",
-        summary=_worst_in_words(summary)
-        + ("" if tolerance else " No tolerance was set, so the formula itself is not judged."),
+        summary=("" if tolerance else "No tolerance was set, so only the exact value is judged. ")
+        + _worst_in_words(summary),
         checks=tuple(checks),
         findings=tuple(
             Finding(case=defined.name, name="within", text=claim.text, value=claim.level) for claim in stated
@@ -220,7 +221,14 @@ def _sections(
         panels=(_panel(defined, nodes, found),),
         tables=(table("At the worst point", ["Source", ("Value", ".8g")], values),),
     )
-    return described, outcome, problem_section(defined.case).model_copy(update={"title": "Base case"})
+    timed = keys.quantity == "first_root" or bool({*keys.sweep, *keys.at} & set(TIME_NAMES))
+    return (
+        described,
+        outcome,
+        problem_section(replace(defined.case, times=() if timed else defined.case.times)).model_copy(
+            update={"title": "Base case"}
+        ),
+    )
 
 
 def _panel(defined: Formula, nodes: Array, found: dict[Index, Comparison]) -> Panel:

@@ -59,7 +59,9 @@ def papers(*, out: PathLike | None = None) -> Result:
 
 def _table_check(name: str, cells: list[PrintedValue]) -> Check:
     new = [cell for cell in cells if cell.status == "new"]
-    reason = f"{sum(cell.agrees for cell in cells)} of {len(cells)} agree to the printed digits; no other is new."
+    reason = (
+        f"{sum(cell.agrees for cell in cells)} of {len(cells)} agree to the printed digits, and none differs newly."
+    )
     if new:
         reason = f"{len(new)} new, as at {new[0].place}: printed {new[0].printed}, computed {new[0].computed:.6g}."
     return Check(case=name, name="printed values", verdict="fail" if new else "pass", reason=reason)

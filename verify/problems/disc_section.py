@@ -53,7 +53,7 @@ def model_error(problem: "DiscProblem", case: str, times: Sequence[float]) -> Ex
         "Separated",
     ]
     explanation = (
-        "An axisymmetric Q2 model of the real profile converges to a different field, and the gap is the error of the "
+        "An axisymmetric Q4 model of the real profile converges to a different field, and the gap is the error of the "
         "thin-disc equation, not of any mesh. The table gives its root mean square over the volume, relative to that "
         "of the rise. The mesh error is estimated by the change between the two finest levels, of the nodal values or "
         "of the gap, whichever is larger. The two are separated if it is under a third of the gap."
@@ -61,7 +61,7 @@ def model_error(problem: "DiscProblem", case: str, times: Sequence[float]) -> Ex
     section = Section(
         title=_TITLE,
         paragraphs=(explanation,),
-        panels=(_maps(problem, meshes[1], solved[1][len(times) // 2], times[len(times) // 2]),),
+        panels=(_maps(problem, meshes[0], solved[0][len(times) // 2], times[len(times) // 2]),),
         tables=(table("Distance from the thin-disc solution", columns, rows),),
     )
     return Extras([section], findings)
@@ -79,12 +79,12 @@ def section_mesh(problem: "DiscProblem", times: Sequence[float], level: int) -> 
             np.min([least + 0.6 * np.abs(r - edge) for least, edge in zip(finest, edges, strict=True)], axis=0)
         )
 
-    return families.half_section(ELEMENTS["Q2"], edges, thickness, size, level)
+    return families.half_section(ELEMENTS["Q4"], edges, thickness, size, level)
 
 
 def _norm(problem: "DiscProblem", mesh: Mesh, nodal: Array, less_exact_at: float | None) -> float:
     total = volume = 0.0
-    for cells in body_cells(mesh, 7):
+    for cells in body_cells(mesh, 11):
         r, values = cells.x[0], cells.value(nodal)
         if less_exact_at is not None:
             values = values - problem.exact(TEMPERATURE, r, 0 * r, less_exact_at).value

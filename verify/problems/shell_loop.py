@@ -101,7 +101,8 @@ def closed_loop(problem: "ShellProblem", case: str, first: float, last: float) -
         verdict="pass" if miss <= _TOLERANCE else "inconclusive" if miss < rows[-2][-1] / 2 else "fail",
         reason=f"{reason}, against the {_TOLERANCE:g} allowed.",
     )
-    curves = []
+    # With zero in view, a limit that is constant does not have its round-off magnified to fill the plot.
+    curves = [Curve(x=(times[1], last), y=(0, 0), style="guide")]
     for k, wall in enumerate(_WALLS):
         curves.append(Curve(label=f"{wall} limit", x=rounded(times[1:]), y=rounded(limit[k]), colour=k))
         curves.append(Curve(x=rounded(times[1:]), y=rounded(stress[k]), style="points", colour=k))

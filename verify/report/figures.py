@@ -90,7 +90,14 @@ def _plot(axes: Axes, plot: Plot) -> None:
     _scales(axes, plot.log_x, plot.log_y)
     axes.grid(visible=True)
     if labelled := sum(bool(curve.label) for curve in plot.curves):
-        axes.legend(ncols=1 + labelled // 7)
+        # A long legend would cover the curves, so it goes below them.
+        below: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, -0.22),
+            "ncols": 4,
+            "columnspacing": 0.8,
+        }
+        axes.legend(**(below if labelled > 5 else {}), handlelength=1.5)
 
 
 def _scales(axes: Axes, log_x: bool, log_y: bool) -> None:
@@ -99,15 +106,13 @@ def _scales(axes: Axes, log_x: bool, log_y: bool) -> None:
             set_scale("log")
             low, high = axis.get_view_interval()
             if high < 100 * low:
-                axis.set_major_locator(
-                    ticker.LogLocator(subs=(1, 2, 5) if high > 10 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 7))
-                )
+                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if high > 6 * low else ticker.MaxNLocator(4))
             axis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
             axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _power_of_ten(value: float, _: int) -> str:
-    if 0.01 <= value < 1000:
+    if 0.001 <= value < 10_000 or value <= 0:
         return f"{value:g}"
     mantissa, exponent = f"{value:.1e}".replace(".0e", "e").split("e")
     return f"{'' if mantissa == '1' else mantissa + '·'}10{str(int(exponent)).translate(_SUPERSCRIPT)}"

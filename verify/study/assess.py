@@ -10,7 +10,7 @@ from verify.problems.base import Exact, Problem
 from verify.result import Level, Norms, Study, stamp, worst
 from verify.study.measure import Field, Measurement, Truth, measure
 from verify.study.resolution import stretched, unresolved
-from verify.study.verdict import FEWEST_LEVELS, NEGLIGIBLE, SUPERCONVERGENT, Judgement, Sequences, judge, order_between
+from verify.study.verdict import NEGLIGIBLE, SUPERCONVERGENT, Judgement, Sequences, judge, order_between
 
 
 @dataclass
@@ -56,25 +56,18 @@ class Series:
         values = self.sequences(self.norm)
         advice = self._excuse(values)
         main = judge(values, advice)
-        if self.refinement != "space" or "H1" not in self.measurements[0].errors:
+        # Noise in the values is noise in the gradient too, and the coarse levels alone would show no settled order.
+        noisy = values.errors[-1] <= max(values.floors[-1], NEGLIGIBLE * values.size)
+        if noisy or self.refinement != "space" or "H1" not in self.measurements[0].errors:
             return main
-        # Noise in the values is noise in the gradient too, so that counts only on the levels that are clear of it.
-        clear = [
-            error > max(floor, NEGLIGIBLE * values.size)
-            for error, floor in zip(values.errors, values.floors, strict=True)
-        ]
-        count, slopes = [*clear, False].index(False), self.sequences("H1")
-        if count < FEWEST_LEVELS:
-            return main
-        other = judge(replace(slopes, h=slopes.h[:count], errors=slopes.errors[:count], floors=[0] * count), advice)
-        if main.verdict == other.verdict == "pass" and main.order and other.order and count == len(clear):
+        slopes = replace(self.sequences("H1"), floors=[0] * len(self.fields))
+        other = judge(slopes, advice)
+        if main.verdict == other.verdict == "pass" and main.order and other.order:
             reason = (
                 f"The L2 and H1 orders are {main.order:.2f} and {other.order:.2f}, "
-                f"against the expected {values.expected:g} and {slopes.expected:g}."
+                f"against {values.expected:g} and {slopes.expected:g}."
             )
             return Judgement("pass", reason, main.order, main.hidden)
-        if main.verdict == "pass" and count < len(clear) and other.verdict != "fail":
-            return main
         decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
         return Judgement(decisive.verdict, decisive.reason, main.order)
 

@@ -1,10 +1,14 @@
 """The sections that describe a case and its studies."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
+import numpy as np
+
 from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
 from verify.inputs.case import Case
+from verify.inputs.files import printable
 from verify.result import Quantity, Study, when
 
 _NORMS = ("L2", "H1", "rms", "max")
@@ -15,14 +19,14 @@ def problem_section(case: Case) -> Section:
     keys = type(problem.constants).model_fields
     given = problem.constants.model_dump(exclude_defaults=True)
     rows: list[list[Cell]] = [[key, _written(value), keys[key].description] for key, value in given.items()]
-    rows += [[name, _written(value), "derived"] for name, value in problem.groups().items()]
+    rows += [[name, f"{value:.6g}", "derived"] for name, value in problem.groups().items()]
     moments = [
-        when(t) + (f" (Fo = {fourier:.4g})" if t < float("inf") and (fourier := problem.fourier(t)) else "")
+        when(t) + (f" (Fo = {fourier:.4g})" if t < math.inf and (fourier := problem.fourier(t)) else "")
         for t in case.times
     ]
     return Section(
         title="Problem",
-        paragraphs=(problem.statement, f"Times: {'; '.join(moments)}.", *problem.warnings()),
+        paragraphs=(problem.statement, *([f"Times: {'; '.join(moments)}."] if moments else []), *problem.warnings()),
         equations=problem.equations,
         tables=(table("Constants, in the units of the case", ["Key", "Value", "Meaning"], rows),),
     )
@@ -35,7 +39,13 @@ def _written(value: object) -> str:
         if len(value) > 8 and value.count(0) > len(value) / 2:
             return "; ".join(f"[{k}] = {_written(entry)}" for k, entry in enumerate(value) if entry) + "; others 0"
         return f"[{', '.join(map(_written, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return (
+            np.format_float_scientific(value, trim="-")
+            if 1e7 <= abs(value) < math.inf
+            else repr(value).removesuffix(".0")
+        )
+    return printable(str(value))
 
 
 def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> list[Section]:

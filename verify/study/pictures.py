@@ -104,7 +104,8 @@ def _profiles(series: Sequence[Series], domain: Round, solver: str) -> Panel:
     rim = np.flatnonzero(r >= r.max() * (1 - 1e-5))
     extremes = [rim[pick(last.fields[-1].values[rim])] for pick in (np.argmax, np.argmin)]
     plots, widest = [], 0.0
-    for angle in phi[extremes] if problem.waves else phi[extremes[:1]]:
+    # Only a field that is the same all round has a line of symmetry at one radian.
+    for angle in phi[extremes] if not problem.is_mirror(1.0) else phi[rim[[np.abs(phi[rim]).argmin()]]]:
         near, width = _near_ray(r, phi, angle)
         widest = max(widest, width)
         curves = [curve for k, one in enumerate(series) for curve in _along_ray(one, problem, domain, angle, near, k)]

@@ -36,7 +36,7 @@ def engineering_quantities(series: Series, study: Study) -> list[Quantity]:
         band = noise if quantity.convergence == "converged" else quantity.uncertainty
         covered = None if band is None else bool(abs(quantity.value - exact) <= band + noise)
         place = {"case": study.case, "element": study.element, "time": study.time}
-        quantities.append(quantity.model_copy(update=place | {"exact": exact, "covered": covered}))
+        quantities.append(quantity.model_copy(update=place | {"exact": exact, "uncertainty": band, "covered": covered}))
     return quantities
 
 

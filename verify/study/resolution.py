@@ -32,7 +32,7 @@ def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
         if _spacing(problem, points, wall, layer)[1] > 1.5 * thickness:
             return (
                 f"cells much longer than the heated layer is thick ({thickness:.2g}) cost triangles an order, "
-                "so use quadrilaterals or more cells along the wall"
+                "so add a finer level, or use quadrilaterals or more cells along the wall"
             )
     return None
 

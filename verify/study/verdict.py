@@ -122,6 +122,9 @@ def _at_floor(data: Sequences, clear: int) -> Judgement:
         if stays and count >= FEWEST_LEVELS and (earlier := _by_orders(data, count, None)).verdict == "pass":
             return replace(earlier, reason=f"{earlier.reason[:-1]}, until the error reaches {data.floor_name}.")
     rest = max(data.errors[clear:])
+    if order is not None and order < data.expected - data.drift:
+        # The fall into the floor can only understate the order.
+        order = max(order, order_between(data.h, data.errors, clear) or order)
     if stays and rest <= NEGLIGIBLE * data.size and (order is None or order >= data.expected - data.drift):
         rate = "so no order can be measured" if order is None else f"after falling at order {order:.2f}"
         return Judgement(
