@@ -38,7 +38,7 @@ class Defect:
 
 
 def _solved(system: System, t: float) -> Array:
-    return Resolvent(system, 0.0)(*system.drive(t)) if np.isinf(t) else evolve(system, [t])[0]
+    return Resolvent(system, 0.0)(*system.drive(t)) if np.isinf(t) else evolve(system, [t])[0][0]
 
 
 def _with_constants(changes: Callable[[Any], dict[str, Any]], problem: Problem[Any], mesh: Mesh, t: float) -> Array:

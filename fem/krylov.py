@@ -45,9 +45,9 @@ class _Term:
         return self.size * (step + np.exp(-rate * self.elapsed) * self.span * _phi(rate * self.span, 2))
 
 
-def evolve(system: System, times: Sequence[float]) -> Array:
-    """The states at finite, positive times."""
-    states = np.zeros((len(times), system.initial.size))
+def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
+    """The states at finite, positive times; and how many times larger than each are the terms that it is the sum of."""
+    states, gross = np.zeros((len(times), system.initial.size)), np.zeros(len(times))
     terms = sorted((term for k, t in enumerate(times) for term in _terms(system, k, t)), key=lambda term: term.age)
     while terms:
         group = [term for term in terms if term.age <= _WIDEST_RANGE * terms[0].age]
@@ -58,8 +58,10 @@ def evolve(system: System, times: Sequence[float]) -> Array:
             shift *= 3
         for history in dict.fromkeys(term.history for term in group):
             start = resolvent(system.mass @ system.initial) if history is None else resolvent(*system.drives[history])
-            _add(states, system, resolvent, shift, start, [term for term in group if term.history == history])
-    return states
+            mine = [term for term in group if term.history == history]
+            gross += _add(states, system, resolvent, shift, start, mine)
+    net = np.sqrt([abs(state @ (system.mass @ state)) for state in states])
+    return states, np.maximum(gross / np.where(net > 0, net, np.inf), 1)
 
 
 def _terms(system: System, output: int, t: float) -> Iterator[_Term]:
@@ -77,12 +79,15 @@ def _terms(system: System, output: int, t: float) -> Iterator[_Term]:
         yield from (_Term(output, history, *part) for part in parts if part[0])
 
 
-def _add(states: Array, system: System, resolvent: Resolvent, shift: float, start: Array, terms: list[_Term]) -> None:
-    """Add the terms to their states, lengthening the basis until two checks in a row see no change."""
+def _add(states: Array, system: System, resolvent: Resolvent, shift: float, start: Array, terms: list[_Term]) -> Array:
+    """Add the terms to their states, lengthening the basis until two checks in a row see no change.
+
+    Returns the sum of the norms of each state's terms.
+    """
     weighted, tied = system.mass @ start, bool(system.gain.any())
     norm = np.sqrt(start @ weighted)
     if norm == 0:
-        return
+        return np.zeros(len(states))
     basis, projection = np.empty((_MOST_STEPS + 1, start.size)), np.zeros((_MOST_STEPS + 1, _MOST_STEPS))
     basis[0], weighted = start / norm, weighted / norm
     previous, quiet_checks = np.zeros((len(states), _MOST_STEPS)), 0
@@ -96,12 +101,12 @@ def _add(states: Array, system: System, resolvent: Resolvent, shift: float, star
         length = np.sqrt(abs(vector @ weighted))
         exhausted = length <= 1e-15 * np.abs(projection).max() or steps == start.size
         if exhausted or steps % _CHECK_EVERY == 0:
-            current, attainable = _project(projection[:steps, :steps], shift, terms, len(states), tied)
+            current, sizes = _project(projection[:steps, :steps], shift, terms, len(states), tied)
             change = np.linalg.norm(current - previous[:, :steps], axis=1)
-            quiet_checks = quiet_checks + 1 if (change <= attainable).all() else 0
+            quiet_checks = quiet_checks + 1 if (change <= TOLERANCE * sizes).all() else 0
             if exhausted or quiet_checks == 2:
                 states += norm * current @ basis[:steps]
-                return
+                return np.asarray(norm * sizes)
             previous[:, :steps] = current
         projection[steps, steps - 1] = length
         basis[steps], weighted = vector / length, weighted / length
@@ -109,7 +114,7 @@ def _add(states: Array, system: System, resolvent: Resolvent, shift: float, star
 
 
 def _project(matrix: Array, shift: float, terms: list[_Term], outputs: int, tied: bool) -> tuple[Array, Array]:
-    """The coordinates of each output in the basis, and the accuracy to ask of them."""
+    """The coordinates of each output in the basis, and the size of the terms that make it up."""
     theta, vectors = np.linalg.eig(matrix) if tied else np.linalg.eigh((matrix + matrix.T) / 2)
     first = np.linalg.solve(vectors, np.eye(len(matrix))[0])
     # Fixed nodes have θ = 0, an infinite rate, and rounding may put it on either side.
@@ -123,7 +128,7 @@ def _project(matrix: Array, shift: float, terms: list[_Term], outputs: int, tied
             part = (vectors @ (term.kernel(rate) / theta * first)).real
             coordinates[term.output] += part
             size[term.output] += np.linalg.norm(part) + (shift if term.history is None else 0)
-    return coordinates, TOLERANCE * size
+    return coordinates, size
 
 
 def _phi(z: Vector, order: int) -> Vector:

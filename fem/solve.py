@@ -32,9 +32,14 @@ def solve(model: Conduction, mesh: Mesh, times: Sequence[float] = (np.inf,)) -> 
     system = assemble(model, mesh)
     if system.varying and transient:
         states, time_error = settle(system, transient)
+        errors = {t: time_error + round_off(system, state, t) for t, state in states.items()}
     else:
-        states, time_error = {0.0: system.initial} | dict(zip(transient, evolve(system, transient), strict=True)), 0.0
-    errors = {t: time_error + round_off(system, state, t) for t, state in states.items()}
+        evolved, cancellation = evolve(system, transient)
+        states = {0.0: system.initial} | dict(zip(transient, evolved, strict=True))
+        # What is left after a pulse has died away carries the round-off of the pulse.
+        errors = {
+            t: round_off(system, states[t], t) * factor for t, factor in zip(states, [1, *cancellation], strict=True)
+        }
     if np.inf in times:
         states[np.inf], errors[np.inf] = _steady(model, system)
     if not all(np.isfinite(state).all() for state in states.values()):

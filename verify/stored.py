@@ -16,7 +16,7 @@ def load_result(path: PathLike) -> Result:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from error
-    if not isinstance(data, dict) or "format" not in data:
+    if not isinstance(data, dict) or not isinstance(data.get("format"), int):
         raise InputError(f"{path}: this is not a result of heatverify")
     if data["format"] != 1:
         raise InputError(

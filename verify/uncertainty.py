@@ -1,5 +1,6 @@
 """`gci`: discretisation uncertainty from a table of results."""
 
+import logging
 import re
 from collections.abc import Mapping
 
@@ -17,7 +18,7 @@ from verify.report.publish import check_writable, publish
 from verify.result import Input, Quantity, Result, tally, worst
 from verify.study.richardson import estimate
 
-_LABELS = re.compile(r"grid|mesh|level|name|case|id|no\.?|#|")
+_LABELS = re.compile(r"grid|mesh|level|name|case|id|nodes|elements|dofs|no\.?|#|")
 _METHOD = (
     "The order p, the extrapolated value and the fine-grid convergence index (GCI, with a safety factor of 1.25) come "
     "from the three finest grids, after Celik et al. The asymptotic ratio is GCI₃₂/(r₂₁ᵖ GCI₂₁). It is near 1 whenever "
@@ -81,16 +82,17 @@ def gci(
 def _read(path: PathLike) -> tuple[dict[str, Array], list[Input]]:
     found = read_table(path)
     if found.find("h", "cells") is None:
-        raise InputError(
-            f"{path}: a column named h or cells is needed; it has {', '.join(found.titles) or 'no header'}"
-        )
+        seen = ", ".join(found.titles) or "no header that fits its rows"
+        raise InputError(f"{path}: a column named h or cells is needed; it has {seen}")
     if len(set(found.titles)) < len(found.titles):
         raise InputError(f"{path}: two columns have the same name; rename one")
     columns = {}
     for k, (name, title) in enumerate(zip(found.names, found.titles, strict=True)):
         if name in ("h", "cells"):
             columns[name] = found.numbers(k)
-        elif not _LABELS.fullmatch(name) and found.holds_numbers(k):
+        elif _LABELS.fullmatch(name) or not found.holds_numbers(k):
+            logging.getLogger("verify").warning("%s: the column %s is taken for labels", path, printable(title))
+        else:
             columns[title] = found.numbers(k)
     return columns, [found.source]
 

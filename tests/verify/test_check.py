@@ -213,3 +213,13 @@ def test_the_loop_through_calculix(cli, cli_json):
     meshes = cli("mesh", "tube-boiler", "--element", "Q1", "--levels", 3, "--format", "calculix").stdout.split()
     subprocess.run([sys.executable, DATA.parent.parent / "examples" / "calculix.py", *meshes], check=True)
     assert cli_json("check", "tube-boiler", *Path("meshes").glob("*.frd"), "--order", 2)["verdict"] == "pass"
+
+
+def test_the_exact_field_itself_does_not_pass():
+    tube = verify.load_case("tube-boiler").problem.constants
+    levels = [
+        (p, tube.temperature(np.hypot(*p.T), np.arctan2(*p.T[::-1])))
+        for p, _ in solved_levels("tube-boiler", "Q1", np.inf)
+    ]
+    with pytest.raises(AssertionError, match="own field"):
+        verify.assert_order("tube-boiler", levels, order=2, time="steady")

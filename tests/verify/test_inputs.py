@@ -100,6 +100,7 @@ def test_cases_as_people_save_them(encoding, tmp_path):
         ({"film_coefficient": 0}, "no steady state"),
         ({"problem": '"tub"'}, "did you mean tube?"),
         ({"study": "{level = 3}"}, "unknown key study.level; did you mean levels?"),
+        ({"density": None, "study": "{density = 1}"}, "move it above"),
         ({"study": "{levels = 15}"}, "GB of memory"),
         ({"study": '{element = "P9"}'}, "not an element"),
     ],

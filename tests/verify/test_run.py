@@ -117,3 +117,17 @@ def test_an_interrupted_run_leaves_the_earlier_report_whole(cli, case_file, monk
 def test_help_imports_nothing_heavy():
     code = "import sys, verify.cli; sys.exit(bool({'numpy', 'matplotlib', 'pydantic'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_tolerance_takes_the_fastest_element_whatever_the_case_lists():
+    assert {study.element for study in verify.run("tube-boiler", tolerance=1e-8).studies} == {"Q6"}
+
+
+def test_a_tolerance_out_of_reach_ends_the_study_early():
+    (study,) = verify.run("rod-fuel", elements=["P1"], tolerance=1e-10).studies
+    assert (study.verdict, len(study.levels)) == ("inconclusive", 4)
+
+
+def test_what_is_left_of_a_pulse_is_not_a_failure(case_file):
+    case = case_file("tube-history", flux_history="[[0, 1], [1, 1], [1.001, 0]]", times="[80, 1000]")
+    assert "fail" not in {study.verdict for study in verify.run(case, levels=3).studies}

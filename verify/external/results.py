@@ -120,7 +120,7 @@ def _plain(name: str) -> str:
 def _choose_array(path: Path, records: Sequence[Record], wanted: Wanted) -> str:
     arrays = {record.name: record for record in records}
     if not arrays:
-        raise InputError(f"{path}: it holds no field, only a mesh")
+        raise InputError(f"{path}: it holds no field of values")
     if wanted.array is not None:
         alias = {"t": "NDTEMP"}.get(wanted.array.lower())  # CalculiX's name for the block whose one component is T
         for same in (

@@ -11,7 +11,7 @@ from analytic._body import Keys
 from analytic._keys import Count, Number, Positive
 from fem.stepping import METHODS
 from meshes.cells import ELEMENTS
-from verify.errors import blaming, suggestion
+from verify.errors import InputError, blaming, suggestion
 from verify.inputs.catalogue import CASES
 from verify.inputs.files import PathLike
 from verify.inputs.keys import parse_toml, validated
@@ -78,6 +78,8 @@ class Case:
 
     def with_options(self, **given: Any) -> "Case":
         chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
+        if "tolerance" in chosen:
+            chosen.setdefault("elements", ())  # so that the fastest is taken, whatever the case lists
         return replace(self, options=validated(Options, self.options.model_dump() | chosen, "options"))
 
 
@@ -97,9 +99,12 @@ def parse_case(text: str, name: str, source: Input) -> Case:
     kind = problem_type(keys, source.name)
     del keys["problem"]
     frame_keys = {key: keys.pop(key) for key in _Frame.model_fields if key in keys}
+    if isinstance(study := frame_keys.get("study"), dict):
+        for key in study.keys() & {"times", *kind.keys.model_fields}:
+            raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")
+        if "element" in study and "elements" not in study:
+            study["elements"] = study.pop("element")
     constants = validated(kind.keys, keys, source.name, also=_Frame.model_fields)
-    if isinstance(frame_keys.get("study"), dict) and "element" in frame_keys["study"]:
-        frame_keys["study"].setdefault("elements", frame_keys["study"].pop("element"))
     with blaming(source.name):
         problem = kind(constants)
         frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)

@@ -58,7 +58,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "where": (3, np.where),
 }
 _CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf}
-_TYPOGRAPHY = str.maketrans({"−": "-", "×": "*", "·": "*", "\n": " ", "\t": " ", "\u00a0": " "})
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "\n": " ", "\t": " ", "\u00a0": " "})
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,8 @@ class TextTable:
         )
 
     def holds_numbers(self, column: int) -> bool:
-        return any(_NUMBER.fullmatch(cell) for cell in self.columns[column][:20])
+        """Whether it is meant to, even if they are misspelt: such a column must be refused, not passed over."""
+        return any(re.match(r"[(+-]?[.,]?\d|(nan|inf)$", cell, re.IGNORECASE) for cell in self.columns[column][:20])
 
     def numbers(self, column: int, *, times: bool = False) -> Array:
         """A column as finite numbers. Among `times`, inf and steady are the steady state."""

@@ -67,6 +67,10 @@ class ShellProblem(RoundProblem[Shell]):
     def check_times(self, times: Sequence[float]) -> None:
         if np.isinf(times).any() and not self.constants.settles:
             raise ValueError("times holds inf, but with these stress limits the temperature never settles; remove inf")
+        if self.constants.growth_rate * max((t for t in times if t < math.inf), default=0) > 300:
+            raise ValueError(
+                f"the temperature grows as exp({self.constants.growth_rate:.3g} t) and overflows; choose earlier times"
+            )
 
     def groups(self) -> dict[str, float]:
         shell = self.constants

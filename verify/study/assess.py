@@ -56,6 +56,9 @@ class Series:
         values = self.sequences(self.norm)
         advice = self._excuse(values)
         main = judge(values, advice)
+        if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
+            reason = f"Even the coarsest error is within {self.floor_name}; is this the solver's own field?"
+            return Judgement("inconclusive", reason)
         # Noise in the values is noise in the gradient too, and the coarse levels alone would show no settled order.
         noisy = values.errors[-1] <= max(values.floors[-1], NEGLIGIBLE * values.size)
         if noisy or self.refinement != "space" or "H1" not in self.measurements[0].errors:

@@ -134,12 +134,19 @@ def _wants_another_level(run: Run) -> bool:
     if options.tolerance:
         short = [series for series in improvable if not _meets(series, options.tolerance)]
         if any(series.judge().verdict != "fail" for series in short):
-            return True
+            return count < _USUAL_LEVELS or _within_reach(run, short, options.tolerance)
     elif count < _USUAL_LEVELS and unknowns <= _USUAL_UNKNOWNS and improvable:
         return True
     # Three levels can mislead, so a failure gets a fourth.
     doubt = "inconclusive" in verdicts or ("fail" in verdicts and count < _USUAL_LEVELS)
     return doubt and unknowns <= _PATIENT_UNKNOWNS
+
+
+def _within_reach(run: Run, short: list[Series], tolerance: float) -> bool:
+    """Whether the tolerance would be met on a mesh that fits in memory, even at half an order more than expected."""
+    excess = max(s.measurements[-1].errors["L2"] / (tolerance * s.measurements[-1].sizes["L2"] or 1) for s in short)
+    order = run.meshes[-1].order
+    return bool(run.next_cost / 4 * excess ** (2 / (order + 1.5)) <= most_unknowns(order))
 
 
 def _meets(series: Series, tolerance: float) -> bool:

@@ -124,10 +124,6 @@ def judge_time_steps(series: Series, fields: Sequence[Field], case: str, notes: 
     if study.verdict == "pass" and rest > _LARGEST_REST:
         reason = f"{study.reason[:-1]}, but the results stay {rest:.0%} from the exact solution; refine the mesh."
         return study.model_copy(update={"verdict": "inconclusive", "reason": reason})
-    if study.verdict == "pass" and not any(m.errors["rms"] > m.floors["rms"] for m in changes.measurements):
-        return study.model_copy(
-            update={"verdict": "inconclusive", "reason": "The results do not change with the step."}
-        )
     return explained([changes], [study])[0]
 
 

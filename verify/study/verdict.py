@@ -130,5 +130,7 @@ def _at_floor(data: Sequences, clear: int) -> Judgement:
         return Judgement(
             "pass", f"The {data.norm} error is at {data.floor_name}, {rate}.", order, 2 * data.floors[clear]
         )
+    if data.size <= data.floors[-1]:
+        return Judgement("inconclusive", f"The exact field itself is within {data.floor_name}; choose another time.")
     reason = f"The {data.norm} error reaches {data.floor_name} before an order is confirmed"
     return Judgement("inconclusive", f"{reason}; use coarser levels or more digits.", order)
