@@ -13,8 +13,7 @@ Complex = NDArray[Any]  # NumPy's stubs lose track of complex results
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
-# Coordinates printed to six digits miss a wall by up to half of this, relative to the outer radius.
-_ROUNDED_COORDINATE = 1e-5
+
 _CHUNK = 2**15  # points at a time, so that the working arrays stay in cache
 
 
@@ -105,11 +104,16 @@ class Body(Keys):
         """Radii in the body; one that is off a wall by rounding is put on it."""
         radii = np.asarray(r, float)
         inner, outer = self.radii
-        slack = min(_ROUNDED_COORDINATE * outer, 0.01 * (outer - inner))
+        slack = rounding_slack(outer, outer - inner)
         outside = ~((radii >= max(inner - slack, 0)) & (radii <= outer + slack))
         if outside.any():
             raise ValueError(f"r = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ r ≤ {outer:g}")
         return np.asarray(np.clip(radii, inner, outer))
+
+
+def rounding_slack(reach: float, thickness: float) -> float:
+    """How far a point may miss a wall and count as on it: as far as five printed digits do, but little of the wall."""
+    return min(5e-5 * reach, 0.01 * thickness)
 
 
 def checked_times(t: ArrayLike) -> Array:

@@ -1,6 +1,7 @@
 """How far the verdict can be trusted: planted defects must not pass, and correct solvers must not fail.
 
-Usage: python -m benchmarks.verdicts        The exit status is 1 if a target is missed.
+Usage: python -m benchmarks.verdicts [FIRST]        FIRST numbers the first random case.
+The exit status is 1 if a target is missed.
 """
 
 import sys
@@ -141,9 +142,9 @@ def named_first(number: int, study: Study) -> bool:
     return cause == first.cause or (same and cause in first.indistinguishable_from)
 
 
-def main() -> int:
+def main(first: int = 0) -> int:
     tasks = [Task(f"defect {k}", partial(defect_trial, k)) for k in range(len(DEFECTS))]
-    tasks += [Task(f"case {k}", partial(correct_trial, k)) for k in range(CORRECT_CASES)]
+    tasks += [Task(f"case {k}", partial(correct_trial, k)) for k in range(first, first + CORRECT_CASES)]
     trials = [trial or Trial("worker died", "fail", "fail", "") for trial in Executor(usual_jobs()).map(tasks)]
     defects, correct = trials[: len(DEFECTS)], trials[len(DEFECTS) :]
     print("| Defect | run | check | First cause |\n|---|---|---|---|")
@@ -169,4 +170,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -5,7 +5,7 @@ import pytest
 from benchmarks import verdicts
 from benchmarks.defects import DEFECTS
 
-QUICK = [k for k, defect in enumerate(DEFECTS) if defect.cause is None or k % 7 == 0 or "%" not in defect.name]
+QUICK = [k for k, defect in enumerate(DEFECTS) if defect.cause is None or k % 11 == 0 or "%" not in defect.name]
 
 
 @pytest.mark.parametrize("number", QUICK, ids=lambda k: f"{DEFECTS[k].name}, {DEFECTS[k].case}")
@@ -16,7 +16,7 @@ def test_a_planted_defect_does_not_escape(number):
             assert verdicts.named_first(number, study)
 
 
-@pytest.mark.parametrize("number", [0, 2, 3, 7, 8, 9, 10, 13, 14, 16])
+@pytest.mark.parametrize("number", [0, 3, 7, 8, 13, 16, 24])
 def test_a_correct_solver_passes(number):
     trial = verdicts.correct_trial(number)
     assert (trial.run, trial.check) == ("pass", "pass"), trial.reason

@@ -86,7 +86,7 @@ def _check_rows(case: Case, r: Array, phi: Array, t: Array, source: str, lines: 
     domain = case.problem.domain
     x, y = r * np.cos(phi), r * np.sin(phi)
     depth = np.min(list(domain.depths(x, y).values()), axis=0)
-    outside = np.flatnonzero((depth < -min(1e-5 * domain.reach, 0.01 * domain.thickness)) | (r < 0))
+    outside = np.flatnonzero((depth < -domain.slack) | (r < 0))
     if outside.size:
         place = f"r = {r[outside[0]]:g}" if r[outside[0]] < 0 else domain.describe(x[outside[:1]], y[outside[:1]])
         raise InputError(

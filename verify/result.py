@@ -211,3 +211,8 @@ def stamp(t: float) -> Time:
 
 def when(t: Time, digits: int = 10) -> str:
     return "steady" if t in ("steady", float("inf")) else f"t = {t:.{digits}g}"
+
+
+def is_offset(cause: str) -> bool:
+    """Whether an error in it is counted as an amount, and not as a share."""
+    return cause.endswith(("temperature", "offset", "rotation"))

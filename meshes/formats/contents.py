@@ -109,6 +109,8 @@ class Contents:
 
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
         place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))
+        if any((record.name, record.time) == (name, time) for record in self.records):
+            name += " (nodes)" if nodal else " (cells)"
         self.records.append(Record(name, time, components, lambda: place(values, where), values.dtype.kind in "iu"))
 
 

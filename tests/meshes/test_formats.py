@@ -52,6 +52,11 @@ def test_nodal_and_cell_values_in_every_encoding(name, options, tmp_path):
     assert_is_x(found["c"])
 
 
+def test_exodus_as_meshio_writes_it(tmp_path):
+    meshio.Mesh(POINTS, CELLS, {"T": POINTS[:, 0]}).write(tmp_path / "a.e")
+    assert_is_x(load_all(tmp_path / "a.e")["T", 0])
+
+
 def write_exodus(path, times):
     with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_OFFSET") as file:
         for name, size in {"t": None, "n": len(POINTS), "e": MESH.cell_count, "four": 4, "one": 1, "text": 33}.items():

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import shutil
 import subprocess
@@ -223,3 +224,28 @@ def test_the_exact_field_itself_does_not_pass():
     ]
     with pytest.raises(AssertionError, match="own field"):
         verify.assert_order("tube-boiler", levels, order=2, time="steady")
+
+
+@pytest.mark.parametrize(("order", "passes"), [(1, False), (2, True)])
+def test_refining_in_one_direction_does_not_double_the_order(order, passes):
+    tube, levels = verify.load_case("tube-stress").problem.constants, []
+    for count in (8, 16, 32):
+        r, phi = (grid.ravel() for grid in np.meshgrid(np.linspace(0.015, 0.019, count + 1), np.linspace(0, 0.3, 4)))
+        levels.append((np.c_[r * np.cos(phi), r * np.sin(phi)], tube.temperature(r) + count**-order))
+    with contextlib.nullcontext() if passes else pytest.raises(AssertionError, match="one direction"):
+        assert verify.assert_order("tube-stress", levels, order=2, time="steady").verdict == "pass"
+
+
+def test_a_profile_along_a_line_is_refused():
+    r = np.linspace(0.015, 0.019, 9)
+    with pytest.raises(verify.InputError, match="one line"):
+        verify.assert_order("tube-boiler", [(np.c_[r, 0 * r], r)], order=2, time="steady")
+
+
+@pytest.mark.parametrize("style", ["%.6f", "%.4e"])
+def test_coordinates_with_few_digits_are_still_the_body(style, tmp_path):
+    for level, (points, values) in enumerate(solved_levels("tube-boiler", "Q1", np.inf, 4)):
+        np.savetxt(tmp_path / f"{level}.txt", np.c_[points, values], style)
+    (study,) = verify.check("tube-boiler", tmp_path.glob("*.txt"), order=2, time="steady").studies
+    assert study.verdict != "fail"
+    assert study.levels[0].h / study.levels[3].h == pytest.approx(8, rel=0.01)

@@ -131,3 +131,8 @@ def test_a_tolerance_out_of_reach_ends_the_study_early():
 def test_what_is_left_of_a_pulse_is_not_a_failure(case_file):
     case = case_file("tube-history", flux_history="[[0, 1], [1, 1], [1.001, 0]]", times="[80, 1000]")
     assert "fail" not in {study.verdict for study in verify.run(case, levels=3).studies}
+
+
+def test_a_run_without_a_report_imports_neither_matplotlib_nor_sympy():
+    code = "import sys, verify; verify.run('rod-fuel'); assert not {'sympy', 'matplotlib'} & set(sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

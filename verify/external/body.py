@@ -5,14 +5,16 @@ import numpy as np
 from meshes.cells import Array
 from verify.problems.domains import Domain, Round
 
-ON_WALL = 2e-5  # of the body's reach: coordinates printed to six digits
 _UNITS = (1000, 100, 1 / 0.0254, 1e6, 1e-3, 0.01, 0.0254)
 
 
-def require_body(domain: Domain, points: Array, nodal: bool | None) -> None:
-    """Raise ValueError unless the points lie in the body and reach each of its walls."""
+def require_body(domain: Domain, points: Array, nodal: bool | None, blur: float = 0.0) -> None:
+    """Raise ValueError unless the points fill the body and reach each wall. Rounding has moved them by up to `blur`."""
+    extents = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    if extents[1] <= 1e-7 * extents[0]:
+        raise ValueError("its points lie on one line; export the field over the whole mesh, in the x–y plane")
     r = np.hypot(*points.T)
-    slack = min(ON_WALL * domain.reach, 0.05 * domain.thickness)
+    slack = max(domain.slack, min(blur, 0.05 * domain.thickness))
     spacing = np.sqrt(domain.area / len(points))
     # Cell centres stop short of a wall. The middle of a straight side lies in the hole of a ring.
     short = slack if nodal else min(3 * spacing, 0.55 * domain.thickness)
@@ -60,13 +62,13 @@ def angular_span(points: Array) -> tuple[float, float]:
     return float(phi[(widest + 1) % phi.size]), float(2 * np.pi - gaps[widest])
 
 
-def point_spacing(domain: Domain, points: Array) -> float:
+def point_spacing(domain: Domain, points: Array, blur: float) -> float:
     """The square root of the area for each point, where a point on the boundary counts half.
 
     By Euler's formula that count is proportional to the number of cells, so the ratio between two meshes is right
     even where they are coarse.
     """
-    slack = min(ON_WALL * domain.reach, 1e-3 * domain.thickness)
+    slack = max(domain.slack / 10, min(blur, 0.05 * domain.thickness))
     on_walls = [depth <= slack for depth in domain.depths(*points.T).values()]
     area = domain.area
     if isinstance(domain, Round) and (span := angular_span(points))[1] < 2 * np.pi:

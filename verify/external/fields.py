@@ -33,18 +33,21 @@ def external_field(
     if np.abs(values).max() > 1e150:
         raise ValueError("its values are beyond 1e150; the solver has blown up")
     plane = points[:, :2] * length_scale
-    require_body(problem.domain, plane, nodal)
+    some = slice(None, None, max(len(points) // 20_000, 1))
+    spacings = [rounding(values[some].ravel()), *(length_scale * rounding(axis) for axis in points[some, :2].T)]
+    blur = float(np.hypot(spacings[1].max(), spacings[2].max())) / 2
+    require_body(problem.domain, plane, nodal, blur)
     scalar = values[:, 0] if values.shape[1] == 1 else polar_component(name, _tensor(values), plane.T)
     kept, unique = distinct(plane, scalar)
-    # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
-    some = kept[:: max(len(kept) // 20_000, 1)]
-    spacings = [rounding(values[some].ravel()), *(length_scale * rounding(axis) for axis in points[some, :2].T)]
     exact = problem.exact(name, plane[some, 0], plane[some, 1], t)
     slope = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
+    # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
     noise = np.hypot(rms(spacings[0]), np.sqrt(2) * rms(slope * np.array(spacings[1:]))) / np.sqrt(12)
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
     floor = _MARGIN * noise + (1e-12 + 1e-15 * len(unique)) * rms(scalar)
-    return Field(plane[kept], scalar[kept] - problem.datum(name), point_spacing(problem.domain, unique), float(floor))
+    return Field(
+        plane[kept], scalar[kept] - problem.datum(name), point_spacing(problem.domain, unique, blur), float(floor)
+    )
 
 
 def _tensor(values: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from meshes import Mesh, read_mesh
 from meshes.cells import Indices
 from verify.errors import blaming
-from verify.external.body import ON_WALL, angular_span, require_body
+from verify.external.body import angular_span, require_body
 from verify.external.results import as_bad_input
 from verify.inputs.files import PathLike
 from verify.problems.base import Problem
@@ -20,7 +20,7 @@ def load_mesh(path: PathLike, problem: Problem[Any], length_scale: float) -> Mes
     with as_bad_input():
         read = read_mesh(str(path))
     domain = problem.domain
-    slack = min(ON_WALL * domain.reach, 1e-3 * domain.thickness)
+    slack = domain.slack
     with blaming(str(path)):
         mesh = replace(read, points=read.points * length_scale)
         require_body(domain, mesh.points, nodal=True)

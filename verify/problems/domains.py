@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analytic._body import rounding_slack
 from meshes.cells import Array, Mask
 
 AXIS = "axis"
@@ -30,6 +31,10 @@ class Domain(ABC):
     @abstractmethod
     def depths(self, x: Array, y: Array) -> dict[str, Array]:
         """How far points lie inside each wall; negative beyond it."""
+
+    @property
+    def slack(self) -> float:
+        return rounding_slack(self.reach, self.thickness)
 
     def describe(self, x: Array, y: Array) -> str:
         """Where points lie, in the coordinates that bound the body."""

@@ -1,5 +1,6 @@
 """What the round bodies of `analytic` have in common: polar coordinates, and a way to choose their meshes."""
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeVar
 
@@ -51,7 +52,7 @@ class RoundProblem(Problem[B]):
 
     def film_flux(self, phi: Array, rise: Array) -> Array:
         """The heat flux through that film."""
-        raise NotImplementedError
+        return np.zeros_like(rise)
 
     def parameters(self) -> dict[str, float]:
         """Every number that a formula may name. The entries of a list are key_0, key_1 and so on."""
@@ -83,9 +84,9 @@ class RoundProblem(Problem[B]):
                 problem = problem.changed(**problem._keys_for(group, values[group]))
         return problem
 
+    @abstractmethod
     def _keys_for(self, group: str, value: float) -> dict[str, Any]:
         """The constants that give a group this value."""
-        raise NotImplementedError
 
     def clocks(self) -> dict[str, float]:
         """How fast each measure of time runs. Fo_wall is the Fourier number of the body's thickness."""

@@ -27,8 +27,10 @@ def exact_stress(body: Tube | Shell, field: str, x: Array, y: Array, t: float) -
 
 def estimate_stress(body: Tube | Shell, field: str, r: Array, t: Array) -> Estimate:
     value, error = body.stresses(r, t)[STRESSES.index(field)]
-    # The radius was a decimal, or x and y, before it became this r.
-    nearby = body.stresses(r * (1 - 4 * np.finfo(float).eps), t)[STRESSES.index(field)].value
+    # The radius was a decimal, or x and y, before it became this r; and one just off a wall was put on it.
+    inside = np.clip(r, *body.radii)
+    moved = 2 * np.abs(inside - r) + 4 * np.finfo(float).eps * r
+    nearby = body.stresses(inside + np.copysign(moved, np.mean(body.radii) - r), t)[STRESSES.index(field)].value
     return Estimate(value, error + np.abs(nearby - value))
 
 

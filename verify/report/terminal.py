@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from verify.report import tables
-from verify.result import Result
+from verify.result import Result, is_offset
 
 _STYLES = {"pass": "bold green", "fail": "bold red", "inconclusive": "bold yellow"}
 
@@ -31,6 +31,9 @@ def show(result: Result) -> None:
         console.print(f"{finding.case}: {finding.text}", soft_wrap=True)
     for text, subjects in tables.remarks(result).items():
         console.print(text + (f" ({subjects[0]})" if len(subjects) == 1 < len(result.studies) else ""), soft_wrap=True)
+    if len(result.studies) == 1 and (powers := result.studies[0].resolving_power):
+        relative = (f"{key} {100 * power:.2g} %" for key, power in powers.items() if power and not is_offset(key))
+        console.print(f"It would have caught errors above: {', '.join(relative) or 'none'}.", soft_wrap=True)
     console.print(
         Text.assemble((result.verdict.upper(), _STYLES[result.verdict]), "  ", result.summary), soft_wrap=True
     )

@@ -9,8 +9,8 @@ from meshes.cells import Array
 from verify.problems.base import Exact, Problem
 from verify.result import Level, Norms, Study, stamp, worst
 from verify.study.measure import Field, Measurement, Truth, measure
-from verify.study.resolution import stretched, unresolved
-from verify.study.verdict import NEGLIGIBLE, SUPERCONVERGENT, Judgement, Sequences, judge, order_between
+from verify.study.resolution import finest_ratio, stretched, unresolved
+from verify.study.verdict import NEGLIGIBLE, SHORTFALL, SUPERCONVERGENT, Judgement, Sequences, judge, order_between
 
 
 @dataclass
@@ -24,6 +24,8 @@ class Series:
     """The order of the error in the values; that in the gradient is one less."""
     refinement: Literal["space", "time", "combined"] = "space"
     floor_name: str = "round-off"
+    systematic: bool = False
+    """Whether the meshes are known to be refined alike in all directions."""
     fields: list[Field] = field(default_factory=list)
     measurements: list[Measurement] = field(default_factory=list)
 
@@ -53,6 +55,20 @@ class Series:
         return Sequences(norm, expected, self.steps, errors, floors, size, self.floor_name)
 
     def judge(self) -> Judgement:
+        judgement = self._by_norms()
+        if judgement.verdict != "pass" or judgement.order is None or self.systematic or self.refinement == "time":
+            return judgement
+        # h comes from the number of points, so refining in one direction alone would double the apparent order.
+        coarse, fine = self.fields[-3], self.fields[-1]
+        excess = math.log(finest_ratio(self.problem, coarse.points, fine.points)) / math.log(coarse.h / fine.h)
+        if excess > 1.6 and judgement.order / excess < self.expected - SHORTFALL:
+            reason = (
+                f"The levels are refined mostly in one direction, where the order is {judgement.order / excess:.2f}"
+            )
+            return Judgement("inconclusive", f"{reason}; refine alike in all directions.", judgement.order)
+        return judgement
+
+    def _by_norms(self) -> Judgement:
         values = self.sequences(self.norm)
         advice = self._excuse(values)
         main = judge(values, advice)

@@ -9,7 +9,7 @@ import numpy as np
 from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
 from verify.inputs.case import Case
 from verify.inputs.files import printable
-from verify.result import Quantity, Study, when
+from verify.result import Quantity, Study, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
 
@@ -68,7 +68,7 @@ def _resolving_power(studies: list[Study]) -> Section:
     rows: list[list[Cell]] = [
         [
             cause,
-            "offset" if cause.endswith(("temperature", "offset", "rotation")) else "relative",
+            "offset" if is_offset(cause) else "relative",
             *map(found.get, elements),
         ]
         for cause, found in best.items()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from meshes.cells import Array
-from verify.external.body import ON_WALL, angular_span
+from verify.external.body import angular_span
 from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem
 from verify.result import Quantity, Study
@@ -62,7 +62,7 @@ def _film_radius(problem: RoundProblem[Any]) -> float:
 def _heat_flow(problem: RoundProblem[Any], points: Array, values_at: Callable[[Any], Array]) -> Any:
     """Through the film, for a unit length of the whole wall, by the trapezoidal rule on the points that lie on it."""
     radius, domain = _film_radius(problem), problem.domain
-    on_wall = np.abs(np.hypot(*points.T) - radius) <= min(ON_WALL * domain.outer, 1e-4 * domain.thickness)
+    on_wall = np.abs(np.hypot(*points.T) - radius) <= min(domain.slack, 1e-4 * domain.thickness)
     if problem.film_wall is None or on_wall.sum() < 3:
         return None
     (start, width), phi = angular_span(points), np.arctan2(points[on_wall, 1], points[on_wall, 0])

@@ -38,10 +38,12 @@ class Run:
     files: dict[str, bytes] = field(default_factory=dict)
 
     @classmethod
-    def start(cls, case: Case, element: str, order: int) -> "Run":
+    def start(cls, case: Case, element: str, order: int, *, systematic: bool) -> "Run":
         problem = case.problem
         series = [
-            Series(problem, name, t, order + (name == TEMPERATURE)) for name in problem.fields for t in case.times
+            Series(problem, name, t, order + (name == TEMPERATURE), systematic=systematic)
+            for name in problem.fields
+            for t in case.times
         ]
         return cls(case, element, series)
 
@@ -82,7 +84,7 @@ class Run:
 
 def refine(case: Case, element: str, keep_files: bool) -> Run:
     """Solve on the case's own family."""
-    run = Run.start(case, element, ELEMENTS[element].order)
+    run = Run.start(case, element, ELEMENTS[element].order, systematic=True)
     while not run.meshes or _wants_another_level(run):
         name = f"meshes/{file_stem(case.name)}-{element}-L{len(run.meshes)}.msh"
         mesh, content = through_file(case, element, len(run.meshes))
@@ -94,7 +96,7 @@ def refine(case: Case, element: str, keep_files: bool) -> Run:
 
 def on_meshes(case: Case, meshes: dict[str, Mesh]) -> Run:
     finest = list(meshes.values())[-1]
-    run = Run.start(case, finest.element, finest.order)
+    run = Run.start(case, finest.element, finest.order, systematic=False)
     for name, mesh in meshes.items():
         run.solve(mesh, name)
     return run
