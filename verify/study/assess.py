@@ -96,9 +96,10 @@ class Series:
             return None
         coarser = self.fields[-2]
         advice = unresolved(self.problem, coarser.points, self.time)
+        # Long cells can cost triangles of higher order a whole order, and any cells that are also skewed a part of one.
         triangles = coarser.mesh is None or "P" in coarser.mesh.element
-        one_lost = (order_between(values.h, values.errors, len(values.h) - 1) or 0) > self.expected - 1.25
-        if not advice and triangles and one_lost and self.expected >= 3:
+        excusable = 1.25 if triangles and self.expected >= 3 else 0.85
+        if not advice and (order_between(values.h, values.errors, len(values.h) - 1) or 0) > self.expected - excusable:
             return stretched(self.problem, coarser.points, self.time)
         return advice
 

@@ -26,13 +26,13 @@ def unresolved(problem: Problem[Any], points: Array, t: float) -> str | None:
 
 
 def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
-    """Advice, if triangles on these points would be long enough to lose an order from second order on."""
+    """Advice, if these points are so far apart along a wall that the cells between them can lose order."""
     for wall, layer in problem.layers(t).items():
         thickness = min(layer, problem.domain.thickness)
         if _spacing(problem, points, wall, layer)[1] > 1.5 * thickness:
             return (
-                f"cells much longer than the heated layer is thick ({thickness:.2g}) cost triangles an order, "
-                "so add a finer level, or use quadrilaterals or more cells along the wall"
+                f"cells much longer than the heated layer is thick ({thickness:.2g}) can lower the order, "
+                "so add a finer level, or use more cells along the wall or rectangular ones"
             )
     return None
 
