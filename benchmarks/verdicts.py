@@ -118,7 +118,7 @@ def defect_trial(number: int) -> Trial:
     studies = tuple(
         explained([one], [one.study(defect.case, defect.element)])[0] for one in (series, _as_external(series))
     )
-    label = f"{defect.name} ({defect.case}, {defect.element})"
+    label = f"{defect.name} ({defect.case}, t = {defect.time:g}, {defect.element})"
     return Trial(label, studies[0].verdict, studies[1].verdict, studies[0].reason, studies)
 
 

@@ -61,6 +61,17 @@ def test_nothing_is_said_when_nothing_fits():
     assert (study.verdict, study.diagnosis) == ("fail", ())
 
 
+def test_an_error_that_grows_with_refinement_is_no_wrong_constant():
+    # Each level alone looks like a higher flux, as with the round-off of a solver in single precision.
+    fluid = verify.load_case("tube-boiler").problem.datum()
+    levels = [
+        (points, fluid + (values - fluid) * (1 + 1e-4 * 8**level))
+        for level, (points, values) in enumerate(solved_levels("tube-boiler", "Q1", np.inf, 4))
+    ]
+    study = study_of("tube-boiler", levels, np.inf)
+    assert (study.verdict, study.diagnosis) == ("fail", ())
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_an_error_at_the_resolving_power_does_not_pass(sign):
     powers = study_of("tube-boiler", solved_levels("tube-boiler", "Q1", np.inf), np.inf).resolving_power

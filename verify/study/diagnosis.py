@@ -114,7 +114,12 @@ def _fit(evidence: _Evidence, knob: Knob, slope: Array, smooth: Array) -> _Fit |
     setting, residual, slope = _best_on_finest(evidence, knob, slope)
     if not slope[evidence.levels[0]].any():
         return None
-    further, _ = evidence.limits([slope[k] @ residual[k] / (slope[k] @ slope[k]) for k in evidence.levels])
+    corrections = [slope[k] @ residual[k] / (slope[k] @ slope[k]) for k in evidence.levels]
+    # A mistake is the same on every mesh. One that runs away with refinement, as round-off does, has no limit.
+    earlier_change, change = np.abs(np.diff(corrections))
+    if change > max(earlier_change, 0.25 * abs(setting)):
+        return None
+    further, _ = evidence.limits(corrections)
     setting, residual = setting + float(further), residual - further * slope
     limit, earlier = evidence.limits(evidence.projected(residual, smooth))
     misfit = float(np.linalg.norm(limit))
