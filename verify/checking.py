@@ -18,7 +18,7 @@ from verify.inputs.files import PathLike, printable
 from verify.inputs.keys import positive
 from verify.problems.base import TEMPERATURE
 from verify.provenance import provenance
-from verify.report.publish import check_writable, publish
+from verify.report.publish import check_folder, publish
 from verify.result import Result, Study
 from verify.study.assess import Series
 from verify.study.chapter import case_sections, problem_section
@@ -54,7 +54,7 @@ def check(
         raise InputError(
             f"--time-steps lists {len(time_steps)} steps for {len(paths)} files; give one for each, in order"
         )
-    check_writable(out)
+    check_folder(out)
     opened = [ResultFile.open(path, Wanted.parse(field)) for path in paths]
     t = choose_time(opened, loaded.times) if time is None else _time(time)
     name, fields, notes = opened[0].field, [], []

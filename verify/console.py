@@ -1,14 +1,17 @@
 """What all commands share: progress, errors, output and the exit status."""
 
+import errno
 import io
 import logging
+import os
+import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -18,7 +21,8 @@ if TYPE_CHECKING:
     from verify.result import Result
 
 EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
-BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 2, 70, 130
+BAD_INPUT, INTERNAL_ERROR, CANNOT_WRITE, INTERRUPTED, PIPE_CLOSED = 2, 70, 74, 130, 141
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Commands(click.Group):
@@ -26,29 +30,60 @@ class Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["command"] = shlex.join(["heatverify", *args])
-        return super().parse_args(ctx, args)
+        with _mishaps():
+            return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
+        with _mishaps(), _progress():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _mishaps() -> Iterator[None]:
+    try:
         try:
-            with _progress():
-                return super().invoke(ctx)
-        except InputError as error:
-            click.echo(f"heatverify: {error}", err=True)
-            ctx.exit(BAD_INPUT)
-        except MemoryError:
-            click.echo("heatverify: out of memory; use fewer levels or smaller files", err=True)
-            ctx.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            click.echo("heatverify: interrupted", err=True)
-            ctx.exit(INTERRUPTED)
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
-            raise
-        except Exception:
-            logging.getLogger("verify").exception("heatverify: this is a fault of ours, and no verdict was reached")
-            ctx.exit(INTERNAL_ERROR)
+            yield
+        finally:
+            sys.stdout.flush()
+    except click.exceptions.Exit:
+        raise
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+        _end(error.exit_code)
+    except BrokenPipeError:
+        _end(PIPE_CLOSED)
+    except InputError as error:
+        _end(CANNOT_WRITE if getattr(error.__cause__, "errno", None) in _NO_ROOM else BAD_INPUT, str(error))
+    except MemoryError:
+        _end(BAD_INPUT, "out of memory; use fewer levels or smaller files")
+    except KeyboardInterrupt:
+        _end(INTERRUPTED, "interrupted")
+    except Exception as error:
+        if isinstance(error, OSError) and _is_out_of_room(error):
+            _end(CANNOT_WRITE, f"{error.filename or 'the output'} cannot be written: {error.strerror or error}")
+        logging.getLogger("verify").exception("heatverify: this is a fault of ours, and no verdict was reached")
+        _end(INTERNAL_ERROR)
+
+
+def _is_out_of_room(error: OSError) -> bool:
+    """NumPy reports a short write with no number, and `tempfile` a full disk as the lack of a folder."""
+    return error.errno in _NO_ROOM or bool(re.search(r"requested and \d+ written|No usable temporary", str(error)))
+
+
+def _end(status: int, message: str = "") -> NoReturn:
+    with suppress(OSError):
+        click.echo(f"heatverify: {message}\n" if message else "", err=True, nl=False)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # Python would try it again on its way out, and end with a complaint and a status of its own.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    raise click.exceptions.Exit(status)
 
 
 @contextmanager
@@ -76,14 +111,15 @@ def reporting(command: Callable[..., "Result"]) -> Callable[..., None]:
         from verify.inputs.files import printable
         from verify.provenance import command_line
         from verify.report import publish, terminal
-        from verify.report.junit import to_junit
+        from verify.report.junit import check_junit, write_junit
 
         context = click.get_current_context()
         command_line.set(printable(context.meta["command"]))
-        publish.check_writable(junit and junit.parent)
+        if junit:
+            check_junit(junit)
         result = command(out=None if no_report else out, **arguments)
         if junit:
-            publish.write_together({junit.name: to_junit(result)}, junit.parent)
+            write_junit(result, junit)
         if as_json:
             click.echo(publish.to_json(result), nl=False)
         else:

@@ -5,7 +5,7 @@ import json
 from verify.errors import InputError, blaming
 from verify.inputs.files import PathLike, read_text
 from verify.inputs.keys import validated
-from verify.report.publish import check_writable, publish
+from verify.report.publish import check_folder, publish
 from verify.result import Result
 
 
@@ -27,6 +27,6 @@ def load_result(path: PathLike) -> Result:
 
 def write_report(result: Result, out: PathLike) -> None:
     """Render a result into a folder, without solving anything."""
-    check_writable(out)
+    check_folder(out)
     with blaming("the result cannot be drawn"):
         publish(result, out)

@@ -14,7 +14,7 @@ from verify.inputs.catalogue import CASES
 from verify.inputs.files import PathLike, fingerprint, printable
 from verify.inputs.keys import positive
 from verify.provenance import provenance
-from verify.report.publish import check_writable, publish
+from verify.report.publish import check_folder, publish
 from verify.result import Check, Finding, Quantity, Result, Study, tally, worst
 from verify.study import spatial, temporal
 from verify.study.chapter import case_sections, problem_section
@@ -60,7 +60,7 @@ def run(
         raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
     if length_scale != 1 and not meshes:
         raise InputError("--length-scale is the unit of the files given with --mesh, and there are none")
-    check_writable(out)
+    check_folder(out)
     planned = []
     for case in loaded:
         case.warn()

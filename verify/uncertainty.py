@@ -14,7 +14,7 @@ from verify.inputs.files import PathLike, printable
 from verify.inputs.keys import positive
 from verify.inputs.table import read_table
 from verify.provenance import provenance
-from verify.report.publish import check_writable, publish
+from verify.report.publish import check_folder, publish
 from verify.result import Input, Quantity, Result, tally, worst
 from verify.study.richardson import estimate
 
@@ -47,7 +47,7 @@ def gci(
     positive(order=order, target=target)
     if dim not in (None, 1, 2, 3):
         raise InputError(f"--dim must be 1, 2 or 3, not {dim}")
-    check_writable(out)
+    check_folder(out)
     columns, inputs = (
         ({name: np.asarray(v, float) for name, v in data.items()}, []) if isinstance(data, Mapping) else _read(data)
     )

@@ -9,7 +9,7 @@ from meshes.export import SUFFIXES, export
 from verify.errors import InputError, blaming, suggestion
 from verify.inputs.case import CaseLike, load_case
 from verify.inputs.files import PathLike
-from verify.report.publish import check_writable, write_together
+from verify.report.output import check_writable, write_sealed
 from verify.study.spatial import file_stem, require_feasible
 
 _ALIASES = {"msh": "gmsh", "abaqus": "inp", "e": "exodus", "exo": "exodus"}
@@ -30,5 +30,5 @@ def export_meshes(
         require_feasible(loaded.with_options(levels=levels), element, whole=True)
         for level, file in enumerate(names):
             export(loaded.problem.mesh(ELEMENTS[element], loaded.times, level, whole=True), Path(scratch, file), name)
-        write_together({path.name: path.read_bytes() for path in Path(scratch).iterdir()}, Path(out))
+        write_sealed({path.name: path.read_bytes() for path in Path(scratch).iterdir()}, Path(out))
     return [Path(out, file) for file in names]

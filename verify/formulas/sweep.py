@@ -19,7 +19,7 @@ from verify.inputs.case import CaseLike
 from verify.inputs.files import PathLike
 from verify.inputs.keys import positive
 from verify.provenance import provenance
-from verify.report.publish import check_writable, publish
+from verify.report.publish import check_folder, publish
 from verify.result import Check, Finding, FormulaResult, Result, stamp, worst
 from verify.study.probe import computed_root, computed_value
 
@@ -53,7 +53,7 @@ def formula(
         defined = load_formula(source)
     if tolerance is not None:
         positive(tolerance=tolerance)
-    check_writable(out)
+    check_folder(out)
     axes, tolerance = defined.keys.sweep, tolerance or defined.keys.tolerance
     errors = np.full([2 * axis.points - 1 for axis in axes.values()], np.nan)
     found = _sweep(

@@ -14,7 +14,7 @@ from verify.literature import tables
 from verify.literature.errata import errata
 from verify.literature.examples import RATIO, taler_tube
 from verify.provenance import provenance
-from verify.report.publish import check_writable, publish
+from verify.report.publish import check_folder, publish
 from verify.result import Check, Erratum, PrintedValue, Result, worst
 
 log = logging.getLogger("verify")
@@ -30,7 +30,7 @@ _WORDS = {"agrees": "yes", "known": "no, known", "new": "NO, NEW"}
 
 def papers(*, out: PathLike | None = None) -> Result:
     """Recompute the tables of the source papers, and let finite elements decide each of their errors."""
-    check_writable(out)
+    check_folder(out)
     log.info("recomputing the tables and the errata")
     values, found = list(tables.recomputed()), errata()
     by_table = {

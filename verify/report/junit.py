@@ -1,8 +1,10 @@
 """Verdicts as JUnit XML, for a CI server."""
 
+from pathlib import Path
 from xml.etree import ElementTree
 
 from verify.inputs.files import printable
+from verify.report.output import check_writable, is_sealed, require_replaceable, write_sealed
 from verify.report.tables import subject
 from verify.result import Result
 
@@ -26,3 +28,18 @@ def to_junit(result: Result) -> bytes:
             )
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def check_junit(path: Path) -> None:
+    check_writable(path.parent)
+    require_replaceable(path, _is_ours)
+
+
+def write_junit(result: Result, path: Path) -> None:
+    write_sealed({path.name: to_junit(result)}, path.parent, _is_ours)
+
+
+def _is_ours(path: Path) -> bool:
+    """With its seal whole, or else from a release that put none on."""
+    data = path.read_bytes()
+    return is_sealed(path) or (data.endswith(b"</testsuites>\n") and b' name="heatverify">' in data[:300])

@@ -1,20 +1,16 @@
-"""Writing a report, so that a run that fails or is interrupted leaves the earlier one whole."""
+"""A result as a folder of files."""
 
 import json
 import logging
-import os
 import re
-import signal
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from verify.errors import InputError
 from verify.exhibits import Panel, Table
-from verify.inputs.files import PathLike
+from verify.inputs.files import PathLike, fingerprint
 from verify.report.documents import FORMATS
+from verify.report.output import check_writable, read_ledger, require_replaceable, write_with_ledger
 from verify.report.tables import verdict_tables
 from verify.result import Result
 
@@ -30,12 +26,13 @@ def to_json(result: Result) -> str:
     )
 
 
-def check_writable(out: PathLike | None) -> None:
-    """Refuse a useless folder before the work, not after it."""
+def check_folder(out: PathLike | None) -> None:
+    """Refuse before the work, not after it, a folder in which no report can be written."""
     if out is not None:
-        existing = next(path for path in (Path(out).absolute(), *Path(out).absolute().parents) if path.exists())
-        if not existing.is_dir() or not os.access(existing, os.W_OK):
-            raise InputError(f"{out}: {existing} is not a folder that can be written to; choose another with --out")
+        check_writable(out)
+        earlier = _earlier_files(Path(out))
+        for name in ("report.html", "result.json"):
+            require_replaceable(Path(out, name), lambda path: fingerprint(path).sha256 == earlier.get(path.name))
 
 
 def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | None = None) -> None:
@@ -56,7 +53,12 @@ def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | N
         "report.html": render(result, drawn).encode(),
         "result.json": to_json(result).encode(),
     }
-    write_together(contents, Path(out), _earlier_files(Path(out)) - {*contents, *result.files})
+    with suppress(OSError, ValueError):
+        # A stored result that is rendered again in its own folder is an input, and stays as it is.
+        if Result.model_validate_json(stored := Path(out, "result.json").read_bytes()) == result:
+            contents["result.json"] = stored
+    inputs = {source.sha256 for source in result.provenance.inputs}
+    write_with_ledger(contents, Path(out), _earlier_files(Path(out)), result.files, inputs)
 
 
 def _exhibits(result: Result) -> tuple[dict[str, Table], dict[str, Panel]]:
@@ -76,44 +78,16 @@ def _exhibits(result: Result) -> tuple[dict[str, Table], dict[str, Panel]]:
     return {f"tables/{stem}.{suffix}": table for stem, table in tables.items() for suffix in FORMATS}, panels
 
 
-def write_together(contents: Mapping[str, bytes], folder: Path, stale: set[str] | None = None) -> None:
-    """Write everything aside, then rename it into place."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".heatverify-", dir=folder) as staging:
-            for number, (name, data) in enumerate(contents.items()):
-                (Path(staging) / str(number)).write_bytes(data)
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                if (folder / name).is_dir():
-                    raise InputError(f"{folder / name}: a folder is in the way; move it or choose another --out")
-            with _uninterrupted():
-                for number, name in enumerate(contents):
-                    (Path(staging) / str(number)).replace(folder / name)
-                for name in stale or ():
-                    (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from error
-
-
-def _earlier_files(folder: Path) -> set[str]:
-    """The files that an earlier report wrote into this folder. Nothing else is ever removed."""
+def _earlier_files(folder: Path) -> dict[str, str]:
+    """The digests of the files that an earlier report wrote. One that came without a ledger is known by its result."""
+    if (ledger := read_ledger(folder)) is not None:
+        return ledger
     with suppress(OSError, ValueError):
         earlier = Result.model_validate_json((folder / "result.json").read_bytes())
-        kept = {name for name in earlier.files if re.fullmatch(r"meshes/[\w-]+\.msh|fields/[\w-]+\.vtu", name)}
-        return kept.union(*_exhibits(earlier))
-    return set()
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and termination until the block has ended."""
-    caught: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    handlers = {number: signal.signal(number, lambda received, _: caught.append(received)) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if caught:
-            signal.raise_signal(caught[0])
+        names = {name for name in earlier.files if re.fullmatch(r"meshes/[\w-]+\.msh|fields/[\w-]+\.vtu", name)}
+        page = folder / "report.html"
+        if page.is_file() and b'<p class="byline">heatverify ' in page.read_bytes():
+            names.add(page.name)
+        paths = {name: folder / name for name in names.union(["result.json"], *_exhibits(earlier))}
+        return {name: fingerprint(path).sha256 for name, path in paths.items() if path.is_file()}
+    return {}
