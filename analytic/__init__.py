@@ -1,11 +1,15 @@
-"""Exact solutions of heat conduction, each with an estimate of its own error."""
+"""Exact solutions of heat conduction, each with an estimate of its own error.
+
+Besides the names below, `verify` may use the modules `body` and `constants`, and nothing else.
+"""
 
 from analytic import approximate
-from analytic._body import AccuracyError, Estimate
-from analytic._stress import Stresses
+from analytic.body import Estimate
 from analytic.disc import Disc
+from analytic.numerics import AccuracyError
 from analytic.rod import Rod
 from analytic.shell import Shell
+from analytic.stress import Stresses
 from analytic.tube import Tube
 
 __all__ = ["AccuracyError", "Disc", "Estimate", "Rod", "Shell", "Stresses", "Tube", "approximate"]

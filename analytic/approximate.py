@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from analytic import _tube_series as series
-from analytic._body import Array
 from analytic.disc import Disc
+from analytic.numerics import Array
 from analytic.rod import Rod
-from analytic.tube import Tube
+from analytic.tube import Tube, series
 
 __all__ = [
     "even_film",
@@ -60,7 +59,7 @@ def heat_balance_stresses(tube: Tube, r: ArrayLike, t: ArrayLike) -> tuple[Array
     return tube.thermal_modulus * radial, tube.thermal_modulus * (axial - radial), tube.thermal_modulus * axial
 
 
-def _first_phase(omega: float) -> float:
+def first_phase(omega: float) -> float:
     """Fo₁, at which the heated layer reaches the inner wall."""
     reach = 1 - 1 / omega
     return omega**2 * (reach**2 / 6 - reach**3 / 24)
@@ -69,7 +68,7 @@ def _first_phase(omega: float) -> float:
 def _heat_balance(tube: Tube, fourier: Array) -> tuple[Array, Array]:
     """The ρ of the layer's front, and T* as a polynomial in the distance from it."""
     omega, biot = _ratio(tube), tube.biot
-    switch = _first_phase(omega)
+    switch = first_phase(omega)
     # The least positive root of Fo = ω² (d²/6 − d³/24), in a form that keeps its digits for small Fo.
     angle = np.arcsin(np.sqrt(np.minimum(fourier, switch) * 81 / 32) / omega) / 3
     reach = np.maximum(16 / 3 * np.sin(angle) * np.sin(angle + np.pi / 3), 1e-300)
@@ -163,10 +162,10 @@ def one_harmonic(rod: Rod, r: ArrayLike, phi: ArrayLike) -> Array:
 
 def even_film(rod: Rod, r: ArrayLike) -> Array:
     """The rod with the film coefficient replaced by its mean, for a radial source."""
-    if any(n for n, _, _ in rod._source_terms()):
+    if any(n for n, _, _ in rod.source_terms()):
         raise ValueError("this formula is for a source that depends on the radius alone")
     x = np.asarray(r) / rod.radius
-    terms = (q / (j + 2) * ((1 - x ** (j + 2)) / (j + 2) + 1 / rod.biot) for _, j, q in rod._source_terms())
+    terms = (q / (j + 2) * ((1 - x ** (j + 2)) / (j + 2) + 1 / rod.biot) for _, j, q in rod.source_terms())
     return np.asarray(sum(terms, rod.fluid_temperature + 0 * x))
 
 

@@ -19,8 +19,9 @@ from numpy.polynomial.polynomial import polyval
 from pydantic import model_validator
 from scipy import special
 
-from analytic._body import EPS, AccuracyError, Array, Body, Rise
-from analytic._keys import Count, Finite, Positive
+from analytic.body import Body, Rise
+from analytic.constants import Count, Finite, Positive
+from analytic.numerics import EPS, AccuracyError, Array
 
 _MOST_TERMS = 200_000
 
@@ -81,7 +82,7 @@ class Rod(Body):
     def _half_swing(self) -> float:
         return self.film_swing * self.radius / (2 * self.conductivity)
 
-    def _source_terms(self) -> Iterator[tuple[int, int, float]]:
+    def source_terms(self) -> Iterator[tuple[int, int, float]]:
         """(n, j, Q) for each term Q xʲ cos mnφ of the source times R²/k."""
         for n, polynomial in enumerate((self.source, *self.source_cos[1:])):
             yield from ((n, j, q * self.radius**2 / self.conductivity) for j, q in enumerate(polynomial) if q)
@@ -93,7 +94,7 @@ class Rod(Body):
         if count > _MOST_TERMS:
             raise AccuracyError("the Biot number is too large for the series of the rod")
         flux = np.zeros(count)
-        for n, j, q in self._source_terms():
+        for n, j, q in self.source_terms():
             flux[n] += q / (j + 2 + self.lobes * n)
         return flux
 
@@ -116,12 +117,12 @@ class Rod(Body):
         terms = (-np.sign(swing)) ** n * bessel / np.where(n == 0, 2, 1)
         return np.asarray(terms * flux[0] / (self.biot * terms[0] + swing * terms[1]))
 
-    def _amplitudes(self, method: str = "auto") -> tuple[Array, float]:
+    def amplitudes(self, method: str = "auto") -> tuple[Array, float]:
         """The aₙ, and a bound on the sum of their errors."""
         flux, swing = self._surface_flux(), self._half_swing
         amplitudes, n = self._by_fraction(flux, swing), np.arange(flux.size)
         # With the coupling made negative, the same solve bounds the effect of rounding in each equation.
-        gross = sum(abs(q) / (j + 2) for _, j, q in self._source_terms()) * (flux != 0)
+        gross = sum(abs(q) / (j + 2) for _, j, q in self.source_terms()) * (flux != 0)
         residual = 6 * EPS * (2 * (self.lobes * n + self.biot) * np.abs(amplitudes) + gross)
         error = float(self._by_fraction(residual, -abs(swing)).sum())
         if method == "bessel":
@@ -131,14 +132,14 @@ class Rod(Body):
 
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         x, m = np.maximum(r / self.radius, 1e-100), self.lobes
-        amplitudes, error = self._amplitudes(method)
+        amplitudes, error = self.amplitudes(method)
         amplitudes = amplitudes[: np.flatnonzero(np.abs(amplitudes) >= 1e-19 * np.abs(amplitudes).max())[-1] + 1]
         # The harmonic part is the real part of a polynomial in w = (x e^(iφ))^m.
         w, wavenumbers = x**m * np.exp(1j * m * phi), m * np.arange(amplitudes.size)
         value, turning = polyval(w, amplitudes).real, polyval(w, wavenumbers * amplitudes)
         radial, tangential = turning.real, -turning.imag
         size = np.abs(amplitudes) @ (4 + wavenumbers * (2 + np.abs(phi).max()))
-        for n, j, q in self._source_terms():
+        for n, j, q in self.source_terms():
             # Q (x^N − x^(j+2))/((j + 2)² − N²), which has a logarithm where the two powers meet.
             wavenumber, gap = m * n, abs(j + 2 - m * n)
             low, log = min(wavenumber, j + 2), np.log(x)

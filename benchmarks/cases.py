@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from verify.inputs.case import Case, parse_case
+from verify.cases.case import Case, parse_case
 from verify.result import Input
 
 KINDS = ("tube", "stress", "disc", "rod", "shell")

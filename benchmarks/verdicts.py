@@ -17,16 +17,16 @@ from benchmarks.cases import KINDS, random_case
 from benchmarks.defects import DEFECTS
 from benchmarks.perturb import perturbed
 from meshes.cells import ELEMENTS, Array
+from verify.diagnose.explain import explained
 from verify.executor import Executor, Task, usual_jobs
-from verify.external.fields import external_field
+from verify.judge.norms import Field, cell_size, rms
+from verify.judge.rule import Judgement
+from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem
 from verify.result import Study, Verdict, worst
-from verify.study import spatial
-from verify.study.assess import Series
-from verify.study.explain import explained
-from verify.study.measure import Field, cell_size, rms
-from verify.study.verdict import Judgement
+from verify.sources.files.fields import external_field
+from verify.sources.solver import spatial
 
 CORRECT_CASES = 200
 _MOST_UNKNOWNS = 600_000
@@ -64,14 +64,14 @@ class Trial:
     studies: tuple[Study, ...] = ()
 
 
-def _as_external(series: Series) -> Series:
-    other = Series(series.problem, series.name, series.time, series.expected)
+def _as_external(series: RefinementSeries) -> RefinementSeries:
+    other = RefinementSeries(series.problem, series.name, series.time, series.expected)
     for one in series.fields:
         _add_nodal_values(other, one.points, one.values)
     return other
 
 
-def _add_nodal_values(series: Series, points: Array, rise: Array) -> None:
+def _add_nodal_values(series: RefinementSeries, points: Array, rise: Array) -> None:
     values = rise[:, None] + series.problem.datum()
     series.add(external_field(series.problem, TEMPERATURE, series.time, points, values, nodal=True))
 
@@ -110,7 +110,7 @@ def correct_trial(number: int) -> Trial:
 def defect_trial(number: int) -> Trial:
     defect = DEFECTS[number]
     problem, cell = verify.load_case(defect.case).problem, ELEMENTS[defect.element]
-    series = Series(problem, TEMPERATURE, defect.time, cell.order + 1)
+    series = RefinementSeries(problem, TEMPERATURE, defect.time, cell.order + 1)
     while len(series.fields) < 4 or (len(series.fields) < 5 and series.judge().verdict == "inconclusive"):
         mesh = problem.mesh(cell, [defect.time], len(series.fields))
         values = defect.solver(problem, mesh, defect.time)

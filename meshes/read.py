@@ -12,7 +12,7 @@ import numpy as np
 from defusedxml import DefusedXmlException
 
 from meshes.cells import SURFACE_CELLS, Indices
-from meshes.formats.contents import Contents
+from meshes.formats.contents import ContentError, Contents
 from meshes.mesh import Block, Mesh, MeshError
 from meshes.write import FIRST_REGION_TAG
 
@@ -38,6 +38,8 @@ def reading(path: Path) -> Iterator[None]:
             yield
     except MeshError:
         raise
+    except ContentError as error:
+        raise MeshError(f"{path}: {error}") from error
     except DefusedXmlException as error:
         raise MeshError(f"{path}: it defines XML entities, which are never expanded") from error
     except FileNotFoundError as error:
@@ -45,11 +47,8 @@ def reading(path: Path) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         # A damaged file can trip a parser anywhere, and in any way.
         detail = " ".join(str(error).split())[:200]
-        ours = type(error) is ValueError and detail.startswith(("it", "a ", "an ", "the ", "Gmsh"))
-        cause = (
-            detail if ours else f"it is damaged, cut short or not a {path.suffix} file{f' ({detail})' * bool(detail)}"
-        )
-        raise MeshError(f"{path}: {cause}") from error
+        detail = f" ({detail})" if detail else ""
+        raise MeshError(f"{path}: it is damaged, cut short or not a {path.suffix} file{detail}") from error
 
 
 def read_contents(path: Path) -> Contents:

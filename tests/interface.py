@@ -32,6 +32,8 @@ def names():
     for package in map(import_module, PACKAGES):
         for name in package.__all__:
             thing = getattr(package, name)
+            if inspect.isclass(thing) and issubclass(thing, BaseModel):
+                thing.model_rebuild()  # until it is built, its signature is **data
             found[f"{package.__name__}.{name}"] = parameters(thing)
             if inspect.isclass(thing):
                 inherited = {*dir(BaseModel), *dir(ArithmeticError), *dir(tuple)}

@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from verify.checking import assert_order, check
+    from verify.cases.case import load_case
+    from verify.commands.check import assert_order, check
+    from verify.commands.formula import formula
+    from verify.commands.gci import gci
+    from verify.commands.mesh import export_meshes
+    from verify.commands.papers import papers
+    from verify.commands.report import load_result, write_report
+    from verify.commands.run import run
     from verify.errors import InputError
-    from verify.external.export import export_meshes
-    from verify.formulas.sweep import formula
-    from verify.inputs.case import load_case
-    from verify.literature.recompute import papers
     from verify.result import Result
-    from verify.stored import load_result, write_report
-    from verify.suite import run
-    from verify.uncertainty import gci
 
 __all__ = [
     "InputError",
@@ -34,16 +34,16 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "Result": "result",
-    "assert_order": "checking",
-    "check": "checking",
-    "export_meshes": "external.export",
-    "formula": "formulas.sweep",
-    "gci": "uncertainty",
-    "load_case": "inputs.case",
-    "load_result": "stored",
-    "papers": "literature.recompute",
-    "run": "suite",
-    "write_report": "stored",
+    "assert_order": "commands.check",
+    "check": "commands.check",
+    "export_meshes": "commands.mesh",
+    "formula": "commands.formula",
+    "gci": "commands.gci",
+    "load_case": "cases.case",
+    "load_result": "commands.report",
+    "papers": "commands.papers",
+    "run": "commands.run",
+    "write_report": "commands.report",
 }
 
 if not TYPE_CHECKING:

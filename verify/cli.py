@@ -47,19 +47,19 @@ def main() -> None:
 @reporting
 def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
     """Run convergence studies of our solver. With no CASE, run the built-in suite."""
-    from verify import suite
+    from verify.commands.run import run
     from verify.executor import usual_jobs
 
     # Starting workers costs more than a single small study, and a large one needs the memory to itself.
     several = len(cases) != 1 and not options["levels"] and not options["tolerance"]
-    return suite.run(*cases, jobs=jobs if jobs is not None else usual_jobs() if several else 1, **options)
+    return run(*cases, jobs=jobs if jobs is not None else usual_jobs() if several else 1, **options)
 
 
 @main.command("list")
 @click.option("--formulas", is_flag=True, help="List the built-in formulas instead.")
 def list_built_in(formulas: bool) -> None:
     """List the built-in cases."""
-    from verify.inputs.catalogue import CASES, FORMULAS
+    from verify.cases.catalogue import CASES, FORMULAS
 
     for name, title in (FORMULAS if formulas else CASES).titles().items():
         click.echo(f"{name:<28}{title}")
@@ -69,7 +69,7 @@ def list_built_in(formulas: bool) -> None:
 @click.argument("name")
 def init(name: str) -> None:
     """Print a built-in case or formula as a commented file."""
-    from verify.inputs.catalogue import CASES, FORMULAS
+    from verify.cases.catalogue import CASES, FORMULAS
 
     known = {entry: catalogue for catalogue in (CASES, FORMULAS) for entry in catalogue.titles()}
     if name not in known:
@@ -83,8 +83,8 @@ def init(name: str) -> None:
 @click.option("--field", "fields", metavar="F", multiple=True, help="Default: temperature. May be repeated.")
 def exact(case: str, points: str | None, fields: tuple[str, ...]) -> None:
     """Print exact values, each with a bound on its error, as CSV."""
-    from verify.inputs.case import load_case
-    from verify.points import exact_csv
+    from verify.cases.case import load_case
+    from verify.commands.exact import exact_csv
 
     sys.stdout.writelines(f"{line}\n" for line in exact_csv(load_case(case), points, fields))
 
@@ -101,7 +101,7 @@ def exact(case: str, points: str | None, fields: tuple[str, ...]) -> None:
 @click.option("--out", metavar="DIR", default="meshes", show_default=True, help="Folder for the files.")
 def mesh(case: str, **options: Any) -> None:
     """Export a family of meshes for another solver."""
-    from verify.external.export import export_meshes
+    from verify.commands.mesh import export_meshes
 
     for path in export_meshes(case, **options):
         click.echo(path)
@@ -120,13 +120,13 @@ def mesh(case: str, **options: Any) -> None:
 @reporting
 def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: Any) -> "Result":
     """Judge another solver's results, one file for each mesh."""
-    from verify import checking
+    from verify.commands.check import check
 
     try:
         steps = [float(step) for step in (time_steps or "").replace(",", " ").split()]
     except ValueError as error:
         raise click.BadParameter("give numbers, as in 0.1,0.05,0.025", param_hint="--time-steps") from error
-    return checking.check(case, files, time_steps=steps, **options)
+    return check(case, files, time_steps=steps, **options)
 
 
 @main.command()
@@ -137,9 +137,9 @@ def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: 
 @reporting
 def gci(table: str, **options: Any) -> "Result":
     """Estimate discretisation uncertainty from a table of h or cells and results."""
-    from verify import uncertainty
+    from verify.commands.gci import gci
 
-    return uncertainty.gci(table, **options)
+    return gci(table, **options)
 
 
 @main.command()
@@ -149,19 +149,19 @@ def gci(table: str, **options: Any) -> "Result":
 @reporting
 def formula(source: str, jobs: int | None, **options: Any) -> "Result":
     """Find where an approximate formula holds. `list --formulas` names the built-in ones."""
+    from verify.commands.formula import formula
     from verify.executor import usual_jobs
-    from verify.formulas import sweep
 
-    return sweep.formula(source, jobs=usual_jobs() if jobs is None else jobs, **options)
+    return formula(source, jobs=usual_jobs() if jobs is None else jobs, **options)
 
 
 @main.command()
 @reporting
 def papers(**options: Any) -> "Result":
     """Recompute the source papers' tables, and list their errors."""
-    from verify.literature import recompute
+    from verify.commands.papers import papers
 
-    return recompute.papers(**options)
+    return papers(**options)
 
 
 @main.command()
@@ -169,7 +169,7 @@ def papers(**options: Any) -> "Result":
 @click.option("--language", type=click.Choice(["python", "c", "fortran"], case_sensitive=False), default="python")
 def terms(case: str, language: str) -> None:
     """Print the source and the wall data of a manufactured solution as code."""
-    from verify.inputs.case import load_case
+    from verify.cases.case import load_case
     from verify.problems.manufactured import ManufacturedProblem
 
     if not isinstance(problem := load_case(case).problem, ManufacturedProblem):
@@ -182,7 +182,7 @@ def terms(case: str, language: str) -> None:
 @reporting
 def report(stored: str, out: Path | None) -> "Result":
     """Render a stored result again, without solving."""
-    from verify.stored import load_result, write_report
+    from verify.commands.report import load_result, write_report
 
     result = load_result(stored)
     if out:

@@ -108,10 +108,10 @@ def reporting(command: Callable[..., "Result"]) -> Callable[..., None]:
     )
     @wraps(command)
     def reported(out: Path, as_json: bool, no_report: bool, junit: Path | None, **arguments: Any) -> None:
-        from verify.inputs.files import printable
         from verify.provenance import command_line
         from verify.report import publish, terminal
         from verify.report.junit import check_junit, write_junit
+        from verify.text.files import printable
 
         context = click.get_current_context()
         command_line.set(printable(context.meta["command"]))

@@ -10,8 +10,8 @@ from benchmarks.cases import case_from
 from benchmarks.contenders import boiler
 from meshes import annulus
 from meshes.cells import ELEMENTS
-from verify.study.explain import explained
-from verify.study.spatial import on_meshes
+from verify.diagnose.explain import explained
+from verify.sources.solver.spatial import on_meshes
 
 if __name__ == "__main__":
     started, per_level_0 = time.perf_counter(), int(sys.argv[1]) / 256

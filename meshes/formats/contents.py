@@ -16,6 +16,10 @@ MOST_NUMBERS = 100_000_000  # in one array
 _CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
 
 
+class ContentError(ValueError):
+    """What a reader finds wrong with a file, in words that follow its name."""
+
+
 @dataclass(frozen=True)
 class CellGroup:
     """Cells of one type, by meshio's name for it."""
@@ -74,14 +78,14 @@ class Contents:
 
     def __post_init__(self) -> None:
         if self.points.ndim != 2 or self.points.shape[1] not in (2, 3):
-            raise ValueError("its points do not have two or three coordinates")
+            raise ContentError("its points do not have two or three coordinates")
         self.points = np.pad(self.points.astype(float), ((0, 0), (0, 3 - self.points.shape[1])))
         self.cells = [CellGroup(group.type, group.nodes.astype(np.int64)) for group in self.cells]
         if any(
             group.nodes.size and not 0 <= group.nodes.min() <= group.nodes.max() < len(self.points)
             for group in self.cells
         ):
-            raise ValueError("a cell refers to a node that the file does not hold")
+            raise ContentError("a cell refers to a node that the file does not hold")
 
     @property
     def body(self) -> list[CellGroup]:
@@ -100,7 +104,7 @@ class Contents:
     def at_centres(self, values: Array, cells: Indices | None = None) -> Samples:
         """Values of cells, in the order of `self.cells`, each at the mean of its corners."""
         if not self.body:
-            raise ValueError("it has cell values but no surface or volume cells")
+            raise ContentError("it has cell values but no surface or volume cells")
         centres = np.concatenate([self.points[group.corners].mean(axis=1) for group in self.cells])
         dimensions = np.concatenate([np.full(len(group.nodes), group.dimension) for group in self.cells])
         cells = np.arange(len(centres)) if cells is None else cells
@@ -116,16 +120,16 @@ class Contents:
 
 def _rows(values: Array, count: int) -> Array:
     if len(values) != count:
-        raise ValueError(f"a field has {len(values)} values for {count} points or cells")
+        raise ContentError(f"a field has {len(values)} values for {count} points or cells")
     return values.reshape(count, -1).astype(float)
 
 
 def require_size(path: Path) -> int:
     size = path.stat().st_size
     if size > LARGEST_FILE:
-        raise ValueError(f"{path.name} is larger than the limit of 2 GiB")
+        raise ContentError(f"{path.name} is larger than the limit of 2 GiB")
     if size == 0 or not path.is_file():
-        raise ValueError("it is a folder" if path.is_dir() else "the file is empty")
+        raise ContentError("it is a folder" if path.is_dir() else "the file is empty")
     return size
 
 
@@ -144,9 +148,9 @@ def read_bytes(path: Path) -> bytes:
 def require_count(claimed: int, available: float) -> None:
     """Refuse a header's claim before anything is allocated for it."""
     if not 0 <= claimed <= available:
-        raise ValueError(f"a header claims {claimed:,} entries, more than the file holds; is it cut short?")
+        raise ContentError(f"a header claims {claimed:,} entries, more than the file holds; is it cut short?")
     if claimed > MOST_NUMBERS:
-        raise ValueError(f"an array of {claimed:,} entries is beyond the limit of {MOST_NUMBERS:,}")
+        raise ContentError(f"an array of {claimed:,} entries is beyond the limit of {MOST_NUMBERS:,}")
 
 
 def numbers(text: bytes | str, dtype: Any = float) -> Array:
@@ -155,7 +159,7 @@ def numbers(text: bytes | str, dtype: Any = float) -> Array:
     try:
         return np.array(words, float).astype(dtype, copy=False)
     except ValueError as error:
-        raise ValueError(f"it has text where a number belongs ({str(error).rpartition(': ')[2][:40]})") from error
+        raise ContentError(f"it has text where a number belongs ({str(error).rpartition(': ')[2][:40]})") from error
 
 
 def lookup(labels: Indices, wanted: Indices, what: str) -> Indices:
@@ -163,13 +167,13 @@ def lookup(labels: Indices, wanted: Indices, what: str) -> Indices:
     order = np.argsort(labels, kind="stable")
     found = np.minimum(np.searchsorted(labels[order], wanted), len(labels) - 1)
     if wanted.size and (not labels.size or (labels[order[found]] != wanted).any()):
-        raise ValueError(f"it refers to a {what} that it does not hold")
+        raise ContentError(f"it refers to a {what} that it does not hold")
     return order[found]
 
 
 def companion(path: Path, name: str) -> Path:
     other = path.parent / name.strip().replace("\\", "/")
     if not other.is_file():
-        raise ValueError(f"it needs the file {name.strip()}, which is missing; keep the two together")
+        raise ContentError(f"it needs the file {name.strip()}, which is missing; keep the two together")
     require_size(other)
     return other

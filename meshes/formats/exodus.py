@@ -9,7 +9,7 @@ import numpy as np
 from scipy.io import netcdf_file
 
 from meshes.cells import Array
-from meshes.formats.contents import CellGroup, Contents, Record, Samples, require_count, require_size
+from meshes.formats.contents import CellGroup, ContentError, Contents, Record, Samples, require_count, require_size
 
 _FAMILIES = {"TRI": "triangle", "QUA": "quad", "SHE": "quad", "HEX": "hexahedron", "WED": "wedge", "TET": "tetra"}
 _LINEAR = {"triangle": 3, "quad": 4, "hexahedron": 8, "wedge": 6, "tetra": 4, "line": 2}
@@ -64,7 +64,7 @@ def _values(variable: Any, *index: int) -> Array:
     require_count(int(np.prod(variable.shape[len(index) :], dtype=object)), np.inf)
     values = variable[(*index, ...)]
     if np.ma.is_masked(values):
-        raise ValueError(f"its variable {variable.name} was never filled in")
+        raise ContentError(f"its variable {variable.name} was never filled in")
     return np.asarray(values)
 
 

@@ -9,7 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import CellGroup, Contents, Record, Samples, lookup, read_bytes, require_count
+from meshes.formats.contents import (
+    CellGroup,
+    ContentError,
+    Contents,
+    Record,
+    Samples,
+    lookup,
+    read_bytes,
+    require_count,
+)
 
 _CELLS = {
     1: ("hexahedron", 8),
@@ -31,9 +40,9 @@ _SHORT, _LONG, _SINGLE, _DOUBLE = range(4)  # the format indicator that ends a b
 def read(path: Path) -> Contents:
     data = read_bytes(path)
     if not data.lstrip().startswith((b"1C", b"2C", b"1U")):
-        raise ValueError("it does not begin as a CalculiX result does")
+        raise ContentError("it does not begin as a CalculiX result does")
     if not data.rstrip().endswith(b"9999"):
-        raise ValueError("it lacks the closing 9999, so it is cut short or the run did not finish")
+        raise ContentError("it lacks the closing 9999, so it is cut short or the run did not finish")
     stream, contents, labels = io.BytesIO(data), Contents(), np.zeros(0, np.int64)
     while line := stream.readline():
         key = line[:6].strip()
@@ -65,7 +74,7 @@ def _block(stream: io.BytesIO, data: bytes, count: int, width: int, form: int) -
     start = stream.tell()
     stop = data.find(b"\n -3", start - 1) + 1 if form <= _LONG else start + count * (4 + width * 4 * (form - 1))
     if not start <= stop <= len(data):
-        raise ValueError("a block is cut short")
+        raise ContentError("a block is cut short")
     stream.seek(stop)
     return memoryview(data)[start:stop]
 
@@ -79,7 +88,7 @@ def _table(block: memoryview, count: int, width: int, form: int) -> tuple[Indice
     # More than six values go on in lines that begin with -2; and old Windows builds print three exponent digits.
     lines = re.sub(rb"\r?\n -2.{%d}" % digits, b"", text).splitlines() if width > 6 else text.splitlines()
     if len(lines) != count:
-        raise ValueError(f"a header claims {count:,} nodes, but its block holds {len(lines):,}")
+        raise ContentError(f"a header claims {count:,} nodes, but its block holds {len(lines):,}")
     if count and len(lines[0].rstrip()) > 3 + digits + 12 * width:
         values = np.array([re.findall(rb"-?\d\.\d+E[+-]\d{3}", line) for line in lines], float)
         return np.array([line[3 : 3 + digits] for line in lines], np.int64), values
@@ -98,7 +107,7 @@ def _elements(stream: io.BytesIO, count: int, form: int) -> dict[str, list[list[
         else:
             line = stream.readline()
             if not line.startswith(b" -1"):
-                raise ValueError(f"a header claims {count:,} elements, more than its block holds")
+                raise ContentError(f"a header claims {count:,} elements, more than its block holds")
             (kind, size), nodes = _CELLS[int(line[3 + digits : 8 + digits])], []
             while len(nodes) < size and (line := stream.readline().rstrip()):
                 nodes += [int(line[at : at + digits]) for at in range(3, len(line), digits)]

@@ -14,7 +14,17 @@ from meshio._common import num_nodes_per_cell
 from meshio.gmsh.common import _gmsh_to_meshio_type
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import CellGroup, Contents, Record, Samples, lookup, numbers, read_bytes, require_count
+from meshes.formats.contents import (
+    CellGroup,
+    ContentError,
+    Contents,
+    Record,
+    Samples,
+    lookup,
+    numbers,
+    read_bytes,
+    require_count,
+)
 
 _SECTION = re.compile(rb"^\$(\w+)[ \t]*\r?\n", re.MULTILINE)
 
@@ -56,7 +66,7 @@ def read(path: Path) -> Contents:
     sections = list(_sections(read_bytes(path)))
     first = dict(reversed(sections))
     if not {"MeshFormat", "Nodes"} <= first.keys():
-        raise ValueError("it lacks Gmsh's $MeshFormat or $Nodes")
+        raise ContentError("it lacks Gmsh's $MeshFormat or $Nodes")
     version, mode = first["MeshFormat"].split()[:2]
     binary = mode == b"1"
     if version[:1] == b"2":
@@ -67,7 +77,7 @@ def read(path: Path) -> Contents:
         tags = _entities(_Stream(first["Entities"], binary)) if "Entities" in first else {}
         elements = list(_elements(_Stream(first["Elements"], binary), tags)) if "Elements" in first else []
     else:
-        raise ValueError(f"it is MSH {version.decode()}; save it as version 2.2 or 4.1")
+        raise ContentError(f"it is MSH {version.decode()}; save it as version 2.2 or 4.1")
     cells = [CellGroup(kind, lookup(labels, rows[:, 1:], "node")) for kind, rows, _ in elements]
     contents = Contents(points, cells, stamps_always=True)
     for dimension, tag, name in re.findall(rb'(\d+)\s+(\d+)\s+"(.*)"', first.get("PhysicalNames", b"")):
@@ -89,14 +99,14 @@ def _sections(data: bytes) -> Iterator[tuple[str, bytes]]:
     while opening := _SECTION.search(data, position):
         position = data.find(b"$End" + opening[1], opening.end())
         if position < 0:
-            raise ValueError(f"its section ${opening[1].decode()} has no end, so it is cut short")
+            raise ContentError(f"its section ${opening[1].decode()} has no end, so it is cut short")
         yield opening[1].decode(), data[opening.end() : position]
         position += 1
 
 
 def _cell(code: int) -> tuple[str, int]:
     if code not in _gmsh_to_meshio_type:
-        raise ValueError(f"Gmsh's element type {code} is not supported")
+        raise ContentError(f"Gmsh's element type {code} is not supported")
     return _gmsh_to_meshio_type[code], num_nodes_per_cell[_gmsh_to_meshio_type[code]]
 
 
@@ -210,6 +220,6 @@ def _element_nodes(
             mine = (where >= first) & (where < first + len(group.nodes))
             if mine.any() and group.dimension >= 2:
                 if size > group.nodes.shape[1]:
-                    raise ValueError("its element-node data are of a higher order than its cells")
+                    raise ContentError("its element-node data are of a higher order than its cells")
                 points = contents.points[group.nodes[where[mine] - first, :size].ravel()]
                 yield Samples(points, values[:alike][mine].reshape(-1, components), nodal=True)

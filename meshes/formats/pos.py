@@ -9,7 +9,7 @@ import numpy as np
 
 from meshes.cells import Array
 from meshes.formats import msh
-from meshes.formats.contents import Contents, Record, Samples, numbers, read_bytes
+from meshes.formats.contents import ContentError, Contents, Record, Samples, numbers, read_bytes
 
 _VIEW = re.compile(rb'View\s*"([^"]*)"\s*\{')
 _ELEMENT = re.compile(rb"\bS([PTQSHI])2?\s*\(([^()]*)\)\s*\{([^{}]*)\}")
@@ -22,13 +22,13 @@ def read(path: Path) -> Contents:
         return msh.read(path)
     _, *parts = _VIEW.split(data)
     if not parts:
-        raise ValueError("it holds no view in Gmsh's parsed format")
+        raise ContentError("it holds no view in Gmsh's parsed format")
     contents = Contents(stamps_always=True)
     for name, body in zip(parts[::2], parts[1::2], strict=True):
         if body.count(b"}") != body.count(b"{") + 1:
-            raise ValueError("a view is not closed, so the file is cut short")
+            raise ContentError("a view is not closed, so the file is cut short")
         if b"INTERPOLATION_SCHEME" in body:
-            raise ValueError("its view has an interpolation scheme; save nodal values instead")
+            raise ContentError("its view has an interpolation scheme; save nodal values instead")
         points, values, nodal = _view(body)
         listed = _TIMES.search(body)
         times = _listed([listed[1]]).tolist() if listed else [None] * values.shape[1]
@@ -44,7 +44,7 @@ def _view(body: bytes) -> tuple[Array, Array, bool | None]:
     for _, coordinates, values in _ELEMENT.findall(body):
         by_size[coordinates.count(b",") // 3 + 1].append((coordinates, values))
     if not by_size:
-        raise ValueError("a view holds no scalar values on points, surfaces or volumes")
+        raise ContentError("a view holds no scalar values on points, surfaces or volumes")
     points, columns = [], []
     for size, elements in by_size.items():
         points.append(_listed([coordinates for coordinates, _ in elements]).reshape(-1, 3))

@@ -13,7 +13,7 @@ import meshio
 import numpy as np
 from meshio.abaqus._abaqus import abaqus_to_meshio_type
 
-from meshes.formats.contents import CellGroup, Contents, read_bytes, require_count, require_size
+from meshes.formats.contents import CellGroup, ContentError, Contents, read_bytes, require_count, require_size
 
 _VTK_COUNTS = re.compile(
     rb"^\s*(?:POINTS|CELLS|CELL_TYPES|POINT_DATA|CELL_DATA|DIMENSIONS|\w+(?= \d+ \d+ \w))((?: +\d+)+)", re.M
@@ -38,9 +38,9 @@ def read_vtk(path: Path) -> Contents:
 def read_abaqus(path: Path) -> Contents:
     data = read_bytes(path)
     if re.search(rb"^\*INCLUDE", data, re.MULTILINE | re.IGNORECASE):
-        raise ValueError("it includes other files; give the one that holds the mesh")
+        raise ContentError("it includes other files; give the one that holds the mesh")
     if not re.search(rb"^\*NODE\b", data, re.MULTILINE | re.IGNORECASE):
-        raise ValueError("it has no *NODE section")
+        raise ContentError("it has no *NODE section")
     return _contents(_from_copy(meshio.abaqus.read, data.decode(errors="replace").encode("ascii", "replace")))
 
 

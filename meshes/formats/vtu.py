@@ -22,6 +22,7 @@ from meshio._vtk_common import vtk_to_meshio_type
 from meshes.cells import Array, Indices
 from meshes.formats.contents import (
     CellGroup,
+    ContentError,
     Contents,
     Record,
     Samples,
@@ -43,11 +44,11 @@ def parse_xml(data: bytes) -> Element:
 def read(path: Path, allowed: tuple[str, ...] = ("Collection", "PUnstructuredGrid", "UnstructuredGrid")) -> Contents:
     head, marker, tail = read_bytes(path).partition(b"<AppendedData")
     if marker and b"</AppendedData>" not in tail[-200:]:
-        raise ValueError("it is cut short")
+        raise ContentError("it is cut short")
     root = parse_xml(head + b"</VTKFile>" * bool(marker))
     kind = root.get("type", "")
     if root.tag != "VTKFile" or kind not in allowed:
-        raise ValueError(f"it holds {kind or root.tag}, where an unstructured grid is needed")
+        raise ContentError(f"it holds {kind or root.tag}, where an unstructured grid is needed")
     if kind == "Collection":
         return _series(path, root)
     if kind == "PUnstructuredGrid":
@@ -67,7 +68,7 @@ def _series(path: Path, root: Element) -> Contents:
     for entry in root.iter("DataSet"):
         steps[float(entry.get("timestep", 0))].append(companion(path, entry.attrib["file"]))
     if not steps:
-        raise ValueError("it lists no data sets")
+        raise ContentError("it lists no data sets")
 
     def step(time: float) -> Contents:
         pieces = [read(file, ("PUnstructuredGrid", "UnstructuredGrid")) for file in steps[time]]
@@ -78,7 +79,7 @@ def _series(path: Path, root: Element) -> Contents:
         for record in (last if time == max(steps) else step(time)).records:
             if record.name == name:
                 return record.load()
-        raise ValueError(f"its step at t = {time:g} has no field {name}")
+        raise ContentError(f"its step at t = {time:g} has no field {name}")
 
     series = Contents()
     last = step(max(steps))
@@ -129,7 +130,7 @@ def _cells(connectivity: Array, ends: Indices, types: Indices) -> tuple[list[Cel
     """Cells grouped by type and size, and where in the file each came from."""
     sizes = np.diff(ends, prepend=0)
     if sizes.min() <= 0:
-        raise ValueError("its cell offsets do not increase")
+        raise ContentError("its cell offsets do not increase")
     groups, order = [], []
     for code in np.unique(types):
         for size in np.unique(sizes[types == code]):
@@ -172,7 +173,9 @@ class _Arrays:
             values = np.frombuffer(self._payload(data, count * components * dtype.itemsize), stored)
         require_count(count * components, values.size)
         if values.size != count * components:
-            raise ValueError(f"the array {array.get('Name', '')} has {values.size} values for {count} points or cells")
+            raise ContentError(
+                f"the array {array.get('Name', '')} has {values.size} values for {count} points or cells"
+            )
         return values.reshape(count, components) if components > 1 else values
 
     def _payload(self, data: bytes, expected: int) -> bytes:
@@ -185,7 +188,7 @@ class _Arrays:
         require_count(first + 3, len(data) // width)
         bounds = (first + 3) * width + np.cumsum([0, *np.frombuffer(data, self.header, first, 3 * width).tolist()])
         if "ZLib" not in self.compressor and "LZMA" not in self.compressor:
-            raise ValueError(f"it is packed by {self.compressor}; save it with zlib or without compression")
+            raise ContentError(f"it is packed by {self.compressor}; save it with zlib or without compression")
         out = bytearray()
         for start, stop in pairwise(bounds):
             unpacker = zlib.decompressobj() if "ZLib" in self.compressor else lzma.LZMADecompressor()

@@ -13,7 +13,17 @@ import numpy as np
 from meshio.xdmf.common import translate_mixed_cells, xdmf_to_meshio_type
 
 from meshes.cells import Array
-from meshes.formats.contents import CellGroup, Contents, Record, Samples, companion, numbers, read_bytes, require_count
+from meshes.formats.contents import (
+    CellGroup,
+    ContentError,
+    Contents,
+    Record,
+    Samples,
+    companion,
+    numbers,
+    read_bytes,
+    require_count,
+)
 from meshes.formats.vtu import parse_xml
 
 _CELL_TYPES = {name.lower(): kind for name, kind in xdmf_to_meshio_type.items()}
@@ -25,7 +35,7 @@ def read(path: Path) -> Contents:
     grids = list(_grids(root, None))
     with_mesh = [grid for grid, _ in grids if grid.find("Topology") is not None and grid.find("Geometry") is not None]
     if root.tag != "Xdmf" or not with_mesh:
-        raise ValueError("it holds no XDMF grid with a topology and a geometry")
+        raise ContentError("it holds no XDMF grid with a topology and a geometry")
     companions: list[Path] = []
 
     def data(parent: Element) -> Array:
@@ -36,7 +46,7 @@ def read(path: Path) -> Contents:
         topology, geometry = next(grid.iter("Topology")), next(grid.iter("Geometry"))
         kind, layout = topology.get("TopologyType") or topology.attrib["Type"], geometry.get("GeometryType", "XYZ")
         if layout not in ("XY", "XYZ") or kind.lower() not in (*_CELL_TYPES, "mixed"):
-            raise ValueError(f"its topology {kind} with the geometry {layout} is not supported")
+            raise ContentError(f"its topology {kind} with the geometry {layout} is not supported")
         nodes = np.asarray(data(topology), np.int64)
         if kind.lower() == "mixed":
             cells = [CellGroup(block.type, block.data) for block in translate_mixed_cells(nodes.ravel())]
@@ -77,7 +87,7 @@ def _grids(parent: Element, time: float | None) -> Iterator[tuple[Element, float
         stamp = grid.find("Time[@Value]")
         own = float(stamp.attrib["Value"]) if stamp is not None else next(times) if times else time
         if grid.get("CollectionType") == "Spatial" and len(grid.findall("Grid")) > 1:
-            raise ValueError("it is split into several spatial grids; write it as one")
+            raise ContentError("it is split into several spatial grids; write it as one")
         yield from _grids(grid, own) if grid.get("GridType") == "Collection" else [(grid, own)]
 
 
@@ -89,7 +99,7 @@ def _data(path: Path, item: Element, companions: list[Path]) -> Array:
         require_count(claimed, values.size)
         return values.reshape(shape)
     if form != "HDF":
-        raise ValueError(f"its data are stored as {form}; use HDF or XML")
+        raise ContentError(f"its data are stored as {form}; use HDF or XML")
     name, _, inside = (item.text or "").strip().rpartition(":")
     companions.append(companion(path, name))
     try:
@@ -99,4 +109,4 @@ def _data(path: Path, item: Element, companions: list[Path]) -> Array:
             require_count(max(claimed, dataset.size), 0 if dataset.external else min(stored, dataset.size))
             return np.asarray(dataset[()]).reshape(shape)
     except (OSError, KeyError) as error:
-        raise ValueError(f"{name} is damaged or does not hold {inside}") from error
+        raise ContentError(f"{name} is damaged or does not hold {inside}") from error

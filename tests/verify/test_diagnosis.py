@@ -3,14 +3,14 @@ import pytest
 
 import verify
 from tests.support import solved_levels
-from verify.external.fields import external_field
-from verify.study.assess import Series
-from verify.study.explain import explained
+from verify.diagnose.explain import explained
+from verify.judge.series import RefinementSeries
+from verify.sources.files.fields import external_field
 
 
 def study_of(case, levels, t):
     problem = verify.load_case(case).problem
-    series = Series(problem, "temperature", t, 2)
+    series = RefinementSeries(problem, "temperature", t, 2)
     for points, values in levels:
         series.add(external_field(problem, "temperature", t, points, values[:, None], True))
     return explained([series], [series.study(case, "Q1")])[0]

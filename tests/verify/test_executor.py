@@ -7,7 +7,6 @@ import pytest
 from distributed import LocalCluster
 
 import verify
-from verify import suite
 from verify.executor import Executor, Task
 
 
@@ -36,7 +35,7 @@ def test_a_dead_worker_loses_only_its_own_task(cluster, request):
 
 
 def test_finished_studies_are_kept_and_the_run_does_not_pass(monkeypatch):
-    monkeypatch.setattr(suite.Executor, "map", lambda self, tasks: [tasks[0](), None])
+    monkeypatch.setattr(Executor, "map", lambda self, tasks: [tasks[0](), None])
     result = verify.run("rod-fuel", "rod-six-lobes", levels=3)
     assert [study.verdict for study in result.studies] == ["pass"]
     assert (result.verdict, result.checks[0].case) == ("inconclusive", "rod-six-lobes")

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import DATA, case_text, reference, reference_names
 from verify import load_case
-from verify.inputs.catalogue import CASES
+from verify.cases.catalogue import CASES
 
 
 def read_csv(text):

@@ -1,7 +1,7 @@
 import pytest
 
 import verify
-from verify.literature import tables
+from verify.literature import printed_values
 
 
 def test_the_known_errors_are_confirmed_and_do_not_fail():
@@ -17,8 +17,10 @@ def test_the_known_errors_are_confirmed_and_do_not_fail():
 
 @pytest.mark.parametrize(("old", "new"), [("0.1361", "0.1362"), ("0.0337~", "0.0339~")])
 def test_a_new_disagreement_fails(old, new, monkeypatch):
-    rows = tables.printed_rows
+    rows = printed_values.printed_rows
     monkeypatch.setattr(
-        tables, "printed_rows", lambda name: [{k: v.replace(old, new) for k, v in row.items()} for row in rows(name)]
+        printed_values,
+        "printed_rows",
+        lambda name: [{k: v.replace(old, new) for k, v in row.items()} for row in rows(name)],
     )
     assert verify.papers().verdict == "fail"

@@ -5,11 +5,18 @@ import pytest
 
 import verify
 from analytic import Estimate, Shell
-from verify.inputs.catalogue import CASES
+from verify.cases.catalogue import CASES
+from verify.commands.appendices import APPENDICES
+from verify.result import Check, Finding
+
+
+def appendix(source, kind):
+    case = verify.load_case(source)
+    return next(part for part in APPENDICES[case.problem.kind](case, case.problem) if isinstance(part, kind))
 
 
 @pytest.mark.parametrize("name", [name for name in CASES.titles() if name != "tube-boiler"])
-def test_BUILT_IN_pass(name):
+def test_built_in_cases_pass(name):
     result = verify.run(name, levels=3)
     assert result.verdict == "pass"
     assert all(abs(study.observed_order - study.expected_order) < 0.6 for study in result.studies)
@@ -33,8 +40,7 @@ def test_the_thin_disc_error_is_separated_from_the_mesh_error(case_file):
     """It vanishes for a flat disc, where the equation is exact, and grows with the thickness of a tapered one."""
 
     def gap(**changes):
-        problem = verify.load_case(case_file("disc-exponent-1", **changes)).problem
-        return problem.extras("disc", [0.2]).findings[0]
+        return appendix(case_file("disc-exponent-1", times="[0.2]", **changes), Finding)
 
     flat, thin, thick = (
         gap(rings="[{outer_radius = 1, exponent = 0}]"),
@@ -46,11 +52,11 @@ def test_the_thin_disc_error_is_separated_from_the_mesh_error(case_file):
     assert thick.value > 8 * thin.value
 
 
-def test_the_closed_loop_catches_a_wrong_fluid_temperature(monkeypatch):
-    problem, right = verify.load_case("shell-growing").problem, Shell.inner_fluid_temperature
-    assert problem.extras("shell", [200]).checks[0].verdict == "pass"
+def test_the_closed_loop_catches_a_wrong_fluid_temperature(monkeypatch, case_file):
+    case, right = case_file("shell-growing", times="[200]"), Shell.inner_fluid_temperature
+    assert appendix(case, Check).verdict == "pass"
     monkeypatch.setattr(Shell, "inner_fluid_temperature", lambda self, t: Estimate(right(self, t).value + 0.1, 0))
-    assert problem.extras("shell", [200]).checks[0].verdict == "fail"
+    assert appendix(case, Check).verdict == "fail"
 
 
 def test_a_missing_thickness_fails(case_file, monkeypatch):
@@ -65,7 +71,7 @@ def test_the_time_to_the_target_is_reported(case_file):
         case_file("shell-constant-limit", target_temperature=229.86617662779864 - 1e8 * 0.7 / 2.4e6)
     )
     # The reference wall temperature at t = 500, less the limit over S, is the mean at that time.
-    np.testing.assert_allclose(case.problem.extras("shell", [100]).findings[0].value, 500, rtol=1e-10)
+    np.testing.assert_allclose(appendix(case, Finding).value, 500, rtol=1e-10)
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,12 @@ import math
 
 import pytest
 
-from verify.study.verdict import Sequences, judge
+from verify.judge.rule import ErrorSequence, judge
 
 
 def sequence(*orders, expected=2, floor=0.0, first=1e-2):
     errors = [first * 2.0 ** -sum(orders[:k]) for k in range(len(orders) + 1)]
-    return Sequences("L2", expected, [2.0**-k for k in range(len(errors))], errors, [floor] * len(errors), 1.0)
+    return ErrorSequence("L2", expected, [2.0**-k for k in range(len(errors))], errors, [floor] * len(errors), 1.0)
 
 
 @pytest.mark.parametrize(

@@ -63,18 +63,12 @@ def _claim(level: float, axes: Mapping[str, Axis], box: Box) -> Claim:
         low, high = _rounded_inwards(float(values[first]), float(values[last]))
         open_below, open_above = first == 0, last == len(values) - 1
         ranges[name] = (axis.start if open_below else low, axis.stop if open_above else high)
-        if not (open_below and open_above):
-            conditions.append(
-                f"{name} ≤ {high:.10g}"
-                if open_below
-                else f"{name} ≥ {low:.10g}"
-                if open_above
-                else f"{low:.10g} ≤ {name} ≤ {high:.10g}"
-            )
-    where = (
-        f"for {' and '.join(conditions)}, among the values compared" if conditions else "for all the values compared"
-    )
-    return Claim(level=level, ranges=ranges, text=f"It is {opening} {where}.")
+        if open_below != open_above:
+            conditions.append(f"{name} ≤ {high:.10g}" if open_below else f"{name} ≥ {low:.10g}")
+        elif not open_below:
+            conditions.append(f"{low:.10g} ≤ {name} ≤ {high:.10g}")
+    where = f"for {' and '.join(conditions)}, among" if conditions else "for all"
+    return Claim(level=level, ranges=ranges, text=f"It is {opening} {where} the values compared.")
 
 
 def _rounded_inwards(low: float, high: float) -> tuple[float, float]:

@@ -11,6 +11,7 @@ import numpy as np
 from analytic import AccuracyError, Tube
 from meshes.cells import Array
 from verify.formulas.definition import TIME_NAMES, Formula
+from verify.formulas.parameters import clocks, parameters, with_parameters
 from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem
 from verify.problems.stress import STRESSES
@@ -34,16 +35,16 @@ class Comparison:
 
 
 def problem_at(formula: Formula, setting: Mapping[str, float]) -> RoundProblem[Any]:
-    base = formula.problem.parameters()
+    base = parameters(formula.problem)
     fixed = {key: float(values[0](base)) for key, values in formula.at.items() if key in base}
-    return formula.problem.with_parameters(fixed | {key: value for key, value in setting.items() if key in base})
+    return with_parameters(formula.problem, fixed | {key: value for key, value in setting.items() if key in base})
 
 
 def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
     problem = problem_at(formula, setting)
-    known: dict[str, Any] = problem.parameters()
+    known: dict[str, Any] = parameters(problem) | dict.fromkeys(["body", problem.kind], problem.constants)
     if formula.keys.quantity == "first_root":
-        root, guess = first_root(problem), float(formula.approximation(known | {"body": problem.constants}))
+        root, guess = first_root(problem), float(formula.approximation(known))
         return Comparison(abs(guess - root) / (root or 1) if math.isfinite(guess) else math.inf, root, guess, root or 1)
 
     def chosen(name: str, usual: Array) -> Array:
@@ -52,7 +53,7 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
         return usual
 
     domain, clock = problem.domain, next((n for n in TIME_NAMES if n in setting or n in formula.at), "t")
-    rates = problem.clocks()
+    rates = clocks(problem)
     t = chosen(clock, np.array(formula.case.times))[:, None, None] / rates[clock]
     through, around = np.linspace(domain.inner, domain.outer, _RADII), _angles(problem)
     r, phi = chosen("r", through), chosen("phi", around)
@@ -60,7 +61,7 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
     everywhere = (
         exact if r is through and phi is around else _exact(problem, formula.keys.quantity, through[:, None], around, t)
     )
-    place = {"r": r[:, None], "phi": phi, "body": problem.constants} | {name: rate * t for name, rate in rates.items()}
+    place = {"r": r[:, None], "phi": phi} | {name: rate * t for name, rate in rates.items()}
     guess = np.broadcast_to(formula.approximation(known | place), exact.shape) - problem.datum(formula.keys.quantity)
     scale = np.maximum(np.abs(exact).max(axis=(1, 2)), NEAR_ZERO * np.abs(everywhere).max(axis=(1, 2)))
     if not scale.all():
@@ -95,7 +96,7 @@ def _exact(problem: RoundProblem[Any], quantity: str, r: Array, phi: Array, t: A
     # A sweep needs seven digits, not eleven, and for those the tube's plain series is the quickest route.
     if isinstance(body, Tube) and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2:
         with suppress(AccuracyError):
-            rise = body._continued(body._inside(r), phi, t, "series")
+            rise = body.continued(body.inside(r), phi, t, "series")
             if (rise.error.max(axis=(1, 2)) <= _ENOUGH * np.abs(rise.value).max(axis=(1, 2))).all():
                 return np.asarray(rise.value)
-    return np.asarray(body._continued(body._inside(r), phi, t).value)
+    return np.asarray(body.continued(body.inside(r), phi, t).value)

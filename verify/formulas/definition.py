@@ -9,25 +9,25 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from analytic._body import Keys
-from analytic._keys import Count, Finite, Number, Positive
+from analytic.constants import Count, Finite, Number, Positive, StrictModel
 from meshes.cells import Array
+from verify.cases.case import Case, CaseLike, listed, load_case
+from verify.cases.catalogue import CASES, FORMULAS
 from verify.errors import InputError, blaming, suggestion
 from verify.formulas.library import APPROXIMATIONS
-from verify.inputs.case import Case, CaseLike, listed, load_case
-from verify.inputs.catalogue import CASES, FORMULAS
-from verify.inputs.expression import Expression, parse
-from verify.inputs.files import PathLike
-from verify.inputs.keys import parse_toml, validated
+from verify.formulas.parameters import parameters, settable
 from verify.problems.round import RoundProblem
 from verify.result import Input
+from verify.text.expression import Expression, parse
+from verify.text.files import PathLike
+from verify.text.keys import parse_toml, validated
 
 TIME_NAMES = ("t", "Fo", "Fo_wall")
 PLACE_NAMES = ("r", "phi")
 _MOST_POINTS = 40_000
 
 
-class Axis(Keys):
+class Axis(StrictModel):
     start: Finite = Field(alias="from")
     stop: Finite = Field(alias="to")
     points: Annotated[Count, Field(ge=2, le=2000)] = 25
@@ -44,7 +44,7 @@ class Axis(Keys):
         return np.asarray(spaced(self.start, self.stop, refinement * (self.points - 1) + 1))
 
 
-class _Keys(Keys):
+class _Sweep(StrictModel):
     quantity: Literal["temperature", "radial_stress", "hoop_stress", "axial_stress", "first_root"] = "temperature"
     sweep: Annotated[dict[str, Axis], Field(min_length=1, max_length=2)]
     """one or two parameters, each as in Bi = { from = 0.1, to = 10, points = 25, scale = "log" }"""
@@ -55,7 +55,7 @@ class _Keys(Keys):
     description: str = ""
 
 
-class _File(_Keys):
+class _File(_Sweep):
     case: str
     """a built-in case, or a case file beside this one"""
     expression: str | None = None
@@ -66,7 +66,7 @@ class _File(_Keys):
 class Formula:
     name: str
     case: Case
-    keys: _Keys
+    keys: _Sweep
     at: dict[str, tuple[Expression, ...]]
     approximation: Callable[[Mapping[str, Any]], Any]
     written: str
@@ -106,69 +106,63 @@ def load_formula(name: PathLike) -> Formula:
     case = load_case(keys.case if built_in else beside)
     with blaming(source.name):
         if (keys.expression is None) == (keys.approximation is None):
-            raise ValueError(
-                "expression is missing; give it, or else the name of a built-in approximation, but not both"
-            )
+            raise ValueError("expression is missing; give either it or the name of a built-in approximation")
         if keys.expression is not None:
             expression = parse(keys.expression, _names(case, keys), "expression")
             return _formula(title, case, keys, expression, keys.expression, (source,))
         if keys.approximation not in APPROXIMATIONS:
             raise ValueError(f"approximation is not known; {suggestion(keys.approximation or '', APPROXIMATIONS)}")
         kind, quantity, function = APPROXIMATIONS[keys.approximation]
-        if not isinstance(case.problem.constants, kind) or quantity != keys.quantity:
-            raise ValueError(
-                f"{keys.approximation} gives the {quantity} of a {kind.__name__.lower()}; change case or quantity"
-            )
-        return _formula(title, case, keys, _by_name(function, case, keys), keys.approximation, (source,))
+        if (case.problem.kind, keys.quantity) != (kind, quantity):
+            raise ValueError(f"{keys.approximation} gives the {quantity} of a {kind}; change case or quantity")
+        return _formula(title, case, keys, _by_name(function, case, keys, kind), keys.approximation, (source,))
 
 
 def from_callable(function: Callable[..., Any], case: CaseLike | None, given: Mapping[str, Any]) -> Formula:
     name = getattr(function, "__name__", "formula")
     if case is None:
         raise InputError(f"{name}: a function needs case= and sweep=")
-    loaded, keys = load_case(case), validated(_Keys, given, name)
+    loaded, keys = load_case(case), validated(_Sweep, given, name)
     with blaming(name):
         return _formula(name, loaded, keys, _by_name(function, loaded, keys), f"the Python function {name}", ())
 
 
-def _by_name(function: Callable[..., Any], case: Case, keys: _Keys) -> _ByName:
-    known, parameters = [*_names(case, keys), "body"], inspect.signature(function).parameters.values()
-    for parameter in parameters:
+def _by_name(function: Callable[..., Any], case: Case, keys: _Sweep, body: str = "body") -> _ByName:
+    known, arguments = [*_names(case, keys), body], inspect.signature(function).parameters.values()
+    for parameter in arguments:
         if parameter.kind is parameter.VAR_KEYWORD:
             return _ByName(function, tuple(known))
         if parameter.name not in known and parameter.default is parameter.empty:
             raise ValueError(f"its argument {parameter.name} is not known; {suggestion(parameter.name, known)}")
-    return _ByName(function, tuple(parameter.name for parameter in parameters if parameter.name in known))
+    return _ByName(function, tuple(parameter.name for parameter in arguments if parameter.name in known))
 
 
-def _names(case: Case, keys: _Keys) -> list[str]:
+def _names(case: Case, keys: _Sweep) -> list[str]:
     if not isinstance(case.problem, RoundProblem):
         raise ValueError("case must be a tube, a disc, a rod or a shell")
     places = [] if keys.quantity == "first_root" else [*PLACE_NAMES, *(() if case.problem.steady_only else TIME_NAMES)]
-    return [*case.problem.parameters(), *places]
+    return [*parameters(case.problem), *places]
 
 
 def _formula(
-    name: str, case: Case, keys: _Keys, approximation: Callable[..., Any], written: str, inputs: tuple[Input, ...]
+    name: str, case: Case, keys: _Sweep, approximation: Callable[..., Any], written: str, inputs: tuple[Input, ...]
 ) -> Formula:
     names = _names(case, keys)
     assert isinstance(case.problem, RoundProblem)
-    settable = [name for name in names if name in (*TIME_NAMES, *PLACE_NAMES, *case.problem.settable())]
+    allowed = [name for name in names if name in (*TIME_NAMES, *PLACE_NAMES, *settable(case.problem))]
     for table, chosen in (("sweep", keys.sweep), ("at", keys.at)):
-        for key in chosen.keys() - settable:
-            raise ValueError(f"{table}.{key} is not a parameter that can be set; {suggestion(key, settable)}")
+        for key in chosen.keys() - allowed:
+            raise ValueError(f"{table}.{key} is not a parameter that can be set; {suggestion(key, allowed)}")
     if both := keys.sweep.keys() & keys.at.keys():
         raise ValueError(f"{both.pop()} is both swept and fixed; remove it from sweep or from at")
     if len({*keys.sweep, *keys.at} & set(TIME_NAMES)) > 1:
         raise ValueError(f"give the time once, as one of {', '.join(TIME_NAMES)}")
-    if several := [
-        key for key, values in keys.at.items() if len(values) > 1 and key not in (*TIME_NAMES, *PLACE_NAMES)
-    ]:
+    if several := [key for key in keys.at if len(keys.at[key]) > 1 and key not in (*TIME_NAMES, *PLACE_NAMES)]:
         raise ValueError(f"at.{several[0]} must be one value; only places and times may be lists")
     if np.prod([axis.points for axis in keys.sweep.values()]) > _MOST_POINTS:
         raise ValueError(f"the sweep has more than the limit of {_MOST_POINTS:,} points; lower points")
     if keys.quantity == "first_root" and not hasattr(case.problem.constants, "roots"):
         raise ValueError("first_root is known for a tube or a disc only")
-    constants = list(case.problem.parameters())
+    constants = list(parameters(case.problem))
     at = {key: tuple(parse(str(value), constants, f"at.{key}") for value in values) for key, values in keys.at.items()}
     return Formula(name, case, keys, at, approximation, written, (*inputs, case.source))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -12,7 +13,7 @@ from scipy.special import j0, j1, y0, y1
 import fem
 from analytic import approximate
 from meshes.cells import ELEMENTS, Array
-from verify.literature import tables
+from verify.literature import printed_values
 from verify.literature.examples import BIOT, RATIO, mokrski_shell, sedelnikov_rod, taler_tube, vanko_disc
 from verify.problems.base import TEMPERATURE
 from verify.problems.disc import DiscProblem
@@ -20,7 +21,7 @@ from verify.problems.rod import RodProblem
 from verify.problems.shell import ShellProblem
 from verify.problems.tube import TubeProblem
 from verify.result import Erratum
-from verify.study.probe import computed_root, computed_value
+from verify.sources.solver.probe import computed_root, computed_value
 
 _AGREEMENT = 1e-5
 
@@ -42,16 +43,8 @@ def _erratum(
     """It is confirmed if the judge agrees with the corrected value, and three times better than with the printed."""
     gap = abs(corrected - judge)
     confirmed = gap <= within * abs(judge) and (printed is None or abs(printed - judge) > 3 * gap)
-    return Erratum(
-        paper=paper,
-        name=name,
-        quantity=quantity,
-        printed=printed,
-        corrected=corrected,
-        judge=judge,
-        judged_by=by,
-        confirmed=confirmed,
-    )
+    values: dict[str, Any] = {"printed": printed, "corrected": corrected, "judge": judge}
+    return Erratum(paper=paper, name=name, quantity=quantity, judged_by=by, confirmed=confirmed, **values)
 
 
 def _roots(function: Callable[[Array], Array], highest: float = 40) -> Array:
@@ -76,38 +69,30 @@ def _taler_1978() -> Iterator[Erratum]:
     ramp = taler_tube(flux_history=[[0, 1], [1, 11]])
     series = float(ramp.estimate(RATIO, 0, 0.1, method="series").value)
     name = "Eq. 2.56 has a Ẇ that is not defined; it is W"
-    yield erratum(
-        name,
-        "T* outside at Fo = 0.1, f = 1 + 10 Fo",
-        None,
-        series,
-        computed_value(TubeProblem(ramp), TEMPERATURE, RATIO, 0, 0.1),
-    )
+    judge = computed_value(TubeProblem(ramp), TEMPERATURE, RATIO, 0, 0.1)
+    yield erratum(name, "T* outside at Fo = 0.1, f = 1 + 10 Fo", None, series, judge)
 
 
 def _taler_1979() -> Iterator[Erratum]:
-    erratum, tube, values = partial(_erratum, "Taler 1979"), taler_tube(), list(tables.recomputed())
+    erratum, tube, values = partial(_erratum, "Taler 1979"), taler_tube(), list(printed_values.recomputed())
     # The inner wall's temperature in the first printed row of the second phase says when that phase began.
     wall = next(
-        tables.number(row["printed_approximate"])
-        for row in tables.printed_rows(tables.TEMPERATURE)
+        printed_values.number(row["printed_approximate"])
+        for row in printed_values.printed_rows(printed_values.TEMPERATURE)
         if row["r_over_b"] == "15/19"
     )
     implied = 0.02 + math.log1p(-BIOT * wall) / approximate.heat_balance_root(tube) ** 2
-    yield erratum(
-        "The text and captions misstate Fo₁",
-        "Fo₁",
-        0.010642,
-        approximate._first_phase(RATIO),
-        implied,
-        "its Table 1.1",
-        3e-3,
-    )
-    for table, field in ((tables.TEMPERATURE, TEMPERATURE), (tables.STRESS, "axial_stress"), (tables.ROOT, "")):
+    corrected = approximate.first_phase(RATIO)
+    yield erratum("The text and captions misstate Fo₁", "Fo₁", 0.010642, corrected, implied, "its Table 1.1", 3e-3)
+    for table, field in (
+        (printed_values.TEMPERATURE, TEMPERATURE),
+        (printed_values.STRESS, "axial_stress"),
+        (printed_values.ROOT, ""),
+    ):
         worst = max(
             (v for v in values if v.table == table and v.place.startswith("exact")), key=lambda v: abs(v.difference)
         )
-        first, second = (tables.number(part.rpartition(" ")[2]) for part in worst.place.split(", "))
+        first, second = (printed_values.number(part.rpartition(" ")[2]) for part in worst.place.split(", "))
         if field:
             judge = computed_value(TubeProblem(tube), field, RATIO * second, 0, first)
         else:
@@ -148,13 +133,8 @@ def _vanko() -> Iterator[Erratum]:
     yield erratum(name, "μ₁", mu[0], disc.roots(1)[0], computed_root(DiscProblem(disc)))
     derivative = (linear(mu + 1e-6) - linear(mu - 1e-6)) / 2e-6
     centre = 1 - float(np.sum(2 * biot / (mu * derivative) * np.exp(-0.2 * mu**2)))
-    yield erratum(
-        name,
-        "centre at Fo = 0.2",
-        centre,
-        float(disc.temperature(0, 0, 0.2)),
-        computed_value(DiscProblem(disc), TEMPERATURE, 0, 0, 0.2),
-    )
+    judge = computed_value(DiscProblem(disc), TEMPERATURE, 0, 0, 0.2)
+    yield erratum(name, "centre at Fo = 0.2", centre, float(disc.temperature(0, 0, 0.2)), judge)
     disc, name = vanko_disc(-2), "Exponent −2: the modes Z₁(μx) lack the factor x"
     yield erratum(name, "μ₁", _roots(quadratic)[0], disc.roots(1)[0], computed_root(DiscProblem(disc)))
 
@@ -176,12 +156,8 @@ def _mokrski() -> Iterator[Erratum]:
 
     def slope(last_term: float) -> float:
         """B₀ of eq. 3.4."""
-        return (
-            2
-            * (a2 * c1 - c2 * a1)
-            * (1 - k**2)
-            / (2 * math.log(k) * (c2 - c1 * c2 - k**2 * c1 + last_term) - (c1 - c2) * (1 - k**2))
-        )
+        divisor = 2 * math.log(k) * (c2 - c1 * c2 - k**2 * c1 + last_term) - (c1 - c2) * (1 - k**2)
+        return 2 * (a2 * c1 - c2 * a1) * (1 - k**2) / divisor
 
     problem = ShellProblem(mokrski_shell((a1, a2), (c1, c2)))
     inner, outer = walls(problem)
@@ -208,14 +184,8 @@ def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
     mesh = problem.mesh(ELEMENTS["Q4"], [np.inf], 1)
 
     def wall(fluid: float) -> float:
-        boundaries: dict[str, fem.Robin | fem.Fixed] = {
-            "inner": fem.Robin(problem.constants.inner_film_coefficient, fluid),
-            "outer": fem.Fixed(outer),
-        }
-        return float(
-            fem.solve(replace(problem.model(), boundaries=boundaries), mesh)[0]
-            .temperature[mesh.boundaries["inner"]]
-            .mean()
-        )
+        film = fem.Robin(problem.constants.inner_film_coefficient, fluid)
+        (solution,) = fem.solve(replace(problem.model(), boundaries={"inner": film, "outer": fem.Fixed(outer)}), mesh)
+        return float(solution.temperature[mesh.boundaries["inner"]].mean())
 
     return (inner - wall(0)) / (wall(1) - wall(0))

@@ -2,9 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from analytic import Disc, Rod, Shell, Tube
+from analytic.approximate import heat_balance_stresses
+from meshes.cells import Array
 
 RATIO, BIOT = 19 / 15, 3.0
+RADII = np.linspace(1, RATIO, 61)
 _UNIT_STRESS = {"youngs_modulus": 1, "poisson_ratio": 0, "thermal_expansion": 1}
 
 
@@ -35,3 +40,21 @@ def mokrski_shell(limits: tuple[float, float], slopes: tuple[float, float]) -> S
     keys: dict[str, Any] = dict.fromkeys(["outer_radius", "conductivity", "density", "specific_heat"], 1) | _UNIT_STRESS
     keys |= {"inner_stress": (limits[0], -slopes[0]), "outer_stress": (limits[1], -slopes[1])}
     return Shell(inner_radius=0.5, initial_temperature=(0,), inner_film_coefficient=2, outer_film_coefficient=2, **keys)
+
+
+def profiles() -> dict[str, dict[float, list[Array]]]:
+    """Taler's figures at `RADII`, by title and by Fo: the exact curve, and that of the heat balance if there is one."""
+    uniform, one_sided = taler_tube(), taler_tube(flux_cos=[0.515, 0.485])
+    times, first_phase = (0.003, 0.02, 0.06, 0.1, 0.2, 0.45, np.inf), (0.000659, 0.002607, 0.005791, 0.010642)
+
+    def stress(k: int, times: tuple[float, ...]) -> dict[float, list[Array]]:
+        return {t: [uniform.stresses(RADII, t)[k].value, heat_balance_stresses(uniform, RADII, t)[k]] for t in times}
+
+    return {
+        "φ = 0": {t: [one_sided.temperature(RADII, 0, t)] for t in times},
+        "φ = π": {t: [one_sided.temperature(RADII, np.pi, t)] for t in times},
+        "Axial stress": stress(2, times),
+        "Radial stress": stress(0, times),
+        "Hoop stress, first phase": stress(1, first_phase),
+        "Hoop stress, second phase": stress(1, times[1:]),
+    }

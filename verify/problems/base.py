@@ -7,17 +7,16 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
-from analytic._body import Estimate, Keys
+from analytic import Estimate
+from analytic.constants import StrictModel
 from fem import Conduction
 from fem.cells import Cells
 from meshes import CellType, Mesh
 from meshes.cells import Array
-from verify.exhibits import Section
-from verify.inputs.keys import checked
 from verify.problems.domains import Domain
-from verify.result import Check, Finding
+from verify.text.keys import checked
 
-K = TypeVar("K", bound=Keys)
+K = TypeVar("K", bound=StrictModel)
 TEMPERATURE = "temperature"
 
 
@@ -33,7 +32,7 @@ class Exact:
 
 
 @dataclass(frozen=True)
-class Derived:
+class DerivedField:
     """A field that the finite-element model computes from its temperature."""
 
     nodal: Array
@@ -42,25 +41,18 @@ class Derived:
     """Its size for a unit of temperature, by which it inherits round-off."""
 
 
-@dataclass(frozen=True)
-class Extras:
-    sections: Sequence[Section] = ()
-    findings: Sequence[Finding] = ()
-    checks: Sequence[Check] = ()
-
-
 class Problem(ABC, Generic[K]):
     """Studies work with the rise above `datum`, so that kelvin and Celsius give the same errors."""
 
-    keys: ClassVar[type[Keys]]
-    statement: ClassVar[str]
-    """The problem in words, with its source."""
-    equations: tuple[str, ...]
+    keys: ClassVar[type[StrictModel]]
     steady_only = False
-    has_extras = False
 
     def __init__(self, constants: K) -> None:
         self.constants = constants
+
+    @property
+    def kind(self) -> str:
+        return self.keys.__name__.lower()
 
     @property
     @abstractmethod
@@ -122,17 +114,13 @@ class Problem(ABC, Generic[K]):
     def fourier(self, t: float) -> float | None:
         return None
 
-    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
         """The fields other than the temperature, for each computed temperature."""
         return {}
 
     def warnings(self) -> list[str]:
         return []
 
-    def extras(self, case: str, times: Sequence[float]) -> Extras:
-        """The parts of a run that only this problem has."""
-        return Extras()
-
     def _require_temperature(self, field: str) -> None:
         if field != TEMPERATURE:
-            raise ValueError(f"the problem {self.keys.__name__.lower()} has no field {field}")
+            raise ValueError(f"the problem {self.kind} has no field {field}")

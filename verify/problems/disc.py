@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,26 +10,13 @@ import fem
 from analytic import Disc
 from fem.model import ByRegion, convection
 from meshes.cells import Array
-from verify.problems.base import Exact, Extras
-from verify.problems.disc_section import model_error
+from verify.problems.base import Exact
 from verify.problems.domains import Round
 from verify.problems.round import RoundProblem
 
 
 class DiscProblem(RoundProblem[Disc]):
     keys = Disc
-    has_extras = True
-    statement = (
-        "A solid disc with insulated faces, flat in the hub and of thickness H ∝ rᵉ in each ring, is heated through "
-        "its rim. The exact solution extends that of V. I. Vanko (1961) to any rings and steps, and is evaluated by "
-        "inverting its Laplace transform. The finite-element model is plane, weighted by H."
-    )
-    equations = (
-        r"\dfrac{\partial T}{\partial t} = \dfrac{\kappa}{r H}\,\dfrac{\partial}{\partial r}"
-        r"\left(r H\, \dfrac{\partial T}{\partial r}\right),\qquad T = T_\mathrm{initial} \quad \mathrm{at}\ t = 0",
-        r"k\,\dfrac{\partial T}{\partial r} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{at}\ r = R,"
-        r"\qquad T\ \mathrm{and}\ H\,\dfrac{\partial T}{\partial r}\ \mathrm{continuous}",
-    )
 
     @property
     def domain(self) -> Round:
@@ -90,16 +76,8 @@ class DiscProblem(RoundProblem[Disc]):
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "radius_ratio": self.domain.outer / self.constants.hub_radius}
 
-    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
-        if group == "Bi":
-            return {"film_coefficient": value * self.constants.conductivity / self.domain.outer}
-        return {"hub_radius": self.domain.outer / value}
-
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.domain.outer**2
-
-    def extras(self, case: str, times: Sequence[float]) -> Extras:
-        return model_error(self, case, [t for t in times if 0 < t < math.inf])
 
     def _bulk_size(self, r: Array) -> Array:
         disc = self.constants

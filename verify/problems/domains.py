@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic._body import rounding_slack
+from analytic.body import rounding_slack
 from meshes.cells import Array, Mask
 
 AXIS = "axis"
@@ -150,3 +150,14 @@ def gauss_rule(breaks: Array, count: int = 5) -> tuple[Array, Array]:
 
 def _span(values: Array, name: str) -> str:
     return f"{name} = {values[0]:.9g}" if values.size == 1 else f"{values.min():.6g} ≤ {name} ≤ {values.max():.6g}"
+
+
+def angular_span(points: Array) -> tuple[float, float]:
+    """The first angle of a sector and its width, or a full turn."""
+    r = np.hypot(*points.T)
+    phi = np.sort(np.arctan2(points[:, 1], points[:, 0])[r > 1e-3 * r.max()])
+    gaps = np.diff(phi, append=phi[0] + 2 * np.pi)
+    widest, usual = int(gaps.argmax()), np.sort(gaps)[-2:][0]
+    if gaps[widest] < max(2.5 * usual, 0.2):
+        return 0.0, 2 * np.pi
+    return float(phi[(widest + 1) % phi.size]), float(2 * np.pi - gaps[widest])

@@ -14,21 +14,20 @@ import sympy
 from pydantic import Field, model_validator
 
 import fem
-from analytic._body import Estimate, Keys
-from analytic._keys import Finite, Positive, require_wall
+from analytic.body import Estimate
+from analytic.constants import Finite, Positive, StrictModel, require_wall
 from fem.model import Varying
 from meshes import CellType, Mesh, families
 from meshes.cells import Array
-from verify.exhibits import Section
-from verify.inputs.expression import parse
-from verify.problems.base import TEMPERATURE, Exact, Extras, Problem
+from verify.problems.base import TEMPERATURE, Exact, Problem
 from verify.problems.domains import AXIS, Rectangle, Round
-from verify.problems.symbolic import LANGUAGES, code, numeric, symbolic
+from verify.problems.symbolic import code, numeric, symbolic
+from verify.text.expression import parse
 
 Term = Callable[[Array, Array, float], Array]
 
 
-class Manufactured(Keys):
+class Manufactured(StrictModel):
     geometry: Literal["plane", "axisymmetric"]
     """plane, for a ring or a disc in x and y; or axisymmetric, for a cylinder in r and z"""
     inner_radius: Annotated[Finite, Field(ge=0)]
@@ -62,16 +61,6 @@ class Manufactured(Keys):
 
 class ManufacturedProblem(Problem[Manufactured]):
     keys = Manufactured
-    has_extras = True
-    statement = (
-        "A manufactured solution: the temperature is chosen, and the source and the wall data are derived from it. "
-        "The weight w is 1 in the plane and r for a body of revolution."
-    )
-    equations = (
-        r"\rho c\,\dfrac{\partial T}{\partial t} = \dfrac{1}{w}\,\nabla \cdot (w\, k\, \nabla T) + Q",
-        r"T = T_\mathrm{wall},\quad k\,\dfrac{\partial T}{\partial n} = q \quad \mathrm{or} \quad"
-        r"k\,\dfrac{\partial T}{\partial n} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{on\ each\ wall}",
-    )
 
     def __init__(self, constants: Manufactured) -> None:
         super().__init__(constants)
@@ -232,16 +221,3 @@ class ManufacturedProblem(Problem[Manufactured]):
 
     def adjustable(self) -> dict[str, Any]:
         return {}
-
-    def extras(self, case: str, times: Sequence[float]) -> Extras:
-        meaning = (
-            "The source is heat per volume, and a flux is into the body. The temperature gives the initial state and "
-            "the values on fixed walls. In Python, C and Fortran:"
-        )
-        return Extras(
-            [
-                Section(
-                    title="Terms for another solver", paragraphs=(meaning,), listings=tuple(map(self.code, LANGUAGES))
-                )
-            ]
-        )

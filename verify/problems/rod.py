@@ -1,7 +1,6 @@
 """The rod with an uneven film."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -15,15 +14,6 @@ from verify.problems.round import RoundProblem
 class RodProblem(RoundProblem[Rod]):
     keys = Rod
     steady_only = True
-    statement = (
-        "A solid rod with heat sources is cooled by a film whose coefficient varies round it. The exact solution is "
-        "the Fourier series of T. Kh. Sedelnikov (1956), with its coefficients from a continued fraction."
-    )
-    equations = (
-        r"-k\,\nabla^2 T = \sum_j Q_j\, (r/R)^j + \sum_{n \geq 1} \sum_j Q_{nj}\, (r/R)^j \cos m n \varphi",
-        r"-k\,\dfrac{\partial T}{\partial r} = (h_0 + h_1 \cos m\varphi)\,(T - T_\mathrm{fluid})"
-        r"\quad \mathrm{at}\ r = R",
-    )
 
     def model(self) -> fem.Conduction:
         rod = self.constants
@@ -41,7 +31,7 @@ class RodProblem(RoundProblem[Rod]):
     @property
     def waves(self) -> int:
         # A film that nearly vanishes somewhere leaves a narrow hot spot there, which takes many harmonics.
-        amplitudes = np.abs(self.constants._amplitudes()[0][1:])
+        amplitudes = np.abs(self.constants.amplitudes()[0][1:])
         strong = np.flatnonzero(amplitudes > 0.2 * amplitudes.max())
         return self.constants.lobes * int(max(strong.max(initial=-1) + 1, len(self.constants.source_cos) - 1))
 
@@ -65,15 +55,8 @@ class RodProblem(RoundProblem[Rod]):
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "swing_ratio": self.constants.film_swing / self.constants.film_coefficient}
 
-    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
-        rod = self.constants
-        if group == "Bi":
-            film = value * rod.conductivity / rod.radius
-            return {"film_coefficient": film, "film_swing": film * self.groups()["swing_ratio"]}
-        return {"film_swing": value * rod.film_coefficient}
-
     def _centre_grading(self, order: int) -> float:
         # A term rʲ cos Nφ that is no polynomial in x and y limits the order to j + 2, unless the centre is graded.
         rod = self.constants
-        rough = [j for n, j, _ in rod._source_terms() if j < n * rod.lobes or (j - n * rod.lobes) % 2]
+        rough = [j for n, j, _ in rod.source_terms() if j < n * rod.lobes or (j - n * rod.lobes) % 2]
         return max([1.0, *((order + 1.5) / (j + 2) for j in rough)])

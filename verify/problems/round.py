@@ -1,12 +1,11 @@
 """What the round bodies of `analytic` have in common: polar coordinates, and a way to choose their meshes."""
 
-from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any, Self, TypeVar
+from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from analytic._body import Body, Estimate
+from analytic.body import Body, Estimate
 from meshes import CellType, Mesh, families
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Exact, Problem
@@ -30,7 +29,7 @@ class RoundProblem(Problem[B]):
     def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
         self._require_temperature(field)
         r, phi = np.hypot(x, y), np.arctan2(y, x)
-        rise = self.constants._continued(r, phi, t)
+        rise = self.constants.continued(r, phi, t)
         cos, sin = np.cos(phi), np.sin(phi)
         gradient = np.array([cos * rise.radial - sin * rise.tangential, sin * rise.radial + cos * rise.tangential])
         return Exact(rise.value, rise.error + np.finfo(float).eps * r * np.abs(rise.radial), gradient)
@@ -53,50 +52,6 @@ class RoundProblem(Problem[B]):
     def film_flux(self, phi: Array, rise: Array) -> Array:
         """The heat flux through that film."""
         return np.zeros_like(rise)
-
-    def parameters(self) -> dict[str, float]:
-        """Every number that a formula may name. The entries of a list are key_0, key_1 and so on."""
-        found = {}
-        for key, value in self.adjustable().items():
-            if isinstance(value, int | float):
-                found[key] = float(value)
-            elif all(isinstance(entry, float) for entry in value):
-                found |= {f"{key}_{k}": entry for k, entry in enumerate(value)}
-        if not self.steady_only:
-            found["diffusivity"] = found["conductivity"] / (found["density"] * found["specific_heat"])
-        return found | self.groups()
-
-    def settable(self) -> list[str]:
-        return [name for name in self.parameters() if name not in ("diffusivity", "c1", "c2")]
-
-    def with_parameters(self, values: Mapping[str, float]) -> Self:
-        """The keys are set first, and then the groups, each by the one key that `_keys_for` gives it."""
-        changes: dict[str, Any] = {}
-        for name, value in values.items():
-            key, _, entry = name.rpartition("_")
-            if entry.isdigit():
-                changes.setdefault(key, list(getattr(self.constants, key)))[int(entry)] = value
-            elif name not in self.groups():
-                changes[name] = value
-        problem = self.changed(**changes) if changes else self
-        for group in ("radius_ratio", "Bi", "swing_ratio"):
-            if group in values:
-                problem = problem.changed(**problem._keys_for(group, values[group]))
-        return problem
-
-    @abstractmethod
-    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
-        """The constants that give a group this value."""
-
-    def clocks(self) -> dict[str, float]:
-        """How fast each measure of time runs. Fo_wall is the Fourier number of the body's thickness."""
-        if self.steady_only:
-            return {"t": 1.0}
-        return {
-            "t": 1.0,
-            "Fo": self.fourier(1.0) or 0.0,
-            "Fo_wall": self.parameters()["diffusivity"] / self.domain.thickness**2,
-        }
 
     def sector(self) -> tuple[float, float] | None:
         """Two neighbouring lines of symmetry, if there are any."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -11,27 +10,13 @@ import fem
 from analytic import Estimate, Shell
 from meshes import Mesh
 from meshes.cells import Array
-from verify.problems.base import Derived, Exact, Extras
+from verify.problems.base import DerivedField, Exact
 from verify.problems.round import RoundProblem
-from verify.problems.shell_loop import closed_loop, schedule
 from verify.problems.stress import STRESSES, computed_stresses, estimate_stress, exact_stress
 
 
 class ShellProblem(RoundProblem[Shell]):
     keys = Shell
-    has_extras = True
-    statement = (
-        "A cylindrical shell is heated from both sides so that the stress at each wall stays on its limit. The exact "
-        "solution is that of B. Mokrski's problem, with every mode's coefficient taken from the Laplace transform. "
-        "The finite-element model ties its wall temperatures to its own mean temperature."
-    )
-    equations = (
-        r"\dfrac{\partial T}{\partial t} = \dfrac{\kappa}{r}\,\dfrac{\partial}{\partial r}"
-        r"\left(r\, \dfrac{\partial T}{\partial r}\right),\qquad"
-        r"\bar{T} = \dfrac{2}{b^2 - a^2} \int_a^b T\, r\, dr",
-        r"\dfrac{E \alpha}{1 - \nu}\,(\bar{T} - T) = \sigma_0 + \mathrm{slope} \cdot T"
-        r"\quad \mathrm{at}\ r = a\ \mathrm{and}\ r = b",
-    )
 
     def model(self) -> fem.Conduction:
         shell, datum = self.constants, self.datum()
@@ -79,10 +64,7 @@ class ShellProblem(RoundProblem[Shell]):
         }
         return {"radius_ratio": shell.outer_radius / shell.inner_radius} | slopes
 
-    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
-        return {"inner_radius": self.constants.outer_radius / value}
-
-    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
         return computed_stresses(self.constants, mesh, temperatures)
 
     def fourier(self, t: float) -> float:
@@ -95,9 +77,3 @@ class ShellProblem(RoundProblem[Shell]):
             "The start does not meet the stress limits, so the wall temperatures jump at t = 0⁺ and the fluid "
             "temperatures are unbounded as t → 0."
         ]
-
-    def extras(self, case: str, times: Sequence[float]) -> Extras:
-        finite = [t for t in times if 0 < t < math.inf] or [self.domain.thickness**2 / self.constants.diffusivity]
-        first, last = min(min(finite), max(finite) / 10), max(finite)
-        (plan, findings), (loop, check) = schedule(self, case, first, last), closed_loop(self, case, first, last)
-        return Extras([plan, loop], findings, [check])

@@ -9,19 +9,14 @@ from fem.cells import Cells, nodal_average
 from fem.elasticity import Deformation, Material, deform
 from meshes import Mesh
 from meshes.cells import Array
-from verify.problems.base import Derived, Exact
+from verify.problems.base import DerivedField, Exact
 
 STRESSES = ("radial_stress", "hoop_stress", "axial_stress")
-EQUATION = (
-    r"\sigma_z = S\,(\bar{T} - T),\quad \sigma_r = S \left[ \left(1 - \frac{a^2}{r^2}\right) \frac{\bar{T}}{2}"
-    r" - \frac{1}{r^2} \int_a^r T\, r\, dr \right],\quad \sigma_\varphi = \sigma_z - \sigma_r,"
-    r"\quad S = \frac{E \alpha}{1 - \nu}"
-)
 
 
 def exact_stress(body: Tube | Shell, field: str, x: Array, y: Array, t: float) -> Exact:
     """All three are measured against the axial stress, since the radial one all but vanishes in a thin wall."""
-    stresses = body._continued_stresses(np.hypot(x, y), t)
+    stresses = body.continued_stresses(np.hypot(x, y), t)
     return Exact(*stresses[STRESSES.index(field)], yardstick=stresses.axial.value)
 
 
@@ -34,12 +29,14 @@ def estimate_stress(body: Tube | Shell, field: str, r: Array, t: Array) -> Estim
     return Estimate(value, error + np.abs(nearby - value))
 
 
-def computed_stresses(body: Tube | Shell, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+def computed_stresses(body: Tube | Shell, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
     material = Material(**body.model_dump(include={"youngs_modulus", "poisson_ratio", "thermal_expansion"}))
     deformations = deform(material, mesh, temperatures)
     within = {name: [partial(_component, one, name) for one in deformations] for name in STRESSES}
     gain = abs(material.thermal)
-    return {name: [Derived(nodal_average(mesh, f), f, gain) for f in functions] for name, functions in within.items()}
+    return {
+        name: [DerivedField(nodal_average(mesh, f), f, gain) for f in functions] for name, functions in within.items()
+    }
 
 
 def _component(deformation: Deformation, field: str, cells: Cells) -> Array:

@@ -12,9 +12,8 @@ from sympy.printing.fortran import FCodePrinter
 from sympy.printing.pycode import PythonCodePrinter
 
 from meshes.cells import Array
-from verify.inputs.expression import OPERATORS, Call, Expression, Node
+from verify.text.expression import OPERATORS, Call, Expression, Node
 
-LANGUAGES = ("python", "c", "fortran")
 _MOST_OPERATIONS = 150
 _DEEPEST = 6  # functions within functions; second derivatives grow steeply with it
 _SMOOTH = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "erf", "erfc", "atan2")
@@ -89,21 +88,12 @@ def code(terms: Mapping[str, Any], variables: tuple[Any, ...], language: str) ->
     def print_bessel(printer: Any, call: Any) -> str:
         return f"{bessel[isinstance(call, sympy.bessely)]}({call.args[0]}, {printer._print(call.args[1])})"
 
-    methods = {"_print_Float": _fortran_float if language == "fortran" else _python_float}
-    settings = (
-        {"source_format": "free", "standard": 2008}
-        if language == "fortran"
-        else {"math_macros": {}}
-        if language == "c"
-        else {}
-    )
-    printer = type("Printer", (base,), methods | dict.fromkeys(["_print_besselj", "_print_bessely"], print_bessel))(
-        settings
-    )
-    terms = {
-        name: term.xreplace({sympy.pi: sympy.Float(math.pi), sympy.E: sympy.Float(math.e)})
-        for name, term in terms.items()
-    }
+    methods: dict[str, Any] = {"_print_Float": _fortran_float if language == "fortran" else _python_float}
+    methods |= dict.fromkeys(["_print_besselj", "_print_bessely"], print_bessel)
+    settings = {"fortran": {"source_format": "free", "standard": 2008}, "c": {"math_macros": {}}}.get(language, {})
+    printer = type("Printer", (base,), methods)(settings)
+    numbers = {sympy.pi: sympy.Float(math.pi), sympy.E: sympy.Float(math.e)}
+    terms = {name: term.xreplace(numbers) for name, term in terms.items()}
     if language == "python":
         imports = "import math\n" + "\nfrom scipy.special import jv, yv\n" * any(
             t.has(sympy.besselj, sympy.bessely) for t in terms.values()

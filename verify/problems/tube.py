@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,28 +11,12 @@ from fem.model import convection
 from meshes import Mesh
 from meshes.cells import Array
 from verify.problems import stress
-from verify.problems.base import TEMPERATURE, Derived, Exact
+from verify.problems.base import TEMPERATURE, DerivedField, Exact
 from verify.problems.round import RoundProblem
 
 
 class TubeProblem(RoundProblem[Tube]):
     keys = Tube
-    statement = (
-        "An infinite tube starts at the temperature of the fluid inside it and takes a heat flux on its outer wall. "
-        "The exact solution is the eigenfunction series of J. Taler (1978, 1979), or the inverse of its Laplace "
-        "transform where the series is slow or cancels."
-    )
-    _CONDUCTION = (
-        r"\dfrac{\partial T}{\partial t} = \kappa\,\nabla^2 T \quad \mathrm{in}\ a < r < b,"
-        r"\qquad T = T_\mathrm{fluid} \quad \mathrm{at}\ t = 0",
-        r"k\,\dfrac{\partial T}{\partial r} = h\,(T - T_\mathrm{fluid}) \quad \mathrm{at}\ r = a",
-        r"k\,\dfrac{\partial T}{\partial r} = f(t) \sum_n\, (q_n \cos n\varphi + s_n \sin n\varphi)"
-        r"\quad \mathrm{at}\ r = b",
-    )
-
-    def __init__(self, constants: Tube) -> None:
-        super().__init__(constants)
-        self.equations = self._CONDUCTION + ((stress.EQUATION,) if len(self.fields) > 1 else ())
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -49,7 +32,7 @@ class TubeProblem(RoundProblem[Tube]):
             return stress.estimate_stress(self.constants, field, r, t)
         return super().estimate(field, r, phi, t)
 
-    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[Derived]]:
+    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
         return stress.computed_stresses(self.constants, mesh, temperatures)
 
     def warnings(self) -> list[str]:
@@ -111,12 +94,6 @@ class TubeProblem(RoundProblem[Tube]):
     def groups(self) -> dict[str, float]:
         tube = self.constants
         return {"Bi": tube.biot, "radius_ratio": tube.outer_radius / tube.inner_radius}
-
-    def _keys_for(self, group: str, value: float) -> dict[str, Any]:
-        tube = self.constants
-        if group == "Bi":
-            return {"film_coefficient": value * tube.conductivity / tube.inner_radius}
-        return {"outer_radius": value * tube.inner_radius}
 
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.constants.inner_radius**2

@@ -5,7 +5,7 @@ import io
 import re
 
 from verify.exhibits import Table
-from verify.report.tables import numeric_columns, texts
+from verify.report.summary import numeric_columns, texts
 
 _GREEK = {"φ": "varphi", "κ": "kappa", "μ": "mu", "ν": "nu", "σ": "sigma", "α": "alpha", "ρ": "rho", "π": "pi"}
 _SIGNS = {"≤": "le", "≥": "ge", "±": "pm", "∂": "partial", "∞": "infty", "·": "cdot", "→": "to", "Ẇ": "dot W"}
@@ -44,10 +44,7 @@ def as_markdown(content: Table) -> str:
 
 def as_latex(content: Table) -> str:
     def line(cells: list[str]) -> str:
-        return (
-            " & ".join("".join(_LATEX.get(letter, letter) for letter in " ".join(cell.split())) for cell in cells)
-            + r" \\"
-        )
+        return " & ".join(" ".join(cell.split()).translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
 
     rows = texts(content)
     long = [any(len(row[k]) > 40 for row in rows) for k in range(len(content.columns))]
@@ -56,18 +53,8 @@ def as_latex(content: Table) -> str:
         for numeric, wide in zip(numeric_columns(content), long, strict=True)
     )
     head = line([column.title for column in content.columns])
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{layout}}}",
-            r"\hline",
-            head,
-            r"\hline",
-            *map(line, rows),
-            r"\hline",
-            r"\end{tabular}",
-            "",
-        ]
-    )
+    body = [r"\hline", head, r"\hline", *map(line, rows), r"\hline"]
+    return "\n".join([rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}", ""])
 
 
 FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}

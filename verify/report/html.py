@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.exhibits import Panel
-from verify.report import tables
+from verify.report import summary
 from verify.report.figures import equation_svg
 from verify.result import Result
 
@@ -21,7 +21,7 @@ def render(result: Result, drawn: Mapping[Panel, bytes]) -> str:
     )
     environment.filters["panel_image"] = lambda panel: _image(drawn[panel])
     environment.filters["equation_image"] = lambda tex: _image(equation_svg(tex))
-    return environment.get_template("report.html").render(result=result, tables=tables)
+    return environment.get_template("report.html").render(result=result, tables=summary)
 
 
 def _image(svg: bytes) -> str:

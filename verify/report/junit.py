@@ -3,10 +3,10 @@
 from pathlib import Path
 from xml.etree import ElementTree
 
-from verify.inputs.files import printable
 from verify.report.output import check_writable, is_sealed, require_replaceable, write_sealed
-from verify.report.tables import subject
+from verify.report.summary import subject
 from verify.result import Result
+from verify.text.files import printable
 
 # An inconclusive study is an error and not a skip, since a server shows skips as green.
 _TAGS = {"fail": "failure", "inconclusive": "error"}

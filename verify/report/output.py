@@ -15,7 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from verify.errors import InputError
-from verify.inputs.files import PathLike, fingerprint
+from verify.text.files import PathLike, fingerprint
 
 LEDGER = ".heatverify"
 

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from verify.exhibits import Panel, Table
-from verify.inputs.files import PathLike, fingerprint
 from verify.report.documents import FORMATS
 from verify.report.output import check_writable, read_ledger, require_replaceable, write_with_ledger
-from verify.report.tables import verdict_tables
+from verify.report.summary import verdict_tables
 from verify.result import Result
+from verify.text.files import PathLike, fingerprint
 
 log = logging.getLogger("verify")
 

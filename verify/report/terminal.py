@@ -5,7 +5,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from verify.report import tables
+from verify.report import summary
 from verify.result import Result, is_offset
 
 _STYLES = {"pass": "bold green", "fail": "bold red", "inconclusive": "bold yellow"}
@@ -20,21 +20,21 @@ def show(result: Result) -> None:
     console = _Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = 200
-    for content in tables.verdict_tables(result):
-        summary, rows = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 1, 0, 0)), tables.texts(content)
-        numeric = tables.numeric_columns(content)
+    for content in summary.verdict_tables(result):
+        grid, rows = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 1, 0, 0)), summary.texts(content)
+        numeric = summary.numeric_columns(content)
         for column, is_number in zip(content.columns[:-1], numeric, strict=False):
-            summary.add_column(Text(column.title), justify="right" if is_number else "left", overflow="fold")
+            grid.add_column(Text(column.title), justify="right" if is_number else "left", overflow="fold")
         for *cells, verdict, _ in rows:
-            summary.add_row(*map(Text, cells), Text(verdict, _STYLES[verdict]))
-        console.print(summary)
+            grid.add_row(*map(Text, cells), Text(verdict, _STYLES[verdict]))
+        console.print(grid)
         names = numeric.index(True) if any(numeric) else None
         for *cells, verdict, reason in rows:
             if verdict != "pass" and reason != result.summary:
                 console.print(f"{', '.join(cells[:names])}: {reason}", soft_wrap=True)
     for finding in result.findings:
         console.print(f"{finding.case}: {finding.text}", soft_wrap=True)
-    for text, subjects in tables.remarks(result).items():
+    for text, subjects in summary.remarks(result).items():
         console.print(text + (f" ({subjects[0]})" if len(subjects) == 1 < len(result.studies) else ""), soft_wrap=True)
     if len(result.studies) == 1 and (powers := result.studies[0].resolving_power):
         relative = (f"{key} {100 * power:.2g} %" for key, power in powers.items() if power and not is_offset(key))

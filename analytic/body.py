@@ -1,0 +1,109 @@
+"""What every exact solution shares: one call signature, checked arguments and an error estimate."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analytic.constants import StrictModel
+from analytic.numerics import EPS, Array, require_finite
+
+_CHUNK = 2**15  # points at a time, so that the working arrays stay in cache
+
+
+class Estimate(NamedTuple):
+    """A value, and a bound that its true error does not exceed."""
+
+    value: Array
+    error: Array
+
+
+@dataclass(frozen=True)
+class Rise:
+    """The temperature above the body's datum, kept apart from it so that a small rise keeps its digits."""
+
+    value: Array
+    error: Array
+    radial: Array  # ∂T/∂r
+    tangential: Array  # (1/r) ∂T/∂φ
+
+
+class Body(StrictModel):
+    """A round body with an exact temperature field. All arguments broadcast; `t = inf` is the steady state."""
+
+    _methods: ClassVar[tuple[str, ...]]
+
+    @property
+    @abstractmethod
+    def radii(self) -> tuple[float, float]:
+        """The least and the greatest radius in the body."""
+
+    @property
+    @abstractmethod
+    def datum(self) -> float:
+        """The temperature from which the rise is counted."""
+
+    @abstractmethod
+    def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
+        """The field at flat arrays of points, at one time or at one time per point."""
+
+    def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
+        return self.datum + self.continued(self.inside(r), phi, t).value
+
+    def estimate(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf, *, method: str = "auto") -> Estimate:
+        """The temperature with its error. `method` forces one route where there are two."""
+        inside = self.inside(r)
+        rise = self.continued(inside, phi, t, method)
+        value = self.datum + rise.value
+        moved = 2 * np.abs(rise.radial * (inside - np.asarray(r)))
+        return Estimate(value, rise.error + moved + EPS * np.abs(value))
+
+    def gradient(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> tuple[Array, Array]:
+        """∂T/∂r and (1/r) ∂T/∂φ. The heat flux is −conductivity times these."""
+        rise = self.continued(self.inside(r), phi, t)
+        return rise.radial, rise.tangential
+
+    def continued(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike, method: str = "auto") -> Rise:
+        """The field, continued analytically to points just beyond a wall, where straight-sided cells put them."""
+        if method not in ("auto", *self._methods):
+            raise ValueError(f"method must be one of auto, {', '.join(self._methods)}; not {method!r}")
+        radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
+        if not np.isfinite(angles).all():
+            raise ValueError("phi must be finite")
+        shape = np.broadcast_shapes(radii.shape, angles.shape, times.shape)
+        if 0 in shape:
+            return Rise(*np.zeros((4, *shape)))
+        times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
+        radii, angles = np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel()
+        parts = np.empty((4, radii.size))
+        for start in range(0, radii.size, _CHUNK):
+            some = slice(start, start + _CHUNK)
+            with np.errstate(all="ignore"):
+                rise = self._rise(radii[some], angles[some], times if times.size == 1 else times[some], method)
+            parts[:, some] = rise.value, rise.error, rise.radial, rise.tangential
+        require_finite(parts)
+        return Rise(*parts.reshape(4, *shape))
+
+    def inside(self, r: ArrayLike) -> Array:
+        """Radii in the body; one that is off a wall by rounding is put on it."""
+        radii = np.asarray(r, float)
+        inner, outer = self.radii
+        slack = rounding_slack(outer, outer - inner)
+        outside = ~((radii >= max(inner - slack, 0)) & (radii <= outer + slack))
+        if outside.any():
+            raise ValueError(f"r = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ r ≤ {outer:g}")
+        return np.asarray(np.clip(radii, inner, outer))
+
+
+def rounding_slack(reach: float, thickness: float) -> float:
+    """How far a point may miss a wall and count as on it: as far as five printed digits do, but little of the wall."""
+    return min(5e-5 * reach, 0.01 * thickness)
+
+
+def checked_times(t: ArrayLike) -> Array:
+    times = np.asarray(t, float)
+    if not (times >= 0).all():
+        raise ValueError(f"t must be zero or positive, not {times[~(times >= 0)].flat[0]:g}")
+    return times

@@ -1,0 +1,112 @@
+"""Case files: a problem, its constants, its times, and how to study it."""
+
+import logging
+import math
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from analytic.constants import Count, Number, Positive, StrictModel
+from fem.stepping import METHODS
+from meshes.cells import ELEMENTS
+from verify.cases.catalogue import CASES
+from verify.errors import InputError, blaming, suggestion
+from verify.problems import problem_type
+from verify.problems.base import Problem
+from verify.result import Input
+from verify.text.files import PathLike
+from verify.text.keys import parse_toml, validated
+
+
+def listed(value: object) -> object:
+    """A single value where a list is expected is a list of one."""
+    return [value] if isinstance(value, str | int | float) else value
+
+
+def _element(name: str) -> str:
+    if name.upper() not in ELEMENTS:
+        raise ValueError(f"is {name!r}, which is not an element; choose from {', '.join(ELEMENTS)}")
+    return name.upper()
+
+
+def _method(name: str) -> str:
+    if name.lower() not in METHODS:
+        raise ValueError(f"is {name!r}, which is not a time-stepping method; {suggestion(name, METHODS)}")
+    return name.lower()
+
+
+Moment = Annotated[Number, Field(ge=0), BeforeValidator(lambda t: math.inf if t == "steady" else t)]
+
+
+class Options(StrictModel):
+    """The table [study], which the options of `run` override."""
+
+    elements: Annotated[tuple[Annotated[str, AfterValidator(_element)], ...], BeforeValidator(listed)] = ()
+    levels: Annotated[Count, Field(le=30)] | None = None
+    tolerance: Annotated[Positive, Field(lt=1)] | None = None
+    methods: Annotated[tuple[Annotated[str, AfterValidator(_method)], ...], BeforeValidator(listed)] = ()
+    combined: bool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.combined and not self.methods:
+            raise ValueError(f"combined needs a time-stepping method, one of {', '.join(METHODS)}")
+        if self.methods and self.tolerance:
+            raise ValueError("tolerance is for studies in space; drop it or the time-stepping method")
+        return self
+
+
+class _Frame(StrictModel):
+    times: Annotated[tuple[Moment, ...], BeforeValidator(listed), Field(min_length=1)]
+    """a list such as [0.5, 2.0, inf], where inf is the steady state"""
+    study: Options = Options()
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    problem: Problem[Any]
+    times: tuple[float, ...]
+    options: Options
+    source: Input
+
+    def warn(self) -> None:
+        for warning in self.problem.warnings():
+            logging.getLogger("verify").warning("%s: %s", self.name, warning)
+
+    def with_options(self, **given: Any) -> "Case":
+        chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
+        if "tolerance" in chosen:
+            chosen.setdefault("elements", ())  # so that the fastest is taken, whatever the case lists
+        return replace(self, options=validated(Options, self.options.model_dump() | chosen, "options"))
+
+
+CaseLike = Case | PathLike
+
+
+def load_case(case: CaseLike) -> Case:
+    """A case from a file, or the built-in case of that name."""
+    if isinstance(case, Case):
+        return case
+    text, source, name = CASES.read(case)
+    return parse_case(text, name, source)
+
+
+def parse_case(text: str, name: str, source: Input) -> Case:
+    keys = parse_toml(text, source.name)
+    kind = problem_type(keys, source.name)
+    del keys["problem"]
+    frame_keys = {key: keys.pop(key) for key in _Frame.model_fields if key in keys}
+    if isinstance(study := frame_keys.get("study"), dict):
+        for key in study.keys() & {"times", *kind.keys.model_fields}:
+            raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")
+        if "element" in study and "elements" not in study:
+            study["elements"] = study.pop("element")
+    constants = validated(kind.keys, keys, source.name, also=_Frame.model_fields)
+    with blaming(source.name):
+        problem = kind(constants)
+        frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
+        times = tuple(dict.fromkeys(frame.times))
+        problem.check_times(times)
+    return Case(name, problem, times, frame.study, source)

@@ -1,0 +1,178 @@
+"""`formula`: where an approximate formula holds."""
+
+import logging
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from meshes.cells import Array
+from verify.cases.case import CaseLike
+from verify.errors import InputError, blaming
+from verify.executor import Executor, Task
+from verify.exhibits import Chapter, Section
+from verify.formulas.claims import claims
+from verify.formulas.compare import Comparison, compare, problem_at
+from verify.formulas.definition import TIME_NAMES, Formula, from_callable, load_formula
+from verify.provenance import provenance
+from verify.report.publish import check_folder, publish
+from verify.report.sections.formula import Sweep, in_words, sections, worst_in_words
+from verify.result import Check, Finding, FormulaResult, Result, Verdict, stamp, worst
+from verify.sources.solver.probe import computed_root, computed_value
+from verify.text.files import PathLike
+from verify.text.keys import positive
+
+log = logging.getLogger("verify")
+
+Index = tuple[int, ...]
+
+_POINTS_PER_TASK = 250
+_CONFIRMED = 1e-4
+
+
+def formula(
+    source: PathLike | Callable[..., Any],
+    *,
+    case: CaseLike | None = None,
+    sweep: Mapping[str, Mapping[str, Any]] | None = None,
+    quantity: str = "temperature",
+    at: Mapping[str, Any] | None = None,
+    tolerance: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+) -> Result:
+    """Find where a formula holds. `source` is a built-in name or a formula file; or else a function.
+
+    A function takes `case`, `sweep`, `quantity` and `at` as a file has them. Its arguments are passed by name.
+    """
+    if callable(source):
+        defined = from_callable(source, case, {"sweep": sweep or {}, "quantity": quantity, "at": at or {}})
+    elif case or sweep or at:
+        raise InputError(f"{source}: a formula file has its own case, sweep and at")
+    else:
+        defined = load_formula(source)
+    if tolerance is not None:
+        positive(tolerance=tolerance)
+    check_folder(out)
+    axes, tolerance = defined.keys.sweep, tolerance or defined.keys.tolerance
+    errors = np.full([2 * axis.points - 1 for axis in axes.values()], np.nan)
+    found = _sweep(
+        defined, [k for k in np.ndindex(errors.shape) if len({i % 2 for i in k}) == 1], Executor(jobs, scheduler)
+    )
+    for index, comparison in found.items():
+        errors[index] = comparison.error
+
+    def error_at(index: Index) -> float:
+        found[index] = _compare_all(defined, [index])[0]
+        return found[index].error
+
+    stated, index = claims(axes, errors, error_at), max(found, key=lambda index: found[index].error)
+    nodes = errors[(slice(None, None, 2),) * len(axes)]
+    summary = _summary(defined, found[index], _setting(defined, index), float(np.median(nodes)), tolerance)
+    summary = summary.model_copy(update={"claims": tuple(stated)})
+    checks = _checks(defined, summary, found[index])
+    result = Result(
+        verdict=worst(check.verdict for check in checks),
+        title="Confirmation of an approximate formula",
+        summary=("" if tolerance else "No tolerance was set, so only the exact value is judged. ")
+        + worst_in_words(summary),
+        checks=tuple(checks),
+        findings=tuple(
+            Finding(case=defined.name, name="within", text=claim.text, value=claim.level) for claim in stated
+        ),
+        formula=summary,
+        provenance=provenance(defined.inputs),
+        chapters=(Chapter(title=defined.name, sections=_sections(defined, summary, nodes, found)),),
+    )
+    publish(result, out)
+    return result
+
+
+def _sweep(defined: Formula, indices: list[Index], executor: Executor) -> dict[Index, Comparison]:
+    count = -(-len(indices) // _POINTS_PER_TASK)
+    parts = [indices[k::count] for k in range(count)]
+    log.info("%s: comparing at %s points", defined.name, f"{len(indices):,}")
+    results = executor.map(
+        [Task(f"{defined.name}, part {k + 1}", partial(_compare_all, defined, p)) for k, p in enumerate(parts)]
+    )
+    if None in results:
+        raise InputError(f"{defined.name}: a worker died, on a retry too; use fewer points or --jobs 1")
+    return {
+        index: one
+        for part, found in zip(parts, results, strict=True)
+        for index, one in zip(part, found or (), strict=True)
+    }
+
+
+def _setting(defined: Formula, index: Index) -> dict[str, float]:
+    return {name: float(axis.values(2)[k]) for (name, axis), k in zip(defined.keys.sweep.items(), index, strict=True)}
+
+
+def _compare_all(defined: Formula, indices: Sequence[Index]) -> list[Comparison]:
+    found = []
+    for setting in (_setting(defined, index) for index in indices):
+        with blaming(f"{defined.inputs[0].name}, at {in_words(setting)}"):
+            found.append(compare(defined, setting))
+    return found
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _summary(
+    defined: Formula, found: Comparison, setting: dict[str, float], typical: float, tolerance: float | None
+) -> FormulaResult:
+    log.info("%s: confirming the worst point by finite elements", defined.name)
+    with blaming(f"{defined.inputs[0].name}, at {in_words(setting)}"):
+        problem, quantity = problem_at(defined, setting), defined.keys.quantity
+        if found.r is None or found.phi is None or found.t is None:
+            computed, place = computed_root(problem), {}
+        else:
+            computed = computed_value(problem, quantity, found.r, found.phi, found.t)
+            place = {"r": found.r, "phi": found.phi}
+    return FormulaResult(
+        name=defined.name,
+        quantity=quantity,
+        tolerance=tolerance,
+        worst_error=_finite(found.error),
+        typical_error=_finite(typical),
+        worst_at=setting | place,
+        worst_time=None if found.t is None else stamp(found.t),
+        approximate=_finite(found.approximate),
+        exact=found.exact,
+        finite_element=computed,
+    )
+
+
+def _checks(defined: Formula, summary: FormulaResult, found: Comparison) -> list[Check]:
+    gap = abs(summary.finite_element - summary.exact) / found.scale
+    reason = (
+        f"At the worst point finite elements give {summary.finite_element:.8g}, against the exact {found.exact:.8g}."
+    )
+    verdict: Verdict = "pass" if gap <= _CONFIRMED else "inconclusive"
+    checks = [Check(case=defined.name, name="exact value", verdict=verdict, reason=reason)]
+    if summary.worst_error is None:
+        checks.append(Check(case=defined.name, name="finite value", verdict="fail", reason=worst_in_words(summary)))
+    elif summary.tolerance:
+        within = summary.worst_error <= summary.tolerance
+        side = f"{'within' if within else 'above'} the tolerance of {100 * summary.tolerance:g} %"
+        reason = f"The worst error, {100 * summary.worst_error:.4g} %, is {side}."
+        checks.append(Check(case=defined.name, name="tolerance", verdict="pass" if within else "fail", reason=reason))
+    return checks
+
+
+def _sections(
+    defined: Formula, summary: FormulaResult, nodes: Array, found: dict[Index, Comparison]
+) -> tuple[Section, ...]:
+    keys, case = defined.keys, defined.case
+    axes = {name: (axis.values(), axis.scale) for name, axis in keys.sweep.items()}
+    fixed = {name: [value.text for value in values] for name, values in defined.at.items()}
+    pairs = [(found[2 * k,].exact, found[2 * k,].approximate) for k in range(nodes.size)] if nodes.ndim == 1 else []
+    timed = keys.quantity == "first_root" or bool({*axes, *fixed} & set(TIME_NAMES))
+    sweep = Sweep(keys.description, defined.written, axes, fixed, nodes, pairs)
+    return sections(sweep, summary, replace(case, times=() if timed else case.times))

@@ -1,0 +1,174 @@
+"""`run`: convergence studies of our own solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import groupby
+
+from meshes import Mesh
+from verify.cases.case import Case, CaseLike, load_case
+from verify.cases.catalogue import CASES
+from verify.commands.appendices import APPENDICES
+from verify.diagnose.explain import explained
+from verify.errors import InputError, blaming
+from verify.executor import Executor, Task
+from verify.exhibits import Chapter, Section
+from verify.judge.quantities import engineering_quantities
+from verify.provenance import provenance
+from verify.report.publish import check_folder, publish
+from verify.report.sections.convergence import case_sections
+from verify.report.sections.pictures import Family, field_section, mesh_section
+from verify.report.sections.problem import problem_section
+from verify.result import Check, Finding, Quantity, Result, Study, tally, worst
+from verify.sources.solver import spatial, temporal
+from verify.sources.solver.user_meshes import load_family
+from verify.text.files import PathLike, fingerprint
+from verify.text.keys import positive
+
+
+@dataclass
+class _Outcome:
+    """What one task found."""
+
+    studies: Sequence[Study] = ()
+    quantities: Sequence[Quantity] = ()
+    checks: Sequence[Check] = ()
+    findings: Sequence[Finding] = ()
+    families: Sequence[Family] = ()
+    pictures: Sequence[Section] = ()
+    appendices: Sequence[Section] = ()
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def run(
+    *cases: CaseLike,
+    elements: Sequence[str] = (),
+    levels: int | None = None,
+    tolerance: float | None = None,
+    methods: Sequence[str] = (),
+    combined: bool | None = None,
+    meshes: Sequence[PathLike] = (),
+    length_scale: float = 1.0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+) -> Result:
+    """Study each case, or the built-in suite if none is given. With `out`, write the report into that folder."""
+    options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
+    loaded = _distinct([load_case(case).with_options(**options) for case in cases or CASES.titles()])
+    positive(length_scale=length_scale)
+    if meshes and (levels or not cases):
+        raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
+    if length_scale != 1 and not meshes:
+        raise InputError("--length-scale is the unit of the files given with --mesh, and there are none")
+    check_folder(out)
+    planned = []
+    for case in loaded:
+        case.warn()
+        given = load_family(case.problem, meshes, length_scale, elements) if meshes else {}
+        planned += [(case, task) for task in _tasks(case, given, keep_files=out is not None)]
+    returned = Executor(jobs, scheduler).map([task for _, task in planned])
+    outcomes = [found or _lost(case, task) for (case, task), found in zip(planned, returned, strict=True)]
+    studies = [study for outcome in outcomes for study in outcome.studies]
+    checks = [check for outcome in outcomes for check in outcome.checks]
+    files = {name: data for outcome in outcomes for name, data in outcome.files.items()}
+    summary = tally((study.verdict for study in studies), "convergence study", "convergence studies")
+    result = Result(
+        verdict=worst([study.verdict for study in studies] + [check.verdict for check in checks]),
+        title="Code verification report",
+        summary=summary + (" " + tally((check.verdict for check in checks), "check", "checks") if checks else ""),
+        studies=tuple(studies),
+        checks=tuple(checks),
+        findings=tuple(finding for outcome in outcomes for finding in outcome.findings),
+        quantities=tuple(quantity for outcome in outcomes for quantity in outcome.quantities),
+        provenance=provenance([*(case.source for case in loaded), *map(fingerprint, meshes)]),
+        files=tuple(files),
+        chapters=tuple(
+            _chapter(case, [outcome for (owner, _), outcome in zip(planned, outcomes, strict=True) if owner is case])
+            for case in loaded
+        ),
+    )
+    publish(result, out, files)
+    return result
+
+
+def _distinct(cases: list[Case]) -> list[Case]:
+    """Cases from different folders may share a name; their studies and files must not."""
+    named: dict[str, Case] = {}
+    for number, case in enumerate(cases, start=1):
+        name = case.name
+        while spatial.file_stem(name).lower() in named:
+            name = f"{number}-{name}"
+        named[spatial.file_stem(name).lower()] = replace(case, name=name)
+    return list(named.values())
+
+
+def _tasks(case: Case, given: dict[str, Mesh], keep_files: bool) -> list[Task[_Outcome]]:
+    options = case.options
+    # A tight tolerance is reached sooner by order than by cells.
+    fastest = "Q2" if (options.tolerance or 1) >= 1e-3 else "Q4" if (options.tolerance or 1) >= 1e-6 else "Q6"
+    elements = [list(given.values())[-1].element] if given else list(dict.fromkeys(options.elements or [fastest]))
+    with blaming(case.source.name):
+        for element in elements if not given and (options.combined or not options.methods) else ():
+            spatial.require_feasible(case, element)
+        if options.methods:
+            temporal.transient_times(case)
+            pairs = [(element, method) for element in elements for method in dict.fromkeys(options.methods)]
+            return [Task(f"{case.name} {e} {m}", partial(_in_time, case, e, m, given)) for e, m in pairs]
+    tasks = [
+        Task(f"{case.name} {element}", partial(_in_space, case, element, given, element == elements[0], keep_files))
+        for element in elements
+    ]
+    return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if case.problem.kind in APPENDICES else [])
+
+
+def _in_space(case: Case, element: str, given: dict[str, Mesh], illustrate: bool, keep_files: bool) -> _Outcome:
+    with blaming(", ".join(given) or case.source.name):
+        solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
+        studies = explained(solved.series, list(solved.studies()))
+        by_field = groupby(solved.series if illustrate else (), key=lambda series: series.name)
+        return _Outcome(
+            studies=studies,
+            quantities=[q for pair in zip(solved.series, studies, strict=True) for q in engineering_quantities(*pair)],
+            families=[Family.of(element, solved.meshes, case.problem.domain)],
+            pictures=[field_section(list(series), element) for _, series in by_field],
+            files=solved.files | dict([spatial.field_file(solved)]) if keep_files else {},
+        )
+
+
+def _in_time(case: Case, element: str, method: str, given: dict[str, Mesh]) -> _Outcome:
+    with blaming(", ".join(given) or case.source.name):
+        count = (case.options.levels or 3) if case.options.combined else 1
+        meshes = list(given.values()) or [spatial.through_file(case, element, level)[0] for level in range(count)]
+        if case.options.combined:
+            studies = temporal.refine_together(case, method, meshes, element)
+        else:
+            studies = temporal.refine_time(case, method, meshes[-1], element)
+        return _Outcome(studies=studies, families=[Family.of(element, meshes, case.problem.domain)])
+
+
+def _appendix(case: Case) -> _Outcome:
+    with blaming(case.source.name):
+        parts = list(APPENDICES[case.problem.kind](case, case.problem))
+    return _Outcome(
+        checks=[part for part in parts if isinstance(part, Check)],
+        findings=[part for part in parts if isinstance(part, Finding)],
+        appendices=[part for part in parts if isinstance(part, Section)],
+    )
+
+
+def _lost(case: Case, task: Task[_Outcome]) -> _Outcome:
+    reason = "Its worker died, on a retry too, or no worker was left; lack of memory is the usual cause."
+    return _Outcome(checks=[Check(case=case.name, name=task.name, verdict="inconclusive", reason=reason)])
+
+
+def _chapter(case: Case, outcomes: list[_Outcome]) -> Chapter:
+    families = {family.element: family for outcome in outcomes for family in outcome.families}
+    sections = [
+        problem_section(case),
+        *([mesh_section(list(families.values()))] if families else []),
+        *(section for outcome in outcomes for section in outcome.pictures),
+        *case_sections([s for o in outcomes for s in o.studies], [q for o in outcomes for q in o.quantities]),
+        *(section for outcome in outcomes for section in outcome.appendices),
+    ]
+    return Chapter(title=case.name, sections=tuple(sections))

@@ -1,0 +1,35 @@
+"""The smallest error in each constant that a passed study would have caught."""
+
+import numpy as np
+
+from verify.diagnose.knobs import knobs
+from verify.judge.series import RefinementSeries
+
+_PROBE = 1e-6
+_LARGEST = 0.2  # beyond this the response is not linear, and the study says next to nothing about the constant
+_MARGIN = 1.1
+_MOST_POINTS = 3000
+
+
+def resolving_power(series: RefinementSeries, hidden: float) -> dict[str, float | None]:
+    """`hidden` is the norm of the largest constant error that the verdict could have missed."""
+    problem, size = series.problem, series.measurements[-1].sizes[series.norm]
+    if not size or not problem.adjustable():
+        return {}
+    if series.norm == "L2":
+        layer = min([problem.domain.thickness, *problem.layers(series.time).values()])
+        x, y, weights = problem.domain.quadrature(layer, problem.waves)
+        points = np.column_stack([x, y])
+    else:
+        points = np.random.default_rng(0).permutation(series.fields[-1].points)[:_MOST_POINTS]
+        weights = np.full(len(points), 1 / len(points))
+    nominal = series.exact(points).value
+    powers: dict[str, float | None] = {}
+    for knob in knobs(problem, series.name, [series.time], size):
+        # A constant may sit on the edge of its range, and then can be moved one way only.
+        changes = (knob.values(way * _PROBE * knob.unit, series.name, points, series.time) - nominal for way in (1, -1))
+        change = next((change for change in changes if np.isfinite(change).all()), 0 * nominal)
+        response = float(np.sqrt(weights @ change**2)) / _PROBE
+        needed = _MARGIN * hidden / response if response > 1e-5 * size else np.inf
+        powers[knob.cause] = knob.unit * needed / (1 - needed) if needed <= _LARGEST else None
+    return powers

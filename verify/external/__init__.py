@@ -1,1 +1,0 @@
-"""Meshes and results that come from, or go to, other programs."""

@@ -1,1 +1,0 @@
-"""Everything that users type or save: case files, tables and expressions."""

@@ -1,0 +1,1 @@
+"""Norms, spacing, orders, the rule and the GCI: numbers in, plain data out."""

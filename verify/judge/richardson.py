@@ -1,0 +1,132 @@
+"""Discretisation uncertainty from the values on several grids, with no exact solution.
+
+Celik et al., "Procedure for estimation and reporting of uncertainty due to discretization in CFD applications", and
+Eça and Hoekstra, "A procedure for the estimation of the numerical uncertainty of CFD calculations based on grid
+refinement studies". Here h and the values run from fine to coarse, as in both papers.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from meshes.cells import Array
+from verify.judge.rule import highest_credible
+from verify.result import LeastSquares, Quantity
+
+_SAFETY = 1.25
+_HIGHEST_ORDER = 60.0
+
+
+def estimate(name: str, h: Array, values: Array, formal: float, target: float, noise: float = 0.0) -> Quantity:
+    """`formal` is the order of the method, and `target` a relative uncertainty to find the mesh size for."""
+    fine, coarse = float(values[1] - values[0]), float(values[2] - values[1])
+    noise += 4 * np.finfo(float).eps * np.abs(values[:3]).max()
+    known = {"name": name, "value": values[0], "least_squares": least_squares(h, values, formal)}
+    if abs(fine) <= noise:
+        if abs(coarse) <= noise:
+            reason = "The three finest values agree to round-off, so no order can be measured."
+            return Quantity(**known, convergence="converged", verdict="pass", reason=reason, extrapolated=values[0])
+        reason = "The two finest values agree but the third does not, which may be chance; add a grid."
+        return Quantity(**known, convergence="converged", verdict="inconclusive", reason=reason, extrapolated=values[0])
+    order = _observed_order(h, fine, coarse)
+    if order is None:
+        reason = "The changes do not shrink as the grid is refined, so no uncertainty can be given."
+        return Quantity(**known, convergence="divergent", verdict="fail", reason=reason)
+    gain, coarser_gain = math.expm1(order * math.log(h[1] / h[0])), math.expm1(order * math.log(h[2] / h[1]))
+    band = _SAFETY * abs(fine) / gain
+    gci = band / abs(values[0]) if values[0] else None
+    coarser_gci = _SAFETY * abs(coarse / values[1]) / coarser_gain if values[1] else None
+    monotone, credible = fine * coarse > 0, order <= highest_credible(formal)
+    reason = f"The values converge monotonically at order {order:.2f}."
+    if not monotone:
+        reason = "The values oscillate, so the order and the band are only indicative; add a finer grid."
+    elif not credible:
+        reason = f"The order {order:.2f} is too far above the formal {formal:g} for its band to be trusted."
+    return Quantity(
+        **known,
+        convergence="monotone" if monotone else "oscillatory",
+        verdict="pass" if monotone and credible else "inconclusive",
+        reason=reason,
+        order=order,
+        extrapolated=values[0] - fine / gain,
+        uncertainty=band,
+        gci_fine=gci,
+        asymptotic_ratio=coarser_gci / ((gain + 1) * gci) if gci and coarser_gci else None,
+        coarser_order=_observed_order(h[1:], coarse, values[3] - values[2]) if len(h) > 3 and coarse else None,
+        target_h=h[0] * math.exp(min(math.log(target / gci) / order, 100)) if gci else None,
+    )
+
+
+def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
+    """Celik's equation without its absolute value, which would turn divergence into a positive order."""
+    first, second, sign = math.log(h[1] / h[0]), math.log(h[2] / h[1]), math.copysign(1, fine * coarse)
+
+    def excess(order: float) -> float:
+        shape = (math.expm1(order * second) + 1 - sign) / (math.expm1(order * first) + 1 - sign)
+        return order * first + math.log(shape) - math.log(abs(coarse / fine))
+
+    highest = min(_HIGHEST_ORDER, 600 / max(first, second))
+    if coarse == 0 or excess(1e-6) >= 0:
+        return None
+    return highest if excess(highest) < 0 else float(brentq(excess, 1e-6, highest, xtol=1e-14))
+
+
+@dataclass(frozen=True)
+class _Fit:
+    exponents: tuple[float, ...]
+    weighted: bool
+    limit: float
+    fitted: Array
+    deviation: float
+
+
+def least_squares(h: Array, values: Array, formal: float) -> LeastSquares | None:
+    """Eça and Hoekstra's limits are for a second-order method. Here every exponent scales with `formal`/2."""
+    if len(h) < 4 or np.ptp(values) == 0:
+        return None
+    h, unit = h / h[0], formal / 2
+    free = [fit for weighted in (False, True) if (fit := _free_fit(h, values, weighted, formal)).exponents[0] > 0]
+    best = min(free, key=lambda fit: fit.deviation, default=None)
+    order = best.exponents[0] if best else -math.inf
+    if best is None or not 0.5 * unit <= order <= 2 * unit * (1 + 1e-6):
+        forms = [(unit,), (2 * unit,), *([(unit, 2 * unit)] if order < 2 * unit else [])]
+        fits = (_fit(h, values, form, weighted, 1 + len(form)) for form in forms for weighted in (False, True))
+        best = min(fits, key=lambda fit: fit.deviation)
+    spread, error, residual = (
+        np.ptp(values) / (len(h) - 1),
+        abs(best.fitted[0] - best.limit),
+        abs(values[0] - best.fitted[0]),
+    )
+    safety = _SAFETY if 0.5 * unit <= order < 2.1 * unit and best.deviation < spread else 3.0
+    if best.deviation < spread:
+        uncertainty = safety * error + best.deviation + residual
+    else:
+        uncertainty = 3 * best.deviation / spread * (error + best.deviation + residual)
+    return LeastSquares(
+        order=best.exponents[0] if len(best.exponents) == 1 else None,
+        extrapolated=best.limit,
+        uncertainty=uncertainty,
+        weighted=best.weighted,
+    )
+
+
+def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Fit:
+    def deviation(order: float) -> float:
+        return _fit(h, values, (order,), weighted, 3).deviation
+
+    orders = np.arange(-4.03, 4 * formal + 4, 0.1)
+    nearest = orders[np.argmin([deviation(order) for order in orders])]
+    bounds = (nearest - 0.1, nearest + 0.1)
+    found = minimize_scalar(lambda order: deviation(order) ** 2, bounds=bounds, options={"xatol": 1e-12})
+    return _fit(h, values, (float(found.x),), weighted, 3)
+
+
+def _fit(h: Array, values: Array, exponents: tuple[float, ...], weighted: bool, parameters: int) -> _Fit:
+    weights = 1 / h / np.sum(1 / h) if weighted else np.full(len(h), 1 / len(h))
+    design = np.column_stack([np.ones_like(h), *((h / h[-1]) ** exponent for exponent in exponents)])
+    root, changes = np.sqrt(weights), values - values[0]
+    coefficients = np.linalg.lstsq(design * root[:, None], changes * root)[0]
+    deviation = np.sqrt(len(h) * weights @ (changes - design @ coefficients) ** 2 / (len(h) - parameters))
+    return _Fit(exponents, weighted, values[0] + coefficients[0], values[0] + design @ coefficients, float(deviation))

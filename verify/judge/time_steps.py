@@ -1,0 +1,68 @@
+"""The order in time of results that are all on one mesh."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from meshes.cells import Array
+from verify.errors import InputError
+from verify.judge.norms import Field, Truth, rms
+from verify.judge.series import RefinementSeries
+from verify.problems.base import Exact
+from verify.result import Study
+
+_LARGEST_REST = 0.05
+
+
+def judge_time_steps(
+    series: RefinementSeries, fields: Sequence[Field], case: str, notes: list[str]
+) -> tuple[RefinementSeries, Study]:
+    """Another solver's results on one mesh, from the longest step to the shortest.
+
+    If the mesh is fine enough, their errors show the order. Otherwise the mesh error hides it, and the differences
+    between one step and the next are judged instead, in which the mesh error cancels.
+    """
+    series.refinement, first = "time", fields[0]
+    aligned = []
+    for one in fields:
+        distance, where = KDTree(one.points).query(first.points)
+        if len(one.points) != len(first.points) or distance.max() > 1e-3 * first.h:
+            raise InputError(f"{one.source}: with --time-steps it must be on the same mesh as {first.source}")
+        aligned.append(replace(one, points=first.points, values=one.values[where]))
+        series.add(aligned[-1])
+    if len(fields) < 3 or series.judge().verdict == "pass":
+        return series, series.study(case, "external", notes)
+    changes = replace(series, fields=[], measurements=[])
+    for longer, shorter in pairwise(aligned):
+        share = 1 - ((shorter.time_step or 0) / (longer.time_step or 1)) ** series.expected
+        error = (longer.values - shorter.values) / share
+        changes.add(replace(longer, values=error, noise=2 * longer.noise / share), against_zero(series))
+    rest = rms(aligned[-2].values - error - series.exact(first.points).value) / (
+        series.measurements[-1].sizes["rms"] or 1
+    )
+    notes = [
+        *notes,
+        "The errors are estimated from the differences between successive steps, so the last file has no level.",
+        f"Extrapolated to a step of zero, the results are {100 * rest:.2g} % from the exact solution. That is the mesh "
+        "error or a wrong constant, which only a study in space can tell apart.",
+    ]
+    study = changes.study(case, "external", notes)
+    if len(fields) == 3:
+        reason = "The errors do not show the order, and to cancel the mesh error four time steps are needed, not three."
+        return changes, study.model_copy(update={"reason": reason})
+    if study.verdict == "pass" and rest > _LARGEST_REST:
+        reason = f"{study.reason[:-1]}, but the results stay {rest:.0%} from the exact solution; refine the mesh."
+        return changes, study.model_copy(update={"verdict": "inconclusive", "reason": reason})
+    return changes, study
+
+
+def against_zero(series: RefinementSeries) -> Truth:
+    """The truth for a field that is an error already. The exact solution is only its yardstick."""
+
+    def zero(x: Array, y: Array) -> Exact:
+        return Exact(np.zeros_like(x), np.zeros_like(x), yardstick=series.truth(x, y).value)
+
+    return zero

@@ -1,0 +1,119 @@
+"""The sections that show a case's studies."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
+from verify.judge.norms import Field
+from verify.result import Quantity, Study, is_offset, when
+
+_NORMS = ("L2", "H1", "rms", "max")
+
+
+def files_section(fields: Sequence[Field], notes: Sequence[str]) -> Section:
+    rows = [[level, one.source, len(one.values), one.h, one.noise] for level, one in enumerate(fields)]
+    files = table("Result files", ["Level", "File", "Points", ("h", ".4g"), ("Precision floor", ".1e")], rows)
+    return Section(title="Results under test", paragraphs=tuple(dict.fromkeys(notes)), tables=(files,))
+
+
+def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> list[Section]:
+    groups = groupby(studies, key=lambda study: (study.element, study.field, study.refinement, study.method))
+    sections = [_convergence(list(group)) for _, group in groups]
+    if passed := [study for study in studies if study.resolving_power]:
+        sections.append(_resolving_power(passed))
+    return sections + ([_quantities(quantities)] if quantities else [])
+
+
+def _resolving_power(studies: list[Study]) -> Section:
+    """For each element, the best that any of its passed studies achieves."""
+    best: dict[str, dict[str, float]] = {}
+    elements = list(dict.fromkeys(study.element for study in studies))
+    for study in studies:
+        for cause, power in (study.resolving_power or {}).items():
+            found = best.setdefault(cause, {})
+            if power is not None:
+                found[study.element] = min(power, found.get(study.element, power))
+    rows: list[list[Cell]] = [
+        [cause, "offset" if is_offset(cause) else "relative", *map(found.get, elements)]
+        for cause, found in best.items()
+    ]
+    explanation = (
+        "A pass rules out only errors that are large enough to show. With an error larger than the figure below in any "
+        "one constant, at least one of the passed studies would not have passed. Where the cell is empty, the studies "
+        "say nothing about that constant."
+    )
+    columns: list[str | tuple[str, str]] = ["Constant", "Error", *((element, ".1e") for element in elements)]
+    return Section(
+        title="Resolving power", paragraphs=(explanation,), tables=(table("Smallest error caught", columns, rows),)
+    )
+
+
+def _quantities(quantities: Sequence[Quantity]) -> Section:
+    columns: list[str | tuple[str, str]] = ["Quantity", "Element", "Time", ("Finest", ".7g"), "Convergence"]
+    columns += [("Order", ".2f"), ("GCI band", ".1e"), ("True error", ".1e"), "Covered"]
+    rows: list[list[Cell]] = [
+        [
+            *(q.name, q.element, when(q.time or 0), q.value, q.convergence, q.order, q.uncertainty),
+            *(abs(q.value - (q.exact or 0)), {True: "yes", False: "no", None: "no band"}[q.covered]),
+        ]
+        for q in quantities
+    ]
+    explanation = (
+        "The grid convergence index estimates the error of the finest level without the exact solution. Here it "
+        "stands beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's "
+        "points. The heat flow is that through the film, for a unit length of the whole wall."
+    )
+    return Section(
+        title="Engineering quantities",
+        paragraphs=(explanation,),
+        tables=(table("Estimated and true errors", columns, rows),),
+    )
+
+
+def _convergence(studies: list[Study]) -> Section:
+    first = studies[0]
+    norms = [norm for norm in _NORMS if getattr(first.levels[0].errors, norm) is not None]
+    plots = tuple(plot for norm in norms[:2] if (plot := _error_plot(studies, norm)).curves)
+    subject = ", ".join(filter(None, [first.field.replace("_", " "), first.element, first.method]))
+    heading = {"space": "Convergence", "time": "Convergence in time", "combined": "Convergence in space and time"}
+    caption = f"Errors of {subject}. The grey line has the expected slope."
+    return Section(
+        title=f"{heading[first.refinement]}: {subject}",
+        panels=(Panel(caption=caption, figures=plots),) if plots else (),
+        tables=(_error_table(studies, norms, subject),),
+    )
+
+
+def _error_plot(studies: list[Study], norm: str) -> Plot:
+    in_time, curves = studies[0].refinement == "time", []
+    for colour, study in enumerate(studies):
+        pairs = [(level.time_step if in_time else level.h, getattr(level.errors, norm)) for level in study.levels]
+        if shown := [(step, error) for step, error in pairs if step and error]:
+            x, y = map(rounded, zip(*shown, strict=True))
+            curves.append(Curve(label=when(study.time), x=x, y=y, style="marked", colour=colour))
+    if curves and len((lowest := min(curves, key=lambda curve: curve.y[-1])).x) > 1:
+        slope, ends = studies[0].expected_order - (norm == "H1"), (lowest.x[0], lowest.x[-1])
+        guide = rounded(0.4 * lowest.y[-1] * (step / ends[1]) ** slope for step in ends)
+        curves.append(Curve(label=f"slope {slope:g}", x=ends, y=guide, style="guide"))
+    x_label = "time step" if in_time else "cell size h"
+    return Plot(title=f"{norm} error", x_label=x_label, y_label="", curves=tuple(curves), log_x=True, log_y=True)
+
+
+def _error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
+    stepped, main = studies[0].refinement != "space", studies[0].norm
+    columns: list[str | tuple[str, str]] = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
+    for norm in norms:
+        columns += [(norm, ".2e"), ("Order", ".2f")]
+    rows = [
+        [
+            when(study.time),
+            level.h,
+            *([level.time_step] if stepped else []),
+            level.dofs,
+            *(getattr(part, norm) for norm in norms for part in (level.errors, level.orders)),
+            getattr(level.relative_errors, main),
+        ]
+        for study in studies
+        for level in study.levels
+    ]
+    return table(f"Errors and observed orders: {subject}", [*columns, (f"Rel. {main}", ".2e")], rows)

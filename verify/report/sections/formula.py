@@ -1,0 +1,99 @@
+"""What the report says and shows of a sweep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meshes.cells import Array
+from verify.cases.case import Case
+from verify.exhibits import Cell, ContourMap, Curve, Panel, Plot, Section, rounded, table
+from verify.report.sections.problem import problem_section
+from verify.result import FormulaResult, when
+from verify.text.files import printable
+
+_METHOD = (
+    "At each point of the sweep the error is the largest difference from the exact value over the places compared, "
+    "divided by the largest exact value there at the same time, and then the worst over the times. Temperatures count "
+    "from the case's datum. The divisor is never less than a tenth of the largest value in the body, so the error "
+    "stays meaningful where the exact value passes through zero. The statements hold on a grid finer than the sweep: "
+    "its nodes, the centres of its cells, and the midpoints along the border of each stated range."
+)
+
+
+def in_words(setting: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.4g}" for name, value in setting.items())
+
+
+def worst_in_words(summary: FormulaResult) -> str:
+    where = in_words(summary.worst_at) + ("" if summary.worst_time is None else f", {when(summary.worst_time, 4)}")
+    if summary.worst_error is None:
+        return f"The formula has no finite value at {where}."
+    largest, median = 100 * summary.worst_error, 100 * (summary.typical_error or 0)
+    return f"The worst error is {largest:.3g} %, at {where}; the median is {median:.3g} %."
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A finished sweep."""
+
+    description: str
+    written: str
+    axes: Mapping[str, tuple[Array, str]]
+    """The values of each swept parameter, and their scale."""
+    fixed: Mapping[str, list[str]]
+    errors: Array
+    pairs: list[tuple[float, float]]
+    """Along a single axis: the exact and the approximate value where the error is worst."""
+
+
+def sections(sweep: Sweep, summary: FormulaResult, base: Case) -> tuple[Section, ...]:
+    rows = [[name, f"from {x[0]:g} to {x[-1]:g}, {x.size} points, {scale}"] for name, (x, scale) in sweep.axes.items()]
+    rows += [[name, printable("; ".join(texts))] for name, texts in sweep.fixed.items()]
+    if summary.quantity != "first_root":
+        usual = {"r": "21 points through the body", "phi": "all round the body"}
+        rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
+    description, quantity = printable(" ".join(sweep.description.split())), summary.quantity.replace("_", " ")
+    described = Section(
+        title="Formula",
+        paragraphs=(*filter(None, [description]), f"It gives the {quantity} as:"),
+        listings=("\n".join(map(printable, sweep.written.splitlines())),),
+        tables=(table("Where it is compared; all else is as in the case below", ["Parameter", "Values"], rows),),
+    )
+    values: list[list[Cell]] = [
+        ["Formula", summary.approximate],
+        ["Exact", summary.exact],
+        ["Finite elements (Q4)", summary.finite_element],
+    ]
+    outcome = Section(
+        title="Error",
+        paragraphs=(worst_in_words(summary), " ".join(claim.text for claim in summary.claims), _METHOD),
+        panels=(_panel(sweep, quantity, [claim.level for claim in summary.claims]),),
+        tables=(table("At the worst point", ["Source", ("Value", ".8g")], values),),
+    )
+    return described, outcome, problem_section(base).model_copy(update={"title": "Base case"})
+
+
+def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel:
+    (name, (swept, scale)), *others = sweep.axes.items()
+    x, percent = rounded(swept), np.clip(100 * sweep.errors, 1e-6, 1e6)
+    axis: dict[str, Any] = {"x_label": name, "log_x": scale == "log"}
+    for other, (y, y_scale) in others:
+        grid: dict[str, Any] = {"x": x, "y": rounded(y), "values": tuple(rounded(row, 4) for row in percent.T)}
+        lines = tuple(100 * level for level in levels)
+        contours = ContourMap(title="Error, %", y_label=other, levels=lines, log_y=y_scale == "log", **grid, **axis)
+        caption = "The error over the sweep, with the 1 %, 5 % and 10 % contours where it has them."
+        return Panel(caption=caption, figures=(contours,))
+    guides = [
+        Curve(label=f"{100 * level:g} %", x=(x[0], x[-1]), y=(100 * level,) * 2, style="dashed", colour=k + 1)
+        for k, level in enumerate(levels)
+    ]
+    errors = Plot(title="Error, %", y_label="", curves=(Curve(x=x, y=rounded(percent)), *guides), log_y=True, **axis)
+    exact, guess = np.transpose(sweep.pairs)
+    finite = np.isfinite(guess)
+    formula = Curve(label="formula", x=rounded(swept[finite]), y=rounded(guess[finite]), style="points", colour=1)
+    curves = (Curve(label="exact", x=x, y=rounded(exact)), formula)
+    values = Plot(title=quantity.capitalize(), y_label="", curves=curves, **axis)
+    caption = "The error, and both values at the place and time where it is worst."
+    return Panel(caption=caption, figures=(errors, values))

@@ -1,0 +1,56 @@
+"""The chapters on the source papers."""
+
+from meshes.cells import Array
+from verify.exhibits import Cell, Chapter, Curve, Panel, Plot, Section, rounded, table
+from verify.result import Erratum, PrintedValue
+
+_CAUTION = (
+    "The papers were read in machine transcriptions of scans, so each fault is one in the text available to us, and "
+    "may be the printer's or the transcriber's. Only the printed values are stored; all others were computed for this "
+    "report. An empty cell is a printed form that has no value."
+)
+_WORDS = {"agrees": "yes", "known": "no, known", "new": "NO, NEW"}
+_STYLES = "Exact (solid) and by the heat balance (dashed), for b/a = 19/15 and Bi = 3."
+_CAPTIONS = (
+    "Taler (1978), Figs. 2 and 3: through the wall, for q = q_max (0.515 + 0.485 cos φ).",
+    f"Taler (1979), Figs. 3 and 6. {_STYLES}",
+    f"Taler (1979), Figs. 4 and 5. {_STYLES}",
+)
+
+Profiles = dict[float, list[Array]]
+
+
+def paper_chapters(
+    errata: list[Erratum], by_table: dict[str, list[PrintedValue]], x: Array, profiles: dict[str, Profiles]
+) -> tuple[Chapter, ...]:
+    plots = tuple(_plot(title, x, curves) for title, curves in profiles.items())
+    panels = tuple(Panel(caption=caption, figures=plots[2 * k : 2 * k + 2]) for k, caption in enumerate(_CAPTIONS))
+    return (
+        Chapter(
+            title="Errata and figures", sections=(_errata_section(errata), Section(title="Figures", panels=panels))
+        ),
+        Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in by_table.items())),
+    )
+
+
+def _plot(title: str, x: Array, profiles: Profiles) -> Plot:
+    curves = []
+    for k, (t, (exact, *others)) in enumerate(profiles.items()):
+        curves.append(Curve(label=f"Fo = {t:g}".replace("inf", "∞"), x=rounded(x), y=rounded(exact), colour=k))
+        curves += [Curve(x=rounded(x), y=rounded(other), colour=k, style="dashed") for other in others]
+    return Plot(title=title, x_label="r/b", y_label="σ*" if "stress" in title else "T*", curves=tuple(curves))
+
+
+def _errata_section(found: list[Erratum]) -> Section:
+    rows: list[list[Cell]] = [
+        [e.paper, e.name, e.quantity, e.printed, e.corrected, e.judge, e.judged_by] for e in found
+    ]
+    numbers = ("Printed", ".6g"), ("Corrected", ".8g"), ("Judge", ".8g")
+    forms = table("Printed and corrected forms", ["Paper", "Error", "Quantity", *numbers, "Judged by"], rows)
+    return Section(title="Errata", paragraphs=(_CAUTION,), tables=(forms,))
+
+
+def _table_section(name: str, cells: list[PrintedValue]) -> Section:
+    rows: list[list[Cell]] = [[c.place, c.printed, c.computed, c.difference, _WORDS[c.status]] for c in cells]
+    columns: list[str | tuple[str, str]] = ["Cell", "Printed", ("Computed", ".6f"), ("Difference", "+.1e"), "Agrees"]
+    return Section(title=name, tables=(table(name, columns, rows),))

@@ -1,0 +1,68 @@
+"""The tables of verdicts, and any table's cells as text."""
+
+from verify.exhibits import Cell, Column, Table, table
+from verify.result import Result, Study, when
+
+
+def cell_text(cell: Cell, column: Column) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return format(cell, column.format)
+    return f"{cell:,}" if isinstance(cell, int) else cell
+
+
+def texts(content: Table) -> list[list[str]]:
+    return [
+        [cell_text(cell, column) for cell, column in zip(row, content.columns, strict=True)] for row in content.rows
+    ]
+
+
+def numeric_columns(content: Table) -> list[bool]:
+    return [not any(isinstance(row[k], str) for row in content.rows) for k in range(len(content.columns))]
+
+
+def subject(study: Study) -> str:
+    return ", ".join([study.case, study.field.replace("_", " "), solver(study), when(study.time)])
+
+
+def solver(study: Study) -> str:
+    return study.element + (f", {study.method} ({study.refinement})" if study.method else "")
+
+
+def verdict_tables(result: Result) -> list[Table]:
+    """What was judged and how it came out. The last two columns are the verdict and its reason."""
+    tables = []
+    if result.studies:
+        columns: list[str | tuple[str, str]] = ["Case", "Field", "Element", "Time"]
+        columns += [("Order", ".2f"), ("Expected", ".3g"), ("Rel. error", ".1e"), "Verdict", "Reason"]
+        rows: list[list[Cell]] = [
+            [
+                *(study.case, study.field.replace("_", " "), solver(study), when(study.time).removeprefix("t = ")),
+                *(study.observed_order, study.expected_order, getattr(study.levels[-1].relative_errors, study.norm)),
+                *(study.verdict, study.reason),
+            ]
+            for study in result.studies
+        ]
+        tables.append(table("Convergence studies", columns, rows))
+    if result.quantities and not result.studies:
+        heads: list[str | tuple[str, str]] = ["Quantity", "Convergence", ("Order", ".4f"), ("Extrapolated", ".8g")]
+        heads += [("Fine-grid GCI", ".4%"), ("Least-squares ±", ".3e"), "Verdict", "Reason"]
+        estimates: list[list[Cell]] = []
+        for q in result.quantities:
+            band = q.least_squares.uncertainty if q.least_squares else None
+            estimates.append([q.name, q.convergence, q.order, q.extrapolated, q.gci_fine, band, q.verdict, q.reason])
+        tables.append(table("Quantities", heads, estimates))
+    if result.checks:
+        judged = [[check.case, check.name, check.verdict, check.reason] for check in result.checks]
+        tables.append(table("Checks", ["Case", "Check", "Verdict", "Reason"], judged))
+    return tables
+
+
+def remarks(result: Result) -> dict[str, list[str]]:
+    """Each distinct note and diagnosis, with the studies that it is about."""
+    found: dict[str, list[str]] = {}
+    for study in result.studies:
+        for text in (*(cause.explanation for cause in study.diagnosis), *study.notes):
+            found.setdefault(text, []).append(subject(study))
+    return found

@@ -1,0 +1,1 @@
+"""Result files, to samples, to fields that are placed in the body."""

@@ -1,0 +1,1 @@
+"""Solving a case with our own solver."""

@@ -1,0 +1,188 @@
+"""A mesh-convergence study of our own solver: one case, one element."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import fem
+from meshes import Mesh, write_fields, write_mesh
+from meshes.cells import ELEMENTS
+from meshes.read import read_back
+from verify.cases.case import Case
+from verify.judge.norms import Field, cell_size, rms
+from verify.judge.rule import FEWEST_LEVELS
+from verify.judge.series import RefinementSeries
+from verify.problems.base import TEMPERATURE
+from verify.result import Study, when
+from verify.sources.solver.memory import most_unknowns, require_room
+
+log = logging.getLogger("verify")
+
+_USUAL_LEVELS = 4
+_USUAL_UNKNOWNS = 150_000  # the fourth level is solved unasked only up to this size
+_PATIENT_UNKNOWNS = 600_000  # and further levels, to settle an inconclusive study, up to this
+
+
+@dataclass
+class Run:
+    """The series of every field and time, and the files that belong with them, by name."""
+
+    case: Case
+    element: str
+    series: list[RefinementSeries]
+    meshes: list[Mesh] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    @classmethod
+    def start(cls, case: Case, element: str, order: int, *, systematic: bool) -> "Run":
+        problem = case.problem
+        series = [
+            RefinementSeries(problem, name, t, order + (name == TEMPERATURE), systematic=systematic)
+            for name in problem.fields
+            for t in case.times
+        ]
+        return cls(case, element, series)
+
+    def solve(self, mesh: Mesh, source: str | None) -> None:
+        log.info("%s %s: solving for %s unknowns", self.case.name, self.element, f"{len(mesh.points):,}")
+        self.meshes.append(mesh)
+        problem, h = self.case.problem, cell_size(mesh)
+        solutions = fem.solve(problem.model(), mesh, self.case.times)
+        noise = [solution.round_off * rms(solution.temperature) for solution in solutions]
+        fields = [
+            Field(mesh.points, s.temperature, h, n, mesh, source=source) for s, n in zip(solutions, noise, strict=True)
+        ]
+        others = problem.derived(mesh, [s.temperature for s in solutions]) if len(problem.fields) > 1 else {}
+        for derived in others.values():
+            fields += [
+                replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)
+                for origin, one in zip(fields[: len(solutions)], derived, strict=True)
+            ]
+        for series, computed in zip(self.series, fields, strict=True):
+            series.add(computed)
+
+    @property
+    def next_cost(self) -> int:
+        """The unknowns of one more level."""
+        return 4 * len(self.meshes[-1].points) * _cost_per_node(self.case)
+
+    def studies(self) -> Iterator[Study]:
+        tolerance = self.case.options.tolerance
+        # A field that is zero at every time would let any solver pass.
+        trivial = not any(series.measurements[-1].sizes["max"] for series in self.series)
+        for series in self.series:
+            study = series.study(self.case.name, self.element)
+            if trivial and study.verdict == "pass":
+                reason = "The exact rise is zero at every time, so there is nothing to verify."
+                study = study.model_copy(update={"verdict": "inconclusive", "reason": reason})
+            yield _against_tolerance(study, series, tolerance) if tolerance else study
+
+
+def refine(case: Case, element: str, keep_files: bool) -> Run:
+    """Solve on the case's own family."""
+    run = Run.start(case, element, ELEMENTS[element].order, systematic=True)
+    while not run.meshes or _wants_another_level(run):
+        name = f"meshes/{file_stem(case.name)}-{element}-L{len(run.meshes)}.msh"
+        mesh, content = through_file(case, element, len(run.meshes))
+        run.solve(mesh, name if keep_files else None)
+        if keep_files:
+            run.files[name] = content
+    return run
+
+
+def on_meshes(case: Case, meshes: dict[str, Mesh]) -> Run:
+    finest = list(meshes.values())[-1]
+    run = Run.start(case, finest.element, finest.order, systematic=False)
+    for name, mesh in meshes.items():
+        run.solve(mesh, name)
+    return run
+
+
+def through_file(case: Case, element: str, level: int) -> tuple[Mesh, bytes]:
+    """A mesh of the family as it reads back from its file, so that the file that is kept is what was solved on."""
+    with TemporaryDirectory() as scratch:
+        write_mesh(case.problem.mesh(ELEMENTS[element], case.times, level), path := Path(scratch) / "mesh.msh")
+        return read_back(path), path.read_bytes()
+
+
+def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
+    cell, options = ELEMENTS[element], case.options
+    levels = options.levels if options.levels and (whole or not options.tolerance) else FEWEST_LEVELS
+    coarsest = case.problem.mesh(cell, case.times, 0, whole=whole)
+    unknowns = coarsest.cell_count * cell.order**2 * (cell.corners - 2) / 2 * 4.0 ** (levels - 1)
+    mend = "lower levels" if options.levels else "choose later times or fewer harmonics"
+    require_room(unknowns * _cost_per_node(case), cell.order, f"{mend} (levels = {levels} with {element})")
+
+
+def _cost_per_node(case: Case) -> int:
+    """Two displacements that are coupled to each other cost as much as four temperatures."""
+    return 1 if len(case.problem.fields) == 1 else 4
+
+
+def _wants_another_level(run: Run) -> bool:
+    options, count, unknowns = run.case.options, len(run.meshes), run.next_cost
+    if options.levels and (count >= options.levels or not options.tolerance):
+        return count < options.levels
+    if count < FEWEST_LEVELS:
+        return True
+    if unknowns > most_unknowns(run.meshes[-1].order):
+        return False
+    improvable = [s for s in run.series if s.measurements[-1].errors["L2"] > s.measurements[-1].floors["L2"]]
+    verdicts = [series.judge().verdict for series in improvable]
+    if options.tolerance:
+        short = [series for series in improvable if not _meets(series, options.tolerance)]
+        if any(series.judge().verdict != "fail" for series in short):
+            return count < _USUAL_LEVELS or _within_reach(run, short, options.tolerance)
+    elif count < _USUAL_LEVELS and unknowns <= _USUAL_UNKNOWNS and improvable:
+        return True
+    # Three levels can mislead, so a failure gets a fourth.
+    doubt = "inconclusive" in verdicts or ("fail" in verdicts and count < _USUAL_LEVELS)
+    return doubt and unknowns <= _PATIENT_UNKNOWNS
+
+
+def _within_reach(run: Run, short: list[RefinementSeries], tolerance: float) -> bool:
+    """Whether the tolerance would be met on a mesh that fits in memory, even at half an order more than expected."""
+    excess = max(s.measurements[-1].errors["L2"] / (tolerance * s.measurements[-1].sizes["L2"] or 1) for s in short)
+    order = run.meshes[-1].order
+    return bool(run.next_cost / 4 * excess ** (2 / (order + 1.5)) <= most_unknowns(order))
+
+
+def _meets(series: RefinementSeries, tolerance: float) -> bool:
+    finest = series.measurements[-1]
+    return series.name != TEMPERATURE or finest.errors["L2"] <= tolerance * finest.sizes["L2"]
+
+
+def _against_tolerance(study: Study, series: RefinementSeries, tolerance: float) -> Study:
+    error = study.levels[-1].relative_errors.L2
+    if series.name != TEMPERATURE or error is None:
+        return study
+    if _meets(series, tolerance):
+        note = f"The relative L2 error is {error:.2e}, below the tolerance {tolerance:g}."
+        return study.model_copy(update={"notes": (*study.notes, note)})
+    if study.verdict == "fail":
+        return study
+    finest = series.measurements[-1]
+    limit = "round-off" if finest.errors["L2"] <= finest.floors["L2"] else "the limit on levels or memory"
+    reason = f"The relative L2 error is {error:.2e}, above the tolerance {tolerance:g}, when {limit} ends the study."
+    return study.model_copy(update={"verdict": "inconclusive", "reason": reason, "resolving_power": None})
+
+
+def field_file(run: Run) -> tuple[str, bytes]:
+    """The computed and exact fields on the finest mesh, for ParaView."""
+    problem, mesh, arrays = run.case.problem, run.meshes[-1], {}
+    for series in run.series:
+        computed, label = series.fields[-1].values, f"{series.name} {when(series.time).replace(' ', '')}"
+        exact = series.exact(mesh.points).value
+        arrays[label] = computed + problem.datum(series.name)
+        arrays[f"error of {label}"] = (computed - exact).astype(np.float32)
+    with TemporaryDirectory() as scratch:
+        write_fields(mesh, arrays, path := Path(scratch) / "fields.vtu")
+        return f"fields/{file_stem(run.case.name)}-{run.element}.vtu", path.read_bytes()
+
+
+def file_stem(name: str) -> str:
+    return "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in name)[:80]

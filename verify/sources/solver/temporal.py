@@ -1,0 +1,89 @@
+"""Studies of the error in time, alone or together with that in space."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import fem
+from fem.assembly import assemble
+from fem.solve import round_off
+from fem.stepping import METHODS, longest_step, march
+from meshes import Mesh
+from verify.cases.case import Case
+from verify.diagnose.explain import explained
+from verify.judge.norms import Field, cell_size, measure, rms
+from verify.judge.series import RefinementSeries
+from verify.judge.time_steps import against_zero
+from verify.problems.base import TEMPERATURE
+from verify.result import Study
+
+log = logging.getLogger("verify")
+
+_FIRST_STEPS = 16
+_MOST_LEVELS = 8
+
+
+def transient_times(case: Case) -> list[float]:
+    times = [t for t in case.times if 0 < t < math.inf]
+    if not times:
+        raise ValueError("a time-stepping method needs a finite time above 0 among times")
+    return times
+
+
+def refine_time(case: Case, method: str, mesh: Mesh, element: str) -> list[Study]:
+    """Halve the step on one mesh, against the solution that is exact in time on the same mesh."""
+    model, times, scheme = case.problem.model(), transient_times(case), METHODS[method]
+    system, h, found = assemble(model, mesh), cell_size(mesh), []
+    for t, limit in zip(times, fem.solve(model, mesh, times), strict=True):
+        log.info("%s %s: %s to t = %g", case.name, element, scheme.title, t)
+        series = RefinementSeries(case.problem, TEMPERATURE, t, scheme.order, "time")
+        while _wants_another_level(series, case.options.levels):
+            steps = _FIRST_STEPS << len(series.fields)
+            error = march(system, scheme, t, steps) - limit.temperature
+            noise = limit.round_off * rms(limit.temperature)
+            series.add(
+                Field(mesh.points, error, h, noise, mesh, time_step=longest_step(system, t, steps)),
+                against_zero(series),
+            )
+        found.append(series)
+    note = "The error is measured against the solution that is exact in time on the same mesh."
+    return _named(explained(found, [series.study(case.name, element, [note]) for series in found]), method)
+
+
+def _wants_another_level(series: RefinementSeries, levels: int | None) -> bool:
+    count = len(series.fields)
+    if levels or count < 4:
+        return count < (levels or 4)
+    above_floor = series.measurements[-1].errors["L2"] > series.measurements[-1].floors["L2"]
+    return count < _MOST_LEVELS and above_floor and series.judge().verdict != "pass"
+
+
+def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: str) -> list[Study]:
+    """Refine the step with the mesh, against the exact solution, and say which of the two errors is the larger."""
+    model, times, scheme = case.problem.model(), transient_times(case), METHODS[method]
+    found = [
+        RefinementSeries(case.problem, TEMPERATURE, t, min(scheme.order, meshes[0].order + 1), "combined")
+        for t in times
+    ]
+    for mesh in meshes:
+        log.info("%s %s: %s on %s unknowns", case.name, element, scheme.title, f"{len(mesh.points):,}")
+        system, h = assemble(model, mesh), cell_size(mesh)
+        steps = round(_FIRST_STEPS * cell_size(meshes[0]) / h)
+        for series in found:
+            state = march(system, scheme, series.time, steps)
+            noise = round_off(system, state, series.time) * rms(state)
+            series.add(Field(mesh.points, state, h, noise, mesh, time_step=longest_step(system, series.time, steps)))
+    studies = []
+    for series, limit in zip(found, fem.solve(model, meshes[-1], times), strict=True):
+        finest = series.fields[-1]
+        in_space = measure(replace(finest, values=limit.temperature), series.truth).errors["L2"]
+        in_time = measure(replace(finest, values=finest.values - limit.temperature), against_zero(series)).errors["L2"]
+        larger = "time" if in_time > in_space else "space"
+        note = f"The error in {larger} dominates at the end: {in_time:.2e} in time, {in_space:.2e} in space."
+        studies.append(series.study(case.name, element, [note]).model_copy(update={"dominant_error": larger}))
+    return _named(explained(found, studies), method)
+
+
+def _named(studies: list[Study], method: str) -> list[Study]:
+    return [study.model_copy(update={"method": method}) for study in studies]

@@ -1,1 +1,0 @@
-"""Measuring errors, and judging how they fall."""

@@ -1,0 +1,1 @@
+"""Files, tables, keys and expressions as people type them."""

@@ -1,0 +1,143 @@
+"""Users' expressions. They are parsed into a small tree of arithmetic, and never run as code."""
+
+import ast
+import math
+import operator
+import re
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meshes.cells import Array
+from verify.errors import suggestion
+
+LONGEST = 2000
+_DEEPEST = 150
+
+OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": operator.pow,
+    "neg": operator.neg,
+    "<": lambda a, b: 1.0 * (a < b),
+    "<=": lambda a, b: 1.0 * (a <= b),
+    ">": lambda a, b: 1.0 * (a > b),
+    ">=": lambda a, b: 1.0 * (a >= b),
+}
+_SIGNS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+_SYMBOLS = dict(zip(_SIGNS, OPERATORS, strict=True))
+_ELEMENTARY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs")
+_SPECIAL = ("erf", "erfc", "erfcx", "j0", "j1", "y0", "y1", "i0", "i1", "k0", "k1")
+_UNARY = {
+    **{name: getattr(np, name) for name in _ELEMENTARY},
+    **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
+    **{name: getattr(special, name) for name in _SPECIAL},
+    "ln": np.log,
+}
+_BINARY = {"atan2": np.arctan2, "min": np.minimum, "max": np.maximum} | {
+    f"bessel{kind}": getattr(special, f"{kind}v") for kind in "jyik"
+}
+FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
+    **{name: (1, function) for name, function in _UNARY.items()},
+    **{name: (2, function) for name, function in _BINARY.items()},
+    "where": (3, np.where),
+}
+_CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf}
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "\n": " ", "\t": " ", "\u00a0": " "})
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    arguments: "tuple[Node, ...]"
+
+
+Node = float | str | Call
+
+
+@dataclass(frozen=True)
+class Expression:
+    text: str
+    tree: Node
+
+    def __call__(self, values: Mapping[str, Any], jitter: np.random.Generator | None = None) -> Array:
+        """All arithmetic is in floating point, so none can take long. `jitter` disturbs each step by its round-off."""
+
+        def value(node: Node) -> Any:
+            if isinstance(node, Call):
+                function = OPERATORS.get(node.function) or FUNCTIONS[node.function][1]
+                result = np.asarray(function(*map(value, node.arguments)), float)
+            else:
+                result = np.asarray(values[node] if isinstance(node, str) else node, float)
+            if jitter is None or (isinstance(node, float) and node.is_integer()):
+                return result
+            return result * (1 + 4e-16 * jitter.uniform(-1, 1, result.shape))
+
+        with np.errstate(all="ignore"):
+            return np.asarray(value(self.tree))
+
+    @property
+    def names(self) -> set[str]:
+        def within(node: Node) -> set[str]:
+            if isinstance(node, Call):
+                return set().union(*map(within, node.arguments))
+            return {node} if isinstance(node, str) else set()
+
+        return within(self.tree)
+
+
+def parse(text: str, names: Collection[str], key: str) -> Expression:
+    """Raises ValueError with the expression and a mark under the fault. `key` is what the file calls it."""
+    if len(text) > LONGEST:
+        raise ValueError(f"{key} is longer than the limit of {LONGEST} characters")
+    source = text.translate(_TYPOGRAPHY).replace("^", "**").strip()
+
+    def fault(message: str, column: int) -> ValueError:
+        start = max(column - 50, 0)
+        shown = "".join(letter if letter.isprintable() else "?" for letter in source[start : start + 100])
+        return ValueError(f"{key}: {message}\n    {shown}\n    {' ' * (column - start)}^")
+
+    def convert(node: ast.expr, depth: int) -> Node:
+        column = len(source.encode()[: node.col_offset].decode(errors="ignore"))
+        if depth > _DEEPEST:
+            raise fault("it is nested too deeply", column)
+        match node:
+            case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+                return float(number) if number < 1e308 else math.inf
+            case ast.Name(id=name) if name in names or name in _CONSTANTS:
+                return name if name in names else _CONSTANTS[name]
+            case ast.Name(id=name):
+                raise fault(f"{name} is not known; {suggestion(name, [*names, *_CONSTANTS])}", column)
+            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+                return convert(operand, depth + 1)
+            case ast.UnaryOp(op=symbol, operand=operand) if type(symbol) in _SYMBOLS:
+                return Call("neg", (convert(operand, depth + 1),))
+            case (
+                ast.BinOp(left=left, op=sign, right=right) | ast.Compare(left=left, ops=[sign], comparators=[right])
+            ) if type(sign) in _SYMBOLS:
+                return Call(_SYMBOLS[type(sign)], (convert(left, depth + 1), convert(right, depth + 1)))
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+                if name.lower() not in FUNCTIONS:
+                    raise fault(f"{name} is not a function; {suggestion(name, FUNCTIONS)}", column)
+                if len(arguments) != (count := FUNCTIONS[name.lower()][0]):
+                    raise fault(f"{name} takes {count} argument{'s' * (count > 1)}", column)
+                return Call(name.lower(), tuple(convert(argument, depth + 1) for argument in arguments))
+        raise fault("only numbers, names, + - * / ^, comparisons and known functions may appear", column)
+
+    if stray := re.search(r"[#\0\\]", source):
+        raise fault("this character cannot appear", stray.start())
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(source, mode="eval").body
+    except SyntaxError as error:
+        raise fault(f"bad syntax ({error.msg.partition('.')[0]})", (error.offset or len(source) + 1) - 1) from error
+    except (RecursionError, MemoryError) as error:
+        raise fault("it is nested too deeply", 0) from error
+    return Expression(text, convert(tree, 0))
