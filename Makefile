@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test lint bench
+.PHONY: report test test-long lint bench
 
 report: .venv/.runtime
 	$(BIN)/heatverify run tube-boiler --out report
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not long"
+
+test-long: .venv/.dev
+	$(BIN)/pytest -q -n 2 -m long
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

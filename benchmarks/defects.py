@@ -37,13 +37,17 @@ class Defect:
     """By how much, as the resolving power counts it."""
 
 
+def _model(problem: Problem[Any]) -> fem.Conduction:
+    return problem.conduction(problem.usual_model)
+
+
 def _solved(system: System, t: float) -> Array:
     return Resolvent(system, 0.0)(*system.drive(t)) if np.isinf(t) else evolve(system, [t])[0][0]
 
 
 def _with_constants(changes: Callable[[Any], dict[str, Any]], problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     wrong = problem.changed(**changes(problem.constants))
-    return _solved(assemble(wrong.model(), mesh), t) + (wrong.datum() - problem.datum())
+    return _solved(assemble(_model(wrong), mesh), t) + (wrong.datum() - problem.datum())
 
 
 def _times(key: str, factor: float, constants: Any) -> dict[str, Any]:
@@ -59,7 +63,7 @@ def _constant(case: str, t: float, element: str, key: str, error: float) -> Defe
 
 
 def _with_model(**changes: Any) -> Solver:
-    return lambda problem, mesh, t: _solved(assemble(replace(problem.model(), **changes), mesh), t)
+    return lambda problem, mesh, t: _solved(assemble(replace(_model(problem), **changes), mesh), t)
 
 
 def _with_keys(**changes: Any) -> Solver:
@@ -67,17 +71,17 @@ def _with_keys(**changes: Any) -> Solver:
 
 
 def _right(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    return _solved(assemble(problem.model(), mesh), t)
+    return _solved(assemble(_model(problem), mesh), t)
 
 
 def _film_left_out_of_the_matrix(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    system = assemble(problem.model(), mesh)
-    system.stiffness = assemble(replace(problem.model(), boundaries={}), mesh).stiffness
+    system = assemble(_model(problem), mesh)
+    system.stiffness = assemble(replace(_model(problem), boundaries={}), mesh).stiffness
     return _solved(system, t)
 
 
 def _lumped_film(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    system, bare = assemble(problem.model(), mesh), assemble(replace(problem.model(), boundaries={}), mesh).stiffness
+    system, bare = assemble(_model(problem), mesh), assemble(replace(_model(problem), boundaries={}), mesh).stiffness
     film = (system.stiffness - bare).diagonal() > 1e-9 * bare.diagonal()
     edges = mesh.boundaries["inner"]
     lumps = np.bincount(edges.ravel(), minlength=film.size) * (system.stiffness - bare).sum() / edges.size
@@ -86,8 +90,8 @@ def _lumped_film(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
 
 
 def _one_point_loads(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    system, edges = assemble(problem.model(), mesh), replace(boundary_cells(mesh, "outer"), rule=(0.5,))
-    flux: Any = problem.model().boundaries["outer"]
+    system, edges = assemble(_model(problem), mesh), replace(boundary_cells(mesh, "outer"), rule=(0.5,))
+    flux: Any = _model(problem).boundaries["outer"]
     system.drives[CONSTANT][0] = load.assemble(edges.basis, coefficient=edges.coefficient(flux.value))
     return _solved(system, t)
 
@@ -97,15 +101,15 @@ def _one_edge_unloaded(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
 
 
 def _conductivity_at_centres(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    model = problem.model()
+    model = _model(problem)
     conductivity: Any = model.conductivity
-    flat = replace(model, conductivity=lambda x, y: conductivity(x.mean(1, keepdims=True), y.mean(1, keepdims=True)))
+    flat = replace(model, conductivity=lambda points: conductivity(points.mean(2, keepdims=True)))
     return _solved(assemble(flat, mesh), t)
 
 
 def _under_integrated(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     """One point in each cell, with a trace of the full rule against the hourglass modes."""
-    model, system = problem.model(), assemble(problem.model(), mesh)
+    model, system = _model(problem), assemble(_model(problem), mesh)
     full = assemble(replace(model, boundaries={}), mesh).stiffness
     reduced = sum(
         diffusion.assemble(c.basis, coefficient=c.coefficient(model.conductivity)) for c in body_cells(mesh, (0.5, 0.5))
@@ -122,17 +126,17 @@ def _straight_sides(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
 
 
 def _loose_solve(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    system = assemble(problem.model(), mesh)
+    system = assemble(_model(problem), mesh)
     return np.asarray(cg(system.stiffness, system.drive(t)[0], rtol=1e-2)[0])
 
 
 def _single_precision(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    system = assemble(problem.model(), mesh)
+    system = assemble(_model(problem), mesh)
     return np.asarray(splu(system.stiffness.astype(np.float32).tocsc()).solve(np.float32(system.drive(t)[0])), float)
 
 
 def _steps(method: str, count: Callable[[Mesh], int]) -> Solver:
-    return lambda problem, mesh, t: march(assemble(problem.model(), mesh), METHODS[method], t, count(mesh))
+    return lambda problem, mesh, t: march(assemble(_model(problem), mesh), METHODS[method], t, count(mesh))
 
 
 def _with_the_mesh(mesh: Mesh) -> int:
@@ -140,12 +144,12 @@ def _with_the_mesh(mesh: Mesh) -> int:
 
 
 def _penalty_wall(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    walls: dict[str, Any] = dict(problem.model().boundaries)
+    walls: dict[str, Any] = dict(_model(problem).boundaries)
     return _with_model(boundaries=walls | {"bottom": fem.Robin(1e3, walls["bottom"].temperature)})(problem, mesh, t)
 
 
 def _unweighted_mean(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    system = assemble(problem.model(), mesh)
+    system = assemble(_model(problem), mesh)
     system.volume = system.volume / np.hypot(*mesh.points.T)
     return _solved(system, t)
 

@@ -8,12 +8,12 @@ from fem.shapes import shape_functions
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from meshes.mesh import Block
-from verify.problems.domains import Round
+from verify.problems.domain import Domain
 
 _SHARE = 0.15  # of a cell's sides
 
 
-def perturbed(mesh: Mesh, domain: Round, rng: np.random.Generator) -> Mesh:
+def perturbed(mesh: Mesh, domain: Domain, rng: np.random.Generator) -> Mesh:
     (block,) = mesh.blocks
     corners, z = block.nodes[:, : block.cell.corners], mesh.points @ [1, 1j]
     movable = np.zeros(z.size, bool)

@@ -92,9 +92,20 @@ def large_study(_: Path) -> tuple[str, bool]:
     return f"{text}, {large.megabytes / 1000:.1f} GB", ratio <= 20 and large.megabytes < 6000
 
 
+def solid_study(_: Path) -> tuple[str, bool]:
+    ours, plain = (
+        measured("benchmarks.contenders.large_study", 200_000, "solid", *way) for way in ((), ["minimum-degree"])
+    )
+    text = f"{float(ours.output):.0f} s and {ours.megabytes / 1000:.1f} GB with METIS's ordering"
+    return (
+        f"{text}, {float(plain.output):.0f} s and {plain.megabytes / 1000:.1f} GB with SuperLU's own",
+        ours.megabytes < 4000,
+    )
+
+
 def main() -> int:
     all_met = True
-    for work in (exact_values, to_tolerance, one_mesh, large_study):
+    for work in (exact_values, to_tolerance, one_mesh, large_study, solid_study):
         with TemporaryDirectory() as folder:
             text, met = work(Path(folder))
         print(f"{work.__name__}: {text}{'' if met else '  MISSED'}", flush=True)

@@ -6,6 +6,7 @@ The exit status is 1 if a target is missed.
 
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,6 +18,7 @@ from benchmarks.cases import KINDS, random_case
 from benchmarks.defects import DEFECTS
 from benchmarks.perturb import perturbed
 from meshes.cells import ELEMENTS, Array
+from meshes.formats.contents import Samples
 from verify.diagnose.explain import explained
 from verify.executor import Executor, Task, usual_jobs
 from verify.judge.norms import Field, cell_size, rms
@@ -25,7 +27,8 @@ from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem
 from verify.result import Study, Verdict, worst
-from verify.sources.files.fields import external_field
+from verify.sources.files.fields import external_fields
+from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial
 
 CORRECT_CASES = 200
@@ -64,28 +67,31 @@ class Trial:
     studies: tuple[Study, ...] = ()
 
 
-def _as_external(series: RefinementSeries) -> RefinementSeries:
-    other = RefinementSeries(series.problem, series.name, series.time, series.expected)
-    for one in series.fields:
-        _add_nodal_values(other, one.points, one.values)
+def _as_external(series: RefinementSeries, more: Sequence[tuple[Array, Array]] = ()) -> RefinementSeries:
+    problem = series.problem
+    levels = [*((one.mesh.points, one.values) for one in series.fields if one.mesh), *more]
+    results = [
+        ("", Samples(np.pad(xy, ((0, 0), (0, 1))), rise[:, None] + problem.datum(), True)) for xy, rise in levels
+    ]
+    other = RefinementSeries(problem, series.name, series.time, series.expected)
+    for one in external_fields(problem, TEMPERATURE, series.time, results, Given())[0]:
+        other.add(one)
     return other
-
-
-def _add_nodal_values(series: RefinementSeries, points: Array, rise: Array) -> None:
-    values = rise[:, None] + series.problem.datum()
-    series.add(external_field(series.problem, TEMPERATURE, series.time, points, values, nodal=True))
 
 
 def _judged_as_external(solved: spatial.Run) -> list[Judgement]:
     """`run` adds levels by itself. A user of `check` is told to, and does so here, up to the same size."""
-    case, found = solved.case, [_as_external(series) for series in solved.series if series.name == TEMPERATURE]
-    while any("add a finer level" in series.judge().reason for series in found):
-        if 4 * len(found[0].fields[-1].points) > _MOST_UNKNOWNS:
-            break
-        mesh = case.problem.mesh(ELEMENTS[solved.element], case.times, len(found[0].fields))
-        for series, solution in zip(found, fem.solve(case.problem.model(), mesh, case.times), strict=True):
-            _add_nodal_values(series, mesh.points, solution.temperature)
-    return [series.judge() for series in found]
+    case, ours = solved.case, [series for series in solved.series if series.name == TEMPERATURE]
+    meshes, more = list(solved.meshes), list[list[tuple[Array, Array]]]([] for _ in ours)
+    while True:
+        found = [_as_external(series, levels).judge() for series, levels in zip(ours, more, strict=True)]
+        if 4 * len(meshes[-1].points) > _MOST_UNKNOWNS or not any("add a finer level" in one.reason for one in found):
+            return found
+        meshes.append(mesh := case.mesh(solved.element, len(meshes)))
+        for levels, solution in zip(
+            more, fem.solve(case.problem.conduction(case.model), mesh, case.times), strict=True
+        ):
+            levels.append((mesh.points, solution.temperature))
 
 
 def correct_trial(number: int) -> Trial:
@@ -110,11 +116,11 @@ def correct_trial(number: int) -> Trial:
 def defect_trial(number: int) -> Trial:
     defect = DEFECTS[number]
     problem, cell = verify.load_case(defect.case).problem, ELEMENTS[defect.element]
-    series = RefinementSeries(problem, TEMPERATURE, defect.time, cell.order + 1)
+    series, model = RefinementSeries(problem, TEMPERATURE, defect.time, cell.order + 1), problem.usual_model
     while len(series.fields) < 4 or (len(series.fields) < 5 and series.judge().verdict == "inconclusive"):
         mesh = problem.mesh(cell, [defect.time], len(series.fields))
         values = defect.solver(problem, mesh, defect.time)
-        series.add(Field(mesh.points, values, cell_size(mesh), 1e-10 * rms(values), mesh))
+        series.add(Field(model.in_body(mesh.points.T), values, cell_size(mesh), 1e-10 * rms(values), mesh, model=model))
     studies = tuple(
         explained([one], [one.study(defect.case, defect.element)])[0] for one in (series, _as_external(series))
     )

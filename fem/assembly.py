@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from skfem import BilinearForm, LinearForm
 from skfem.helpers import dot, grad
 
-from fem.cells import Cells, body_cells, boundary_cells, boundary_edges
+from fem.cells import Cells, body_cells, boundary_cells, boundary_facets
 from fem.model import (
     CONSTANT,
     Coefficient,
@@ -50,6 +50,7 @@ class System:
     initial: Array
     fixed: Mask
     gain: Array
+    dimension: int
     drives: dict[History, Array] = field(default_factory=dict)
     varying: list[Callable[[float], Array]] = field(default_factory=list)
 
@@ -63,16 +64,16 @@ class System:
 
     def add(self, drive: Callable[[Coefficient], Array], data: Coefficient | Varying, history: History) -> None:
         if isinstance(data, Varying):
-            self.varying.append(lambda t: history_factor(history, t) * drive(lambda x, y: data.function(x, y, t)))
+            self.varying.append(lambda t: history_factor(history, t) * drive(lambda points: data.function(points, t)))
         elif data != 0:
             self.drives[history] = self.drives.get(history, 0) + drive(data)
 
 
 def assemble(model: Conduction, mesh: Mesh) -> System:
     size = len(mesh.points)
-    initial = evaluate(model.initial_temperature, *mesh.points.T).copy()
+    initial = evaluate(model.initial_temperature, mesh.points.T).copy()
     empty = csr_matrix((size, size))
-    system = System(empty, empty, np.zeros(size), initial, np.zeros(size, bool), np.zeros(size))
+    system = System(empty, empty, np.zeros(size), initial, np.zeros(size, bool), np.zeros(size), mesh.dimension)
     for cells in body_cells(mesh, 2 * mesh.order):
         weight = cells.coefficient(model.weight)
         conductivity = weight * cells.coefficient(model.conductivity)
@@ -85,18 +86,18 @@ def assemble(model: Conduction, mesh: Mesh) -> System:
     for name, condition in model.boundaries.items():
         if isinstance(condition, Fixed):
             # A corner between two fixed boundaries belongs to the first.
-            nodes = np.setdiff1d(boundary_edges(mesh, name), np.flatnonzero(system.fixed))
+            nodes = np.setdiff1d(boundary_facets(mesh, name), np.flatnonzero(system.fixed))
             system.fixed[nodes], system.gain[nodes] = True, condition.mean_gain
             system.add(_wall_values(mesh, nodes), condition.temperature, CONSTANT)
             continue
-        edges = boundary_cells(mesh, name)
-        weight = edges.coefficient(model.weight)
+        facets = boundary_cells(mesh, name)
+        weight = facets.coefficient(model.weight)
         if isinstance(condition, Flux):
-            system.add(_heat(edges, weight), condition.value, condition.history)
+            system.add(_heat(facets, weight), condition.value, condition.history)
         else:
-            film = weight * edges.coefficient(condition.film_coefficient)
-            system.stiffness = system.stiffness + product.assemble(edges.basis, coefficient=film)
-            system.add(_heat(edges, film), condition.fluid_temperature, CONSTANT)
+            film = weight * facets.coefficient(condition.film_coefficient)
+            system.stiffness = system.stiffness + product.assemble(facets.basis, coefficient=film)
+            system.add(_heat(facets, film), condition.fluid_temperature, CONSTANT)
     return system
 
 
@@ -111,7 +112,7 @@ def _heat(cells: Cells, weight: Array) -> Callable[[Coefficient], Array]:
 def _wall_values(mesh: Mesh, nodes: Indices) -> Callable[[Coefficient], Array]:
     def drive(data: Coefficient) -> Array:
         out = np.zeros((2, len(mesh.points)))
-        out[1, nodes] = evaluate(data, *mesh.points[nodes].T)
+        out[1, nodes] = evaluate(data, mesh.points[nodes].T)
         return out
 
     return drive

@@ -1,7 +1,7 @@
 """Isoparametric cells for scikit-fem, with one unknown at each node of the mesh as its file numbers them.
 
 scikit-fem's own import renumbers curved meshes, drops their names and stops at second order. Giving its basis our
-element, mapping and numbering serves every order, mixed meshes and boundary edges alike.
+element, mapping and numbering serves every order, mixed meshes and boundary facets alike.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,13 +12,14 @@ from types import SimpleNamespace
 import numpy as np
 import skfem
 from skfem.quadrature import get_quadrature
+from skfem.refdom import RefHex, RefLine, RefQuad, RefTet, RefTri
 
 from fem.model import Coefficient, SolverError, evaluate
 from fem.shapes import shape_functions
 from meshes.cells import Array, CellType, Indices
 from meshes.mesh import Block, Mesh
 
-_TOPOLOGY = {"line": skfem.MeshLine1, "triangle": skfem.MeshTri1, "quad": skfem.MeshQuad1}
+_DOMAINS = {"line": RefLine, "triangle": RefTri, "quad": RefQuad, "tetra": RefTet, "hexahedron": RefHex}
 _POINTS_PER_CHUNK = 150_000  # keeps the arrays of a chunk in cache, and memory flat on large meshes
 
 Rule = int | tuple[float, ...] | None  # the degree of a quadrature rule, one reference point, or the nodes
@@ -26,18 +27,20 @@ Rule = int | tuple[float, ...] | None  # the degree of a quadrature rule, one re
 
 @lru_cache(maxsize=128)
 def _reference(cell: CellType, rule: Rule) -> tuple[Array, Array, Array, Array]:
+    if cell.dimension == 0:
+        return np.zeros((1, 1)), np.ones(1), np.ones((1, 1)), np.zeros((1, 1, 1))
     if isinstance(rule, tuple):
         points, weights = np.array(rule)[:, None], np.ones(1)
     elif rule is None:
         points, weights = cell.lattice.T / cell.order, np.ones(len(cell.lattice))
     else:
-        points, weights = get_quadrature(_TOPOLOGY[cell.shape].elem.refdom, rule)
+        points, weights = get_quadrature(_DOMAINS[cell.shape], rule)
     return points, weights, *shape_functions(cell, points)
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Some cells or edges of a mesh, at the points of a rule.
+    """Some cells or facets of a mesh, at the points of a rule.
 
     Arrays are indexed [cell, point], after any axes of direction.
     """
@@ -55,7 +58,7 @@ class Cells:
         return np.abs(self._geometry[0]) * _reference(self.block.cell, self.rule)[1]
 
     def coefficient(self, coefficient: Coefficient) -> Array:
-        return evaluate(coefficient, self.x[0], self.x[1], self.block.regions)
+        return evaluate(coefficient, self.x, self.block.regions)
 
     def value(self, nodal: Array) -> Array:
         return np.asarray(nodal[self.block.nodes] @ _reference(self.block.cell, self.rule)[2])
@@ -67,8 +70,8 @@ class Cells:
     def basis(self) -> skfem.CellBasis:
         cell, nodes = self.block.cell, self.block.nodes
         points, weights, values, gradients = _reference(cell, self.rule)
-        corners = np.ascontiguousarray(nodes[:, : cell.corners].T)
-        topology = _TOPOLOGY[cell.shape](self.mesh.points[:1].T, corners, validate=False)
+        # The basis asks its mesh for nothing but the number of cells, so one of lines stands in for any.
+        topology = skfem.MeshLine1(np.zeros((1, 1)), np.zeros((2, len(nodes)), np.int32), validate=False)
         element = skfem.element.ElementH1()
         element.refdom, element.lbasis = topology.refdom, lambda _, node: (values[node], gradients[node])
         determinant, inverse = self._geometry
@@ -93,16 +96,27 @@ class Cells:
     def _geometry(self) -> tuple[Array, Array]:
         """The determinant of the map from the reference cell, and its inverse Jacobian [reference, space]."""
         tangents = self._local_gradient(self._coordinates)
-        if self.block.cell.shape == "line":
-            length = np.hypot(*tangents[0])
-            return length, tangents / length**2
-        (x_u, y_u), (x_v, y_v) = tangents
-        determinant = x_u * y_v - x_v * y_u
+        if self.block.cell.dimension < len(self.mesh.points.T):
+            # Only the size of a facet is ever asked for.
+            across = np.cross(tangents[0], tangents[1], axis=0) if len(tangents) == 2 else tangents[0]
+            return np.linalg.norm(across, axis=0) + (self.block.cell.dimension == 0), tangents
+        cofactors = _cofactors(tangents)
+        determinant = np.sum(tangents[0] * cofactors[0], axis=0)
         tangled = ~(determinant * determinant[:, :1] > 0).all(axis=1)
         if tangled.any():
-            x, y = self.x[:, tangled][:, 0].mean(axis=1)
-            raise SolverError(f"the cell near x = {x:.6g}, y = {y:.6g} is flat or turned inside out")
-        return determinant, np.array([[y_v, -x_v], [-y_u, x_u]]) / determinant
+            place = _written(self.x[:, tangled][:, 0].mean(axis=1))
+            raise SolverError(f"the cell near {place} is flat or turned inside out")
+        return determinant, cofactors / determinant
+
+
+def _cofactors(rows: Array) -> Array:
+    if len(rows) == 3:
+        return np.array([np.cross(rows[k - 2], rows[k - 1], axis=0) for k in range(3)])
+    return np.array([[rows[1, 1], -rows[1, 0]], [-rows[0, 1], rows[0, 0]]]) if len(rows) == 2 else np.ones_like(rows)
+
+
+def _written(point: Array) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in zip("xyz", point, strict=False))
 
 
 def body_cells(mesh: Mesh, rule: Rule) -> Iterator[Cells]:
@@ -119,18 +133,18 @@ def cell_at(mesh: Mesh, point: Array) -> Cells:
     for block in mesh.blocks:
         distances = np.linalg.norm(mesh.points[block.nodes] - point, axis=2).min(axis=1)
         for k in np.argsort(distances)[:12]:
-            nodes, local = mesh.points[block.nodes[k]], np.full(2, 1 / 3)
+            nodes, local = mesh.points[block.nodes[k]], np.full(mesh.dimension, 1 / 3)
             for _ in range(12):
                 values, gradients = shape_functions(block.cell, local[:, None])
                 step = np.linalg.solve(nodes.T @ gradients[..., 0], point - values[:, 0] @ nodes)
                 local = np.clip(local + step, -0.2, 1.2)
-            beyond = max(-local.min(), (local.sum() if block.cell.shape == "triangle" else local.max()) - 1)
+            beyond = max(-local.min(), (local.sum() if block.cell.is_simplex else local.max()) - 1)
             candidates.append(
                 (beyond, Cells(mesh, Block(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local)))
             )
     beyond, cells = min(candidates, key=lambda candidate: candidate[0])
     if beyond > 0.1:
-        raise SolverError(f"the point x = {point[0]:g}, y = {point[1]:g} is not in the mesh")
+        raise SolverError(f"the point {_written(point)} is not in the mesh")
     return cells
 
 
@@ -144,14 +158,14 @@ def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:
 
 
 def boundary_cells(mesh: Mesh, name: str) -> Cells:
-    edges = boundary_edges(mesh, name)
+    facets = boundary_facets(mesh, name)
     regions = np.zeros(len(mesh.points), np.int64)
     for block in mesh.blocks:
         regions[block.nodes] = block.regions[:, None]
-    return Cells(mesh, Block(CellType("line", mesh.order), edges, regions[edges].min(axis=1)), 2 * mesh.order + 5)
+    return Cells(mesh, Block(mesh.facet, facets, regions[facets].min(axis=1)), 2 * mesh.order + 5)
 
 
-def boundary_edges(mesh: Mesh, name: str) -> Indices:
+def boundary_facets(mesh: Mesh, name: str) -> Indices:
     if name not in mesh.boundaries:
         raise SolverError(f"the mesh has no boundary named {name!r}; it has {', '.join(mesh.boundaries) or 'none'}")
     return mesh.boundaries[name]

@@ -8,8 +8,10 @@ and, for every v that vanishes where T is given,
     ∫ w (c Ṫ v + k ∇T·∇v) + ∮ w h T v = ∫ w Q v + ∮ w (q + h T_fluid) v
 """
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -27,17 +29,18 @@ class SolverError(ArithmeticError):
 class ByRegion:
     """A coefficient with its own formula in each region of the mesh, so that it can jump along mesh lines."""
 
-    pieces: tuple[Callable[[Array, Array], Array], ...]
+    pieces: tuple[Callable[[Array], Array], ...]
 
 
-Coefficient = float | Callable[[Array, Array], Array] | ByRegion
+# A function takes one array of points [direction, …]. One that can take two arguments is given x and y instead.
+Coefficient = float | Callable[[Array], Array] | Callable[[Array, Array], Array] | ByRegion
 
 
 @dataclass(frozen=True)
 class Varying:
-    """Data that are any smooth function of x, y and t."""
+    """Data that are any smooth function of the points and the time."""
 
-    function: Callable[[Array, Array, float], Array]
+    function: Callable[[Array, float], Array]
 
 
 @dataclass(frozen=True)
@@ -77,17 +80,30 @@ class Conduction:
     weight: Coefficient = 1.0
 
 
-def evaluate(coefficient: Coefficient, x: Array, y: Array, regions: Indices | None = None) -> Array:
-    """Values at points, whose first axis runs over the cells of `regions`."""
+def evaluate(coefficient: Coefficient, points: Array, regions: Indices | None = None) -> Array:
+    """Values at points [direction, cell, …], whose cells lie in the `regions`."""
     if isinstance(coefficient, ByRegion):
         if regions is None:
             raise ValueError("temperatures at nodes cannot be given by region")
-        out = np.empty_like(x)
+        out = np.empty(points.shape[1:])
         for region in np.unique(regions):
-            here = regions == region
-            out[here] = coefficient.pieces[region](x[here], y[here])
+            out[regions == region] = coefficient.pieces[region](points[:, regions == region])
         return out
-    return np.broadcast_to(np.asarray(coefficient(x, y) if callable(coefficient) else coefficient, float), x.shape)
+    values: Any = coefficient
+    if callable(values):
+        values = values(*[*points, 0 * points[0]][:2]) if _takes_x_and_y(values) else values(points)
+    # On a line, a function that treats its one array as x returns that extra axis too.
+    return np.broadcast_to(np.asarray(values, float), (1, *points.shape[1:])).squeeze(0)
+
+
+def _takes_x_and_y(function: Callable[..., Array]) -> bool:
+    try:
+        inspect.signature(function).bind(0, 0)
+    except TypeError:
+        return False
+    except ValueError:  # a compiled function, which tells nothing
+        pass
+    return True
 
 
 def history_factor(history: History, t: float) -> float:

@@ -1,4 +1,4 @@
-"""Families of plane meshes, and their files."""
+"""Families of meshes, and their files."""
 
 from meshes.cells import CellType
 from meshes.families import annulus

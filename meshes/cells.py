@@ -1,4 +1,4 @@
-"""Lagrange cells of any order, numbered as Gmsh numbers them: corners, then each edge in turn, then the interior."""
+"""Lagrange cells, numbered as meshio numbers them: corners, then each edge in turn, then faces and the interior."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +10,29 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Shape = Literal["line", "triangle", "quad"]
+Shape = Literal["vertex", "line", "triangle", "quad", "tetra", "hexahedron"]
 
+_SQUARE: list[tuple[int, ...]] = [(0, 0), (1, 0), (1, 1), (0, 1)]
 _CORNERS: dict[str, list[tuple[int, ...]]] = {
+    "vertex": [()],
     "line": [(0,), (1,)],
     "triangle": [(0, 0), (1, 0), (0, 1)],
-    "quad": [(0, 0), (1, 0), (1, 1), (0, 1)],
+    "quad": _SQUARE,
+    "tetra": [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)],
+    "hexahedron": [(*corner, z) for z in (0, 1) for corner in _SQUARE],
+}
+# The corners of each side, facing outwards, in the order in which Abaqus numbers the sides.
+_FACETS: dict[str, tuple[Shape, str]] = {
+    "line": ("vertex", "0 1"),
+    "triangle": ("line", "01 12 20"),
+    "quad": ("line", "01 12 23 30"),
+    "tetra": ("triangle", "021 013 123 203"),
+    "hexahedron": ("quad", "0321 4567 0154 1265 2376 3047"),
+}
+# The corners between which each further node of a solid of second order lies.
+_MIDDLES = {
+    "tetra": "01 12 20 03 13 23",
+    "hexahedron": "01 12 23 30 45 56 67 74 04 15 26 37 07 16 05 27 02 46 06",
 }
 
 
@@ -23,35 +40,59 @@ _CORNERS: dict[str, list[tuple[int, ...]]] = {
 class CellType:
     shape: Shape
     order: int
-    serendipity: bool = False  # the eight-node quadrilateral, which has no centre node
+    serendipity: bool = False  # with no node inside a face or the cell: 8 nodes in the plane and 20 in a solid
+
+    @property
+    def dimension(self) -> int:
+        return len(_CORNERS[self.shape][0])
 
     @property
     def corners(self) -> int:
         return len(_CORNERS[self.shape])
 
     @property
+    def is_simplex(self) -> bool:
+        return self.corners == self.dimension + 1
+
+    @property
     def name(self) -> str:
         """meshio's name for it."""
-        return self.shape if self.order == 1 else f"{self.shape}{len(self.lattice)}"
+        return self.shape if len(self.lattice) == self.corners else f"{self.shape}{len(self.lattice)}"
 
     @property
     def element(self) -> str:
         """The usual name of the finite element, such as P2."""
-        return f"{'S' if self.serendipity else 'Q' if self.shape == 'quad' else 'P'}{self.order}"
+        return f"{'S' if self.serendipity else 'P' if self.is_simplex else 'Q'}{self.order}"
 
     @cached_property
     def lattice(self) -> Indices:
         """The nodes on the reference cell, in units of 1/order."""
         nodes = _lattice(self.shape, self.order)
-        return nodes[:-1] if self.serendipity else nodes
+        return nodes[(nodes == 1).sum(axis=1) < 2] if self.serendipity else nodes
+
+    @property
+    def facet(self) -> "CellType":
+        """The type of its sides."""
+        return CellType(_FACETS[self.shape][0], self.order, self.serendipity and self.dimension == 3)
 
     @cached_property
+    def facets(self) -> Indices:
+        """For each side, its nodes as a cell of that type numbers them."""
+        corners, found = np.array(_CORNERS[self.shape]), []
+        for side in _FACETS[self.shape][1].split():
+            first, *others = corners[list(map(int, side))]
+            axes = np.reshape([*others[:1], *others[1:][-1:]], (-1, self.dimension)) - first
+            found.append(self.numbers(self.order * first + self.facet.lattice @ axes.astype(np.int64)))
+        return np.array(found)
+
+    @property
     def edges(self) -> Indices:
-        """For each edge, its two ends and then the nodes between them."""
-        count, between = self.corners, self.order - 1
-        return np.array(
-            [[k, (k + 1) % count, *range(count + k * between, count + (k + 1) * between)] for k in range(count)]
-        )
+        """The `facets` of a plane cell."""
+        return self.facets
+
+    def numbers(self, places: Indices) -> Indices:
+        """The nodes at these places of the lattice."""
+        return np.asarray((places[:, None] == self.lattice).all(axis=2).argmax(axis=1))
 
     @cached_property
     def triangles(self) -> Indices:
@@ -68,7 +109,15 @@ class CellType:
 
 
 def _lattice(shape: Shape, order: int) -> Indices:
-    corners = np.array(_CORNERS[shape])
+    corners = np.array(_CORNERS[shape], np.int64)
+    if shape == "vertex" or order == 1:
+        return corners
+    if shape in _MIDDLES:
+        if order != 2:
+            raise ValueError("solid cells are of first or second order")
+        return np.array(
+            [*2 * corners, *(corners[int(ends[0])] + corners[int(ends[1])] for ends in _MIDDLES[shape].split())]
+        )
     if order <= 0:
         return corners[: int(order == 0)]
     steps = np.arange(1, order)[:, None]
@@ -79,8 +128,14 @@ def _lattice(shape: Shape, order: int) -> Indices:
     return np.concatenate([order * corners, *edges, 1 + _lattice(shape, order - (3 if shape == "triangle" else 2))])
 
 
-ELEMENTS = {
-    cell.element: cell
-    for cell in [*(CellType("triangle", p) for p in range(1, 5)), *(CellType("quad", p) for p in range(1, 7))]
-}
-SURFACE_CELLS = {cell.name: cell for cell in [*ELEMENTS.values(), CellType("quad", 2, serendipity=True)]}
+_HIGHEST_ORDERS: dict[Shape, int] = {"line": 4, "triangle": 4, "quad": 6, "tetra": 2, "hexahedron": 2}
+_LAGRANGE = [CellType(shape, order + 1) for shape, highest in _HIGHEST_ORDERS.items() for order in range(highest)]
+
+CELLS = {cell.name: cell for cell in [*_LAGRANGE, CellType("quad", 2, True), CellType("hexahedron", 2, True)]}
+
+
+def elements(dimension: int) -> dict[str, CellType]:
+    return {cell.element: cell for cell in _LAGRANGE if cell.dimension == dimension}
+
+
+ELEMENTS = elements(2)  # every name occurs in the plane

@@ -7,43 +7,55 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from meshes.cells import SURFACE_CELLS
+from meshes.formats.contents import EXODUS_ORDER
 from meshes.formats.through_meshio import quietly
 from meshes.mesh import Mesh
 from meshes.write import in_space, write_mesh
 
 SUFFIXES = {"gmsh": ".msh", "vtu": ".vtu", "xdmf": ".xdmf", "exodus": ".e", "inp": ".inp", "calculix": ".inp"}
+# CalculiX has no DC2D elements; its mechanical ones conduct heat instead.
+_FAMILIES: dict[str, dict[int | str, str]] = {
+    "inp": {1: "DC1D", 2: "DC2D", "revolved": "DCAX", 3: "DC3D"},
+    "calculix": {2: "CPS", "revolved": "CAX", 3: "C3D"},
+}
 
 
-def export(mesh: Mesh, path: Path, format: str) -> None:
+def export(mesh: Mesh, path: Path, format: str, *, revolved: bool = False) -> None:
+    """`revolved` says that a plane mesh is the (r, z) section of a body."""
     if format == "gmsh":
         write_mesh(mesh, path, binary=False)
     elif mesh.order > 2:
         raise ValueError(f"{mesh.element} cells can be exported as gmsh only")
     elif path.suffix == ".inp":
-        # CalculiX has no DC2D elements; its plane-stress ones conduct heat instead.
-        lines = _abaqus(_without_centre_nodes(mesh), "CPS" if format == "calculix" else "DC2D")
+        family = _FAMILIES[format].get("revolved" if revolved and mesh.dimension == 2 else mesh.dimension)
+        if family is None:
+            raise ValueError("CalculiX has no element for conduction along a radius; use --model axisymmetric")
+        lines = _abaqus(_without_centre_nodes(mesh), family)
         path.write_text("".join(f"{line}\n" for line in lines), encoding="ascii")
     else:
         (block,), wall = mesh.blocks, np.zeros(len(mesh.points), np.int32)
         cells, sets = [(block.cell.name, block.nodes)], {name: np.unique(e) for name, e in mesh.boundaries.items()}
+        points, width = mesh.points if mesh.dimension == 2 and format != "vtu" else in_space(mesh), block.nodes.shape[1]
         if path.suffix == ".e":
-            quietly(meshio.exodus.write, path, meshio.Mesh(mesh.points, cells, point_sets=sets))
+            cells = [(block.cell.name, block.nodes[:, np.argsort(EXODUS_ORDER.get(block.cell.name, range(width)))])]
+            quietly(meshio.exodus.write, path, meshio.Mesh(points, cells, point_sets=sets))
             return
         # These two formats keep no names, so the walls are numbered.
         for number, nodes in enumerate(sets.values(), start=1):
             wall[nodes] = number
-        points = in_space(mesh) if path.suffix == ".vtu" else mesh.points
         tagged = meshio.Mesh(points, cells, {"wall": wall}, {"region": [block.regions.astype(np.int32)]})
         quietly(tagged.write, path)
 
 
 def _without_centre_nodes(mesh: Mesh) -> Mesh:
     (block,) = mesh.blocks
-    if block.cell.name != "quad9":
+    if block.cell.is_simplex or mesh.order == 1:
         return mesh
-    eight = replace(block, cell=SURFACE_CELLS["quad8"], nodes=block.nodes[:, :8])
-    return replace(mesh, blocks=(eight,)).renumbered(np.arange(len(mesh.points)))
+    cell = replace(block.cell, serendipity=True)
+    facets = {name: nodes[:, : len(cell.facet.lattice)] for name, nodes in mesh.boundaries.items()}
+    return Mesh(
+        mesh.points, (replace(block, cell=cell, nodes=block.nodes[:, : len(cell.lattice)]),), facets
+    ).renumbered(np.arange(len(mesh.points)))
 
 
 def _abaqus(mesh: Mesh, family: str) -> Iterator[str]:
@@ -55,17 +67,22 @@ def _abaqus(mesh: Mesh, family: str) -> Iterator[str]:
 
     yield "*NODE, NSET=nodes"
     # CalculiX reads no more than 20 characters of a number.
-    yield from (f"{k}, {x:.13e}, {y:.13e}" for k, (x, y) in enumerate(mesh.points.tolist(), start=1))
+    yield from (
+        f"{k}, " + ", ".join(f"{x:.13e}" for x in point) for k, point in enumerate(mesh.points.tolist(), start=1)
+    )
     yield f"*ELEMENT, TYPE={family}{block.nodes.shape[1]}, ELSET=body"
-    yield from (", ".join(map(str, [k, *nodes])) for k, nodes in enumerate((block.nodes + 1).tolist(), start=1))
+    for k, nodes in enumerate(block.nodes[:, [0, 2, 1]] if block.cell.name == "line3" else block.nodes):
+        yield ",\n".join(listed(np.append(k, nodes)))
     for region in np.unique(block.regions) if block.regions.any() else ():
         yield f"*ELSET, ELSET=region{region}"
         yield from listed(np.flatnonzero(block.regions == region))
-    keys = mesh.edge_keys(mesh.edges).reshape(len(block.nodes), -1)
-    for name, edges in mesh.boundaries.items():
+    keys = mesh.facet_keys(mesh.facets).reshape(len(block.nodes), -1)
+    for name, facets in mesh.boundaries.items():
         yield f"*NSET, NSET={name}"
-        yield from listed(np.unique(edges))
-        on_wall = np.isin(keys, mesh.edge_keys(edges))
+        yield from listed(np.unique(facets))
+        if mesh.dimension == 1:
+            continue
+        on_wall = np.isin(keys, mesh.facet_keys(facets))
         faces = np.flatnonzero(on_wall.any(axis=0))
         for face in faces:
             yield f"*ELSET, ELSET={name}_S{face + 1}"

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from meshes.cells import Array, CellType, Mask
-from meshes.mesh import Mesh
+from meshes.mesh import Block, Mesh
 from meshes.patches import Patch, graded, sew, subdivided
 
 Size = Callable[[Array], Array]
@@ -85,16 +85,27 @@ def _wedge(radius: float, start: float, stop: float, along: Array, outward: Arra
     ]
 
 
-def rectangle(cell: CellType, radii: tuple[float, float], height: float, across: int, level: int) -> Mesh:
-    """The (r, z) section of a cylinder, with the walls "outer", "bottom" and "top", and "inner" or else "axis"."""
-    lines = [np.linspace(start, stop, (across << level) + 1) for start, stop in (radii, (0, height))]
-    walls: dict[str, Callable[[Array, Array], Mask]] = {
-        "inner" if radii[0] else "axis": lambda r, _: r == radii[0],
-        "outer": lambda r, _: r == radii[1],
-        "bottom": lambda _, z: z == 0,
-        "top": lambda _, z: z == height,
-    }
-    return sew([Patch(lambda r, z: (r, z), lines[0], lines[1])], cell).named(walls)
+def radial_line(cell: CellType, radii: Sequence[float], size: Size, level: int) -> Mesh:
+    """A line along r with a region between each two `radii`. Its ends are "outer", and "inner" or else "axis"."""
+    pieces = [graded(start, stop, size, level) for start, stop in pairwise(radii)]
+    r = subdivided(np.unique(np.concatenate(pieces)), cell.order)
+    nodes = np.arange(0, r.size - 1, cell.order)[:, None] + cell.lattice[:, 0]
+    regions = np.repeat(np.arange(len(pieces)), [lines.size - 1 for lines in pieces])
+    return Mesh(r[:, None], (Block(cell, nodes, regions),)).named(_radial_walls(radii))
+
+
+def rectangle(cell: CellType, radii: Sequence[float], size: Size, heights: Array, level: int) -> Mesh:
+    """The (r, z) section of a cylinder: the same line at each of the `heights`, between "bottom" and "top"."""
+    patches = [
+        Patch(lambda r, z: (r, z), graded(start, stop, size, level), heights, region)
+        for region, (start, stop) in enumerate(pairwise(radii))
+    ]
+    ends = {"bottom": lambda _, z: z == heights[0], "top": lambda _, z: z == heights[-1]}
+    return sew(patches, cell).named(_radial_walls(radii) | ends)
+
+
+def _radial_walls(radii: Sequence[float]) -> dict[str, Callable[..., Mask]]:
+    return {"inner" if radii[0] else "axis": lambda r, *_: r == radii[0], "outer": lambda r, *_: r == radii[-1]}
 
 
 def half_section(

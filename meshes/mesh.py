@@ -1,6 +1,6 @@
-"""A plane mesh with named boundaries."""
+"""A mesh of any dimension, with named boundaries."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -24,7 +24,7 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Points, blocks of cells of one order, and named sets of edges (their two ends first)."""
+    """Points, blocks of cells of one order, and named sets of facets: the ends, edges or faces of cells."""
 
     points: Array
     blocks: tuple[Block, ...]
@@ -43,31 +43,51 @@ class Mesh:
         return sum(len(block.nodes) for block in self.blocks)
 
     @property
-    def edges(self) -> Indices:
-        """The edges of every cell, so that one inside the body appears twice."""
-        return np.concatenate([block.nodes[:, block.cell.edges].reshape(-1, self.order + 1) for block in self.blocks])
+    def dimension(self) -> int:
+        return self.blocks[0].cell.dimension
+
+    @property
+    def facet(self) -> CellType:
+        return self.blocks[0].cell.facet
+
+    @property
+    def facets(self) -> Indices:
+        """The sides of every cell, so that one inside the body appears twice."""
+        width = len(self.facet.lattice)
+        return np.concatenate([block.nodes[:, block.cell.facets].reshape(-1, width) for block in self.blocks])
 
     @cached_property
-    def free_edges(self) -> Indices:
-        """The edges that belong to one cell only."""
-        edges = self.edges
-        _, first, counts = np.unique(self.edge_keys(edges), return_index=True, return_counts=True)
-        return np.asarray(edges[first[counts == 1]])
+    def free_facets(self) -> Indices:
+        """The sides that belong to one cell only."""
+        facets = self.facets
+        _, first, counts = np.unique(self.facet_keys(facets), return_index=True, return_counts=True)
+        return np.asarray(facets[first[counts == 1]])
+
+    def facet_keys(self, facets: Indices) -> Indices:
+        """One number for each facet, whichever way it runs. Three corners are enough to tell a face."""
+        lowest = np.sort(facets[:, : self.facet.corners], axis=1)[:, :3]
+        return np.asarray(lowest @ len(self.points) ** np.arange(lowest.shape[1])[::-1])
+
+    def facets_outside(self, names: Iterable[str]) -> Indices:
+        """The free facets that are in none of these boundaries."""
+        named = [self.facet_keys(self.boundaries[name]) for name in names if name in self.boundaries]
+        return self.free_facets[~np.isin(self.facet_keys(self.free_facets), np.concatenate([[-1], *named]))]
+
+    # The same, by their names in the plane.
+    edges, free_edges = facets, property(lambda self: self.free_facets)
+
+    def edge_keys(self, edges: Indices) -> Indices:
+        return self.facet_keys(edges)
 
     @property
     def triangles(self) -> Indices:
         return np.concatenate([block.nodes[:, block.cell.triangles].reshape(-1, 3) for block in self.blocks])
 
-    def edge_keys(self, edges: Indices) -> Indices:
-        """One number for each edge, whichever way it runs."""
-        first, second = edges[:, 0], edges[:, 1]
-        return np.asarray(np.minimum(first, second) * len(self.points) + np.maximum(first, second))
-
-    def named(self, tests: Mapping[str, Callable[[Array, Array], Mask]]) -> "Mesh":
-        """The same mesh with new boundaries: the free edges whose two ends pass a test of x and y."""
-        ends = self.points[self.free_edges[:, :2]]
-        found = {name: self.free_edges[test(ends[..., 0], ends[..., 1]).all(axis=1)] for name, test in tests.items()}
-        return replace(self, boundaries={name: edges for name, edges in found.items() if len(edges)})
+    def named(self, tests: Mapping[str, Callable[..., Mask]]) -> "Mesh":
+        """The same mesh with new boundaries: the free facets whose corners pass a test of their coordinates."""
+        corners = self.points[self.free_facets[:, : self.facet.corners]].T
+        found = {name: self.free_facets[test(*corners).all(axis=0)] for name, test in tests.items()}
+        return replace(self, boundaries={name: facets for name, facets in found.items() if len(facets)})
 
     def renumbered(self, target: Indices) -> "Mesh":
         """The mesh with each point replaced by its `target`, less the points that no cell then uses."""
@@ -76,5 +96,5 @@ class Mesh:
             used[target[block.nodes]] = True
         number = np.where(used, np.cumsum(used) - 1, -1)[target]
         blocks = tuple(replace(block, nodes=number[block.nodes]) for block in self.blocks)
-        edges = {name: number[edges] for name, edges in self.boundaries.items()}
-        return Mesh(self.points[used], blocks, {name: e[(e >= 0).all(axis=1)] for name, e in edges.items()})
+        facets = {name: number[facets] for name, facets in self.boundaries.items()}
+        return Mesh(self.points[used], blocks, {name: f[(f >= 0).all(axis=1)] for name, f in facets.items()})

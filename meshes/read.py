@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import meshio
 import numpy as np
 from defusedxml import DefusedXmlException
 
-from meshes.cells import SURFACE_CELLS, Indices
+from meshes.cells import CELLS, Indices
 from meshes.formats.contents import ContentError, Contents
 from meshes.mesh import Block, Mesh, MeshError
 from meshes.write import FIRST_REGION_TAG
@@ -63,7 +64,21 @@ def read_contents(path: Path) -> Contents:
 
 
 def read_mesh(path: Path | str) -> Mesh:
-    """A plane mesh from any known format, without its orphan nodes. Its boundaries are the file's named sets."""
+    """A mesh from any known format, without its orphan nodes. Its boundaries are the file's named sets.
+
+    Its points have a coordinate for each dimension of its cells, so lines must run along x and surfaces lie in x and y.
+    """
+    mesh = read_in_space(path)
+    extents = np.ptp(mesh.points, axis=0)
+    if (extents[mesh.dimension :] > 1e-9 * extents.max()).any():
+        raise MeshError(
+            f"{path}: its cells do not lie {'in one plane z = constant' if mesh.dimension > 1 else 'along x'}"
+        )
+    return replace(mesh, points=mesh.points[:, : mesh.dimension])
+
+
+def read_in_space(path: Path | str) -> Mesh:
+    """The same with all three coordinates, wherever it lies."""
     contents = read_contents(Path(path))
     kinds: dict[str, list[Indices]] = defaultdict(list)
     for group in contents.body:
@@ -73,37 +88,42 @@ def read_mesh(path: Path | str) -> Mesh:
         raise MeshError(
             f"{path}: it has no surface cells ({found} cells only); mesh the surface, and put it in a group"
         )
-    if unknown := [kind for kind in kinds if kind not in SURFACE_CELLS]:
-        raise MeshError(f"{path}: cannot solve on {', '.join(unknown)} cells; use plane triangles or quadrilaterals")
-    if len({SURFACE_CELLS[kind].order for kind in kinds}) > 1:
+    if unknown := [kind for kind in kinds if kind not in CELLS]:
+        raise MeshError(
+            f"{path}: cannot solve on {', '.join(unknown)} cells; use simplices, quadrilaterals or hexahedra"
+        )
+    if len({CELLS[kind].order for kind in kinds}) > 1:
         raise MeshError(f"{path}: it mixes cells of different order ({', '.join(kinds)})")
+    if len({CELLS[kind].facet for kind in kinds}) > 1:
+        raise MeshError(f"{path}: it mixes cells whose faces cannot meet ({', '.join(kinds)})")
     blocks = []
     for kind, parts in kinds.items():
         # Gmsh repeats a cell for each physical group that holds it.
         nodes = np.concatenate(parts)
-        nodes = nodes[np.sort(np.unique(np.sort(nodes[:, :4], axis=1), axis=0, return_index=True)[1])]
-        blocks.append(Block(SURFACE_CELLS[kind], nodes, np.zeros(len(nodes), np.int64)))
-    used = contents.points[np.concatenate([block.nodes.ravel() for block in blocks])]
-    if not np.isfinite(used).all() or np.ptp(used[:, 2]) > 1e-9 * np.ptp(used[:, :2]):
-        raise MeshError(f"{path}: its cells do not lie in one plane z = constant, or a coordinate is not finite")
-    mesh = Mesh(contents.points[:, :2], tuple(blocks))
-    edges = mesh.free_edges
-    named = {name: edges[np.isin(edges[:, :2], nodes).all(axis=1)] for name, nodes in contents.named_nodes.items()}
-    return Mesh(mesh.points, mesh.blocks, {k: v for k, v in named.items() if len(v)}).renumbered(
-        np.arange(len(mesh.points))
-    )
+        nodes = nodes[
+            np.sort(np.unique(np.sort(nodes[:, : CELLS[kind].corners], axis=1), axis=0, return_index=True)[1])
+        ]
+        blocks.append(Block(CELLS[kind], nodes, np.zeros(len(nodes), np.int64)))
+    mesh = Mesh(contents.points, tuple(blocks))
+    facets, corners = mesh.free_facets, mesh.free_facets[:, : mesh.facet.corners]
+    named = {name: facets[np.isin(corners, nodes).all(axis=1)] for name, nodes in contents.named_nodes.items()}
+    mesh = replace(mesh, boundaries={k: v for k, v in named.items() if len(v)}).renumbered(np.arange(len(mesh.points)))
+    if not np.isfinite(mesh.points).all():
+        raise MeshError(f"{path}: a coordinate is not finite")
+    return mesh
 
 
 def read_back(path: Path) -> Mesh:
     """A file that `write_mesh` wrote, through meshio, with its regions."""
     raw = meshio.gmsh.read(path)
-    names = {int(tag): name for name, (tag, dimension) in raw.field_data.items() if dimension == 1}
+    highest = max(cells.dim for cells in raw.cells)
+    names = {int(tag): name for name, (tag, dimension) in raw.field_data.items() if dimension == highest - 1}
     blocks = []
     boundaries: dict[str, Indices] = {}
     for cells, tags in zip(raw.cells, raw.cell_data["gmsh:physical"], strict=True):
         nodes = cells.data.astype(np.int64)
-        if cells.dim == 2:
-            blocks.append(Block(SURFACE_CELLS[cells.type], nodes, tags - FIRST_REGION_TAG))
+        if cells.dim == highest:
+            blocks.append(Block(CELLS[cells.type], nodes, tags - FIRST_REGION_TAG))
         else:
             boundaries |= {names[tag]: nodes[tags == tag] for tag in np.unique(tags)}
-    return Mesh(raw.points[:, :2], tuple(blocks), boundaries)
+    return Mesh(raw.points[:, :highest], tuple(blocks), boundaries)

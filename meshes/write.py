@@ -6,7 +6,7 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from meshes.cells import Array, CellType
+from meshes.cells import Array
 from meshes.mesh import Mesh
 
 FIRST_REGION_TAG = 10
@@ -17,11 +17,13 @@ def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
     tags = [FIRST_REGION_TAG + block.regions for block in mesh.blocks]
     regions = np.unique(np.concatenate(tags))
-    names = {f"region{tag - FIRST_REGION_TAG}" if len(regions) > 1 else "body": [tag, 2] for tag in regions}
-    for tag, (name, edges) in enumerate(mesh.boundaries.items(), start=1):
-        cells.append((CellType("line", mesh.order).name, edges))
-        tags.append(np.full(len(edges), tag))
-        names[name] = [tag, 1]
+    names = {
+        f"region{tag - FIRST_REGION_TAG}" if len(regions) > 1 else "body": [tag, mesh.dimension] for tag in regions
+    }
+    for tag, (name, facets) in enumerate(mesh.boundaries.items(), start=1):
+        cells.append((mesh.facet.name, facets))
+        tags.append(np.full(len(facets), tag))
+        names[name] = [tag, mesh.dimension - 1]
     tagged = {"gmsh:physical": tags, "gmsh:geometrical": tags}
     meshio.gmsh.write(
         path, meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names), "2.2", binary=binary
@@ -29,10 +31,15 @@ def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
 
 
 def write_fields(mesh: Mesh, fields: Mapping[str, Array], path: Path) -> None:
-    """Write nodal fields as VTU. Cells above second order are split into triangles between their nodes."""
-    cells = [(b.cell.name, b.nodes) for b in mesh.blocks] if mesh.order <= 2 else [("triangle", mesh.triangles)]
+    """Write nodal fields as VTU. Cells above second order are split into straight ones between their nodes."""
+    cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
+    if mesh.order > 2 and mesh.dimension == 2:
+        cells = [("triangle", mesh.triangles)]
+    elif mesh.order > 2:
+        chain = cells[0][1][:, [0, *range(2, mesh.order + 1), 1]]
+        cells = [("line", np.column_stack([chain[:, :-1].ravel(), chain[:, 1:].ravel()]))]
     meshio.vtu.write(path, meshio.Mesh(in_space(mesh), cells, point_data=dict(fields)), compression=None)
 
 
 def in_space(mesh: Mesh) -> Array:
-    return np.pad(mesh.points, ((0, 0), (0, 1)))
+    return np.pad(mesh.points, ((0, 0), (0, 3 - mesh.points.shape[1])))

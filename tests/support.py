@@ -34,4 +34,7 @@ def solved_levels(case, element, t, levels=3, **changes):
     problem = verify.load_case(case).problem
     meshes = [problem.mesh(ELEMENTS[element], [t], level, whole=True) for level in range(levels)]
     actual = problem.changed(**changes)
-    return [(mesh.points, actual.datum() + fem.solve(actual.model(), mesh, [t])[0].temperature) for mesh in meshes]
+    return [
+        (mesh.points, actual.datum() + fem.solve(actual.conduction(actual.usual_model), mesh, [t])[0].temperature)
+        for mesh in meshes
+    ]

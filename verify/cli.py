@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 
 _METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bdf2 or radau3; may be repeated."
 _length_scale = click.option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
+_model = click.option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
+_value_scale = click.option("--value-scale", default=1.0, help="1e6 if the files are in MPa and the case in Pa.")
+
+
+def _placed(command: Callable[..., None]) -> Callable[..., None]:
+    axis = click.option("--axis", metavar="x|y|z", help="The body's axis in the files. Default: inferred.")
+    origin = click.option("--origin", metavar="X,Y,Z", help="A point on it, in the files' unit. Default: inferred.")
+    return _model(axis(origin(_length_scale(command))))
 
 
 def _parallel(command: Callable[..., None]) -> Callable[..., None]:
@@ -36,13 +44,19 @@ def main() -> None:
 
 @main.command()
 @click.argument("cases", metavar="[CASE]...", nargs=-1)
-@click.option("--element", "elements", metavar="E", multiple=True, help="P1 to P4 or Q1 to Q6; may be repeated.")
+@click.option(
+    "--element",
+    "elements",
+    metavar="E",
+    multiple=True,
+    help="P1 to P4 or Q1 to Q6, as far as the model has them; may be repeated.",
+)
 @click.option("--levels", type=int, help="Number of meshes. Default: four, and more while inconclusive.")
 @click.option("--tolerance", type=float, help="Refine until the relative L2 error is below this.")
 @click.option("--method", "methods", metavar="M", multiple=True, help=_METHOD_HELP)
 @click.option("--combined", is_flag=True, default=None, help="With --method: refine the mesh and the step together.")
 @click.option("--mesh", "meshes", metavar="FILE", multiple=True, help="Solve on this mesh; repeat it for each level.")
-@_length_scale
+@_placed
 @_parallel
 @reporting
 def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
@@ -79,14 +93,17 @@ def init(name: str) -> None:
 
 @main.command()
 @click.argument("case")
-@click.option("--points", metavar="FILE", help="Table with columns x, y or r, phi, and t if it is not the case's.")
+@click.option("--points", metavar="FILE", help="Table with some of x, y, z or of r, phi, z; and perhaps t.")
 @click.option("--field", "fields", metavar="F", multiple=True, help="Default: temperature. May be repeated.")
-def exact(case: str, points: str | None, fields: tuple[str, ...]) -> None:
+@_placed
+@_value_scale
+def exact(case: str, points: str | None, fields: tuple[str, ...], **placement: Any) -> None:
     """Print exact values, each with a bound on its error, as CSV."""
     from verify.cases.case import load_case
     from verify.commands.exact import exact_csv
+    from verify.sources.placement.frame import Given
 
-    sys.stdout.writelines(f"{line}\n" for line in exact_csv(load_case(case), points, fields))
+    sys.stdout.writelines(f"{line}\n" for line in exact_csv(load_case(case), points, fields, Given.parse(**placement)))
 
 
 @main.command()
@@ -99,6 +116,7 @@ def exact(case: str, points: str | None, fields: tuple[str, ...]) -> None:
     "--format", metavar="F", default="gmsh", show_default=True, help="gmsh, vtu, xdmf, exodus, inp or calculix."
 )
 @click.option("--out", metavar="DIR", default="meshes", show_default=True, help="Folder for the files.")
+@_model
 def mesh(case: str, **options: Any) -> None:
     """Export a family of meshes for another solver."""
     from verify.commands.mesh import export_meshes
@@ -115,7 +133,8 @@ def mesh(case: str, **options: Any) -> None:
 )
 @click.option("--time", metavar="T|steady", help="Needed where the files leave a choice.")
 @click.option("--field", metavar="F", help="An array's name, a field such as hoop_stress, or FIELD=ARRAY.")
-@_length_scale
+@_placed
+@_value_scale
 @click.option("--time-steps", metavar="DT,DT,...", help="The files are on one mesh, with these lengths of step.")
 @reporting
 def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: Any) -> "Result":

@@ -8,6 +8,8 @@ from pydantic import Field
 from verify.exhibits import Chapter, Data
 
 Verdict = Literal["pass", "fail", "inconclusive"]
+ModelName = Literal["line", "plane", "axisymmetric", "solid"]
+AxisName = Literal["x", "y", "z"]
 Time = float | Literal["steady"]
 
 
@@ -31,6 +33,19 @@ class Level(Data):
     """The error that round-off or the digits of a file explain."""
     time_step: float | None = None
     source: str | None = None
+    spacing: dict[str, float] | None = None
+    """For a mesh that is not ours: the size of a cell in each of r, phi and z that it spans."""
+
+
+class Placement(Data):
+    """Where the body lies among a solver's coordinates."""
+
+    model: ModelName
+    axis: AxisName
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """In the unit of the files."""
+    inferred: tuple[str, ...] = ()
+    """Which of the three were not given."""
 
 
 class Cause(Data):
@@ -57,6 +72,7 @@ class Study(Data):
     expected_order: float
     observed_order: float | None
     levels: Annotated[tuple[Level, ...], Field(min_length=1)]
+    placement: Placement | None = None
     notes: tuple[str, ...] = ()
     diagnosis: tuple[Cause, ...] = ()
     resolving_power: dict[str, float | None] | None = None

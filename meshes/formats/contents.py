@@ -1,6 +1,6 @@
 """What any mesh or result file holds, and the checks that all readers share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,9 @@ LARGEST_FILE = 2 * 2**30
 MOST_NUMBERS = 100_000_000  # in one array
 
 _CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
+# Where Exodus, and for 20 nodes CalculiX's results too, keep each node of meshio's order.
+_TWENTY = [*range(12), *range(16, 20), *range(12, 16)]
+EXODUS_ORDER = {"hexahedron20": _TWENTY, "hexahedron27": [*_TWENTY, 23, 24, 25, 26, 21, 22, 20]}
 
 
 class ContentError(ValueError):
@@ -35,6 +38,9 @@ class CellGroup:
     def dimension(self) -> int:
         return {"vertex": 0, "line": 1, "triangle": 2, "quad": 2, "polygon": 2}.get(self.family, 3)
 
+    def reordered(self, orders: Mapping[str, list[int]]) -> "CellGroup":
+        return CellGroup(self.type, self.nodes[:, orders[self.type]]) if self.type in orders else self
+
     @property
     def corners(self) -> Indices:
         return self.nodes[:, : _CORNERS.get(self.family)]
@@ -47,11 +53,17 @@ class Samples:
     points: Array
     values: Array
     nodal: bool | None  # False at cell centres, and None where the file does not say
+    grids: "tuple[Contents, ...]" = ()
+    """What holds the cells that they lie in, where the file has any."""
+    angle_unit: float | None = None
+    """If the points are r, an angle and z instead: the radians in a unit of that angle."""
 
     @staticmethod
     def joined(parts: "list[Samples]") -> "Samples":
         points, values = np.concatenate([p.points for p in parts]), np.concatenate([p.values for p in parts])
-        return Samples(points, values, parts[0].nodal)
+        return Samples(
+            points, values, parts[0].nodal, tuple({id(grid): grid for p in parts for grid in p.grids}.values())
+        )
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,8 @@ class Contents:
     records: list[Record] = field(default_factory=list)
     companions: list[Path] = field(default_factory=list)
     """Other files that this one refers to."""
+    notes: list[str] = field(default_factory=list)
+    """What was inferred in reading it."""
     stamps_always: bool = False
     """Whether the format needs a time, so that a lone stamp of 0 may be only a placeholder."""
 
@@ -89,9 +103,16 @@ class Contents:
 
     @property
     def body(self) -> list[CellGroup]:
-        """The cells of the highest dimension."""
+        """The cells of the highest dimension. Lines that bend are only the outline of a body."""
         highest = max((group.dimension for group in self.cells if group.nodes.size), default=0)
-        return [group for group in self.cells if group.dimension == highest >= 2]
+        if highest == 1 and np.isfinite(self.points).all():
+            extents = np.linalg.svd(self.points - self.points.mean(axis=0), compute_uv=False)
+            highest = int(extents[1] <= 1e-4 * extents[0])
+        return [group for group in self.cells if group.dimension == highest > 0]
+
+    @property
+    def _grids(self) -> "tuple[Contents, ...]":
+        return (self,) if self.body else ()
 
     def at_nodes(self, values: Array, nodes: Indices | None = None) -> Samples:
         """Values at all nodes or at some, less those that no cell uses: solvers leave anything there."""
@@ -99,17 +120,17 @@ class Contents:
         used = np.full(len(self.points), not self.body)
         for group in self.body:
             used[group.nodes] = True
-        return Samples(self.points[nodes[used[nodes]]], _rows(values, len(nodes))[used[nodes]], nodal=True)
+        return Samples(self.points[nodes[used[nodes]]], _rows(values, len(nodes))[used[nodes]], True, self._grids)
 
     def at_centres(self, values: Array, cells: Indices | None = None) -> Samples:
         """Values of cells, in the order of `self.cells`, each at the mean of its corners."""
         if not self.body:
-            raise ContentError("it has cell values but no surface or volume cells")
+            raise ContentError("it has cell values but no cells that fill a body")
         centres = np.concatenate([self.points[group.corners].mean(axis=1) for group in self.cells])
         dimensions = np.concatenate([np.full(len(group.nodes), group.dimension) for group in self.cells])
         cells = np.arange(len(centres)) if cells is None else cells
         inside = dimensions[cells] == dimensions.max()
-        return Samples(centres[cells[inside]], _rows(values, len(cells))[inside], nodal=False)
+        return Samples(centres[cells[inside]], _rows(values, len(cells))[inside], False, self._grids)
 
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
         place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))

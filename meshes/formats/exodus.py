@@ -9,7 +9,16 @@ import numpy as np
 from scipy.io import netcdf_file
 
 from meshes.cells import Array
-from meshes.formats.contents import CellGroup, ContentError, Contents, Record, Samples, require_count, require_size
+from meshes.formats.contents import (
+    EXODUS_ORDER,
+    CellGroup,
+    ContentError,
+    Contents,
+    Record,
+    Samples,
+    require_count,
+    require_size,
+)
 
 _FAMILIES = {"TRI": "triangle", "QUA": "quad", "SHE": "quad", "HEX": "hexahedron", "WED": "wedge", "TET": "tetra"}
 _LINEAR = {"triangle": 3, "quad": 4, "hexahedron": 8, "wedge": 6, "tetra": 4, "line": 2}
@@ -24,7 +33,7 @@ def read(path: Path) -> Contents:
         blocks = sorted(int(name[7:]) for name in variables if name.startswith("connect"))
         contents = Contents(
             np.transpose(axes or _values(variables["coord"])),
-            [_cells(variables[f"connect{block}"]) for block in blocks],
+            [_cells(variables[f"connect{block}"]).reordered(EXODUS_ORDER) for block in blocks],
             stamps_always=True,
         )
         for k, name in enumerate(_names(variables.get("ns_names")), start=1):

@@ -10,6 +10,7 @@ import numpy as np
 
 from meshes.cells import Array, Indices
 from meshes.formats.contents import (
+    EXODUS_ORDER,
     CellGroup,
     ContentError,
     Contents,
@@ -55,7 +56,7 @@ def read(path: Path) -> Contents:
             contents = Contents(points)
         elif key == b"3C":
             for kind, nodes in _elements(stream, count, form).items():
-                contents.cells.append(CellGroup(kind, lookup(labels, np.array(nodes), "node")))
+                contents.cells.append(CellGroup(kind, lookup(labels, np.array(nodes), "node")).reordered(EXODUS_ORDER))
         else:
             header = stream.readline()
             entities = [stream.readline() for _ in range(min(int(header[13:18]), 100))]

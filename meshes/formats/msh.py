@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from meshio._common import num_nodes_per_cell
-from meshio.gmsh.common import _gmsh_to_meshio_type
+from meshio.gmsh.common import _gmsh_to_meshio_order, _gmsh_to_meshio_type
 
 from meshes.cells import Array, Indices
 from meshes.formats.contents import (
@@ -79,13 +79,16 @@ def read(path: Path) -> Contents:
     else:
         raise ContentError(f"it is MSH {version.decode()}; save it as version 2.2 or 4.1")
     cells = [CellGroup(kind, lookup(labels, rows[:, 1:], "node")) for kind, rows, _ in elements]
-    contents = Contents(points, cells, stamps_always=True)
+    contents = Contents(
+        points, [CellGroup(g.type, _gmsh_to_meshio_order(g.type, g.nodes)) for g in cells], stamps_always=True
+    )
+    highest = max((group.dimension for group in cells), default=0)
     for dimension, tag, name in re.findall(rb'(\d+)\s+(\d+)\s+"(.*)"', first.get("PhysicalNames", b"")):
         members = [
             group.nodes[column == int(tag)].ravel()
             for group, (_, _, columns) in zip(cells, elements, strict=True)
             for column in columns
-            if group.dimension == int(dimension) == 1
+            if group.dimension == int(dimension) == highest - 1
         ]
         if members:
             contents.named_nodes[name.decode(errors="replace")] = np.concatenate(members)
@@ -218,8 +221,10 @@ def _element_nodes(
         where = lookup(cells, labels[:alike, 0], "cell")
         for group, first in zip(contents.cells, starts, strict=False):
             mine = (where >= first) & (where < first + len(group.nodes))
-            if mine.any() and group.dimension >= 2:
+            if mine.any() and group.dimension >= min((one.dimension for one in contents.body), default=2):
                 if size > group.nodes.shape[1]:
                     raise ContentError("its element-node data are of a higher order than its cells")
                 points = contents.points[group.nodes[where[mine] - first, :size].ravel()]
-                yield Samples(points, values[:alike][mine].reshape(-1, components), nodal=True)
+                order = _gmsh_to_meshio_order(group.type, np.arange(group.nodes.shape[1])[None])[0]
+                found = values[:alike][mine].reshape(-1, size, components)[:, order[order < size]]
+                yield Samples(points, found.reshape(-1, components), True, (contents,))

@@ -19,11 +19,16 @@ _VTK_COUNTS = re.compile(
     rb"^\s*(?:POINTS|CELLS|CELL_TYPES|POINT_DATA|CELL_DATA|DIMENSIONS|\w+(?= \d+ \d+ \w))((?: +\d+)+)", re.M
 )
 
-# meshio knows few of Abaqus's plane elements.
+# meshio knows few of Abaqus's thermal and plane elements.
 abaqus_to_meshio_type.update(
     (f"{family}{size}", kind)
     for family in ("DC2D", "DCAX", "CPS", "CPE", "CAX")
     for size, kind in {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}.items()
+)
+abaqus_to_meshio_type.update(
+    (f"{family}{size}", kind)
+    for family in ("DC3D", "C3D")
+    for size, kind in {4: "tetra", 8: "hexahedron", 10: "tetra10", 20: "hexahedron20"}.items()
 )
 
 

@@ -9,23 +9,24 @@ from fem import krylov
 from fem.assembly import assemble
 from fem.shapes import shape_functions
 from meshes import annulus
-from meshes.cells import ELEMENTS, SURFACE_CELLS
+from meshes.cells import CELLS, ELEMENTS
+from meshes.extrusion import extruded
 
 
 def ring(element="Q2", level=0):
     return annulus(ELEMENTS[element], (1, 2), lambda r: 0.05 + 0.4 * (2 - r), 8, level)
 
 
-@pytest.mark.parametrize("cell", SURFACE_CELLS.values(), ids=SURFACE_CELLS)
+@pytest.mark.parametrize("cell", CELLS.values(), ids=CELLS)
 def test_shape_functions_reproduce_polynomials_of_their_order(cell):
-    def polynomial(x, y):
-        return (0.3 + x - 2 * y) ** cell.order
+    def polynomial(*points):
+        return (0.3 + along @ points) ** cell.order
 
-    points = np.random.default_rng(0).random((2, 9)) / 2
+    along, points = np.array([1, -2, 0.5])[: cell.dimension], np.random.default_rng(0).random((cell.dimension, 9)) / 2
     nodal, (values, gradients) = polynomial(*cell.lattice.T / cell.order), shape_functions(cell, points)
     np.testing.assert_allclose(nodal @ values, polynomial(*points), atol=1e-13)
-    slope = cell.order * (0.3 + points[0] - 2 * points[1]) ** (cell.order - 1)
-    np.testing.assert_allclose(np.einsum("n,ndp->dp", nodal, gradients), [slope, -2 * slope], atol=1e-12)
+    slope = cell.order * (0.3 + along @ points) ** (cell.order - 1)
+    np.testing.assert_allclose(np.einsum("n,ndp->dp", nodal, gradients), np.outer(along, slope), atol=1e-12)
 
 
 def test_stiffness_matches_scikit_fems_own_mesh_and_element():
@@ -76,3 +77,22 @@ def test_ill_posed_problems_are_refused():
         fem.solve(fem.Conduction(1.0, {"outer": fem.Flux(1.0)}), ring())
     with pytest.raises(fem.SolverError, match="no boundary named 'rim'"):
         fem.solve(fem.Conduction(1.0, {"rim": fem.Fixed()}), ring())
+
+
+def test_a_function_takes_one_array_of_points_or_else_x_and_y():
+    mesh = ring()
+    old, new = (
+        fem.Conduction(1.0, {"outer": fem.Fixed(f)}) for f in (lambda x, y: x - 2 * y, lambda p: p[0] - 2 * p[1])
+    )
+    assert np.array_equal(fem.solve(old, mesh)[0].temperature, fem.solve(new, mesh)[0].temperature)
+
+
+@pytest.mark.parametrize("element", ["P1", "P2", "Q1", "Q2"])
+def test_a_linear_field_is_exact_in_a_curved_solid(element, monkeypatch):
+    monkeypatch.setattr("fem.linear._WORTH_DISSECTING", 0)
+    mesh = extruded(ring(element), np.array([0, 0.3, 1]))
+    linear = fem.Fixed(lambda points: points[0] + 3 * points[2])
+    (solution,) = fem.solve(
+        fem.Conduction(2.0, dict.fromkeys(["inner", "outer", "bottom"], linear) | {"top": fem.Flux(6.0)}), mesh
+    )
+    np.testing.assert_allclose(solution.temperature, mesh.points @ [1, 0, 3], atol=1e-11)

@@ -27,6 +27,6 @@ def test_every_method_has_its_declared_order(method, boundaries):
 
 def test_freely_varying_data_are_integrated_to_round_off():
     """A body that is heated evenly and insulated stays uniform, at the integral of its source."""
-    model = fem.Conduction(1.0, heat_capacity=2.0, source=Varying(lambda x, y, t: np.cos(5 * t) + 0 * x))
+    model = fem.Conduction(1.0, heat_capacity=2.0, source=Varying(lambda points, t: np.cos(5 * t)))
     for t, solution in zip([0.5, 3], fem.solve(model, MESH, [0.5, 3]), strict=True):
         np.testing.assert_allclose(solution.temperature, np.sin(5 * t) / 10, atol=1e-11)

@@ -107,9 +107,12 @@ def test_stress_tensors_are_turned_into_polar_components(tmp_path):
     problem = verify.load_case("tube-stress").problem
     for level in range(3):
         mesh = problem.mesh(ELEMENTS["Q2"], [2.25], level)
-        temperature = fem.solve(problem.model(), mesh, [2.25])[0].temperature
-        (body,) = deform(Material(2e11, 0.3, 1.2e-5), mesh, [temperature])
-        xx, yy, xy, zz = (nodal_average(mesh, lambda cells, k=k, body=body: body.stress(cells)[k]) for k in range(4))
+        temperature = fem.solve(problem.conduction(problem.usual_model), mesh, [2.25])[0].temperature
+        (body,) = deform(Material(2e11, 0.3, 1.2e-5), mesh, [temperature], ("inner", "outer"))
+        xx, yy, xy, zz = (
+            nodal_average(mesh, lambda cells, k=k, body=body: body.stress(cells)[k])
+            for k in [(0, 0), (1, 1), (0, 1), (2, 2)]
+        )
         write_fields(mesh, {"T": temperature, "S": np.c_[xx, yy, zz, xy, 0 * xx, 0 * xx]}, tmp_path / f"{level}.vtu")
     for field in ("radial_stress", "hoop_stress=S", "axial_stress"):
         assert verify.check("tube-stress", tmp_path.glob("*.vtu"), order=2, time=2.25, field=field).verdict == "pass"
@@ -118,7 +121,7 @@ def test_stress_tensors_are_turned_into_polar_components(tmp_path):
 def test_unequal_refinement_ratios():
     problem = verify.load_case("tube-boiler").problem
     meshes = [annulus(ELEMENTS["P1"], (0.015, 0.019), lambda r, n=n: 0.004 / n + 0 * r, 8 * n, 0) for n in (3, 4, 9)]
-    levels = [(mesh.points, fem.solve(problem.model(), mesh)[0].temperature) for mesh in meshes]
+    levels = [(mesh.points, fem.solve(problem.conduction(problem.usual_model), mesh)[0].temperature) for mesh in meshes]
     assert verify.assert_order("tube-boiler", levels, order=2, time="steady").observed_order == pytest.approx(
         2, abs=0.06
     )
@@ -129,7 +132,7 @@ def test_a_series_refined_in_time_on_a_coarse_mesh(method, order, verdict, cli_j
     problem = verify.load_case("tube-boiler").problem
     mesh, counts = problem.mesh(ELEMENTS["Q1"], [2.25], 0), (128, 32, 64, 256)
     for count in counts:
-        state = march(assemble(problem.model(), mesh), METHODS[method], 2.25, count)
+        state = march(assemble(problem.conduction(problem.usual_model), mesh), METHODS[method], 2.25, count)
         write_fields(mesh, {"T": state}, Path(f"{count}.vtu"))
     files, steps = [f"{count}.vtu" for count in counts], ",".join(str(2.25 / count) for count in counts)
     (study,) = cli_json("check", "tube-boiler", *files, "--order", order, "--time", 2.25, "--time-steps", steps)[
@@ -148,7 +151,7 @@ def test_a_series_refined_in_time_on_a_coarse_mesh(method, order, verdict, cli_j
         (["steady_cps4_L0.frd"], ["--time", 2.25], "stamped 1"),
         (["steady_cps4_L0.frd"], ["--field", "flux"], "no field flux"),
         (["steady_cps4_L1.frd", "steady_cps4_binary_L1.frd"], [], "same mesh"),
-        (["steady_cps4_L0.frd"], ["--length-scale", 1000], "--length-scale 0.001"),
+        (["steady_cps4_L0.frd"], ["--length-scale", 1000], "1000 times as large, so try --length-scale 1"),
         (["steady_cps4_L0.frd"], ["--length-scale", 1.01], "not the case's body"),
         (["tri3_series_L0_v22.msh"], [], "no field"),
         (["absent.vtu"], [], "no such file"),
@@ -209,6 +212,7 @@ def test_meshes_that_are_refused(refusal, case_file):
     assert "straddles" in refusal("run", case_file("disc-exponent-1", hub_radius=0.33), "--mesh", "disc.msh")
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 def test_the_loop_through_calculix(cli, cli_json):
     meshes = cli("mesh", "tube-boiler", "--element", "Q1", "--levels", 3, "--format", "calculix").stdout.split()
@@ -232,7 +236,7 @@ def test_refining_in_one_direction_does_not_double_the_order(order, passes):
     for count in (8, 16, 32):
         r, phi = (grid.ravel() for grid in np.meshgrid(np.linspace(0.015, 0.019, count + 1), np.linspace(0, 0.3, 4)))
         levels.append((np.c_[r * np.cos(phi), r * np.sin(phi)], tube.temperature(r) + count**-order))
-    with contextlib.nullcontext() if passes else pytest.raises(AssertionError, match="one direction"):
+    with contextlib.nullcontext() if passes else pytest.raises(AssertionError, match=r"order is 1\.00"):
         assert verify.assert_order("tube-stress", levels, order=2, time="steady").verdict == "pass"
 
 

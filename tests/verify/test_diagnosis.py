@@ -2,17 +2,20 @@ import numpy as np
 import pytest
 
 import verify
+from meshes.formats.contents import Samples
 from tests.support import solved_levels
 from verify.diagnose.explain import explained
 from verify.judge.series import RefinementSeries
-from verify.sources.files.fields import external_field
+from verify.sources.files.fields import external_fields
+from verify.sources.placement.frame import Given
 
 
 def study_of(case, levels, t):
     problem = verify.load_case(case).problem
     series = RefinementSeries(problem, "temperature", t, 2)
-    for points, values in levels:
-        series.add(external_field(problem, "temperature", t, points, values[:, None], True))
+    results = [("", Samples(np.pad(points, ((0, 0), (0, 1))), values[:, None], True)) for points, values in levels]
+    for field in external_fields(problem, "temperature", t, results, Given())[0]:
+        series.add(field)
     return explained([series], [series.study(case, "Q1")])[0]
 
 

@@ -61,8 +61,8 @@ def test_the_closed_loop_catches_a_wrong_fluid_temperature(monkeypatch, case_fil
 
 def test_a_missing_thickness_fails(case_file, monkeypatch):
     case = verify.load_case(case_file("disc-exponent-1", times="[0.2]"))
-    model = case.problem.model()
-    monkeypatch.setattr(case.problem, "model", lambda: replace(model, weight=1.0))
+    model = case.problem.conduction(case.model)
+    monkeypatch.setattr(case.problem, "conduction", lambda _: replace(model, weight=1.0))
     assert verify.run(case, levels=3).verdict == "fail"
 
 

@@ -1,6 +1,8 @@
 import hashlib
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,18 +14,25 @@ import pytest
 
 import verify
 from meshes import read_mesh
-from meshes.cells import ELEMENTS
+from meshes.cells import ELEMENTS, elements
 from tests.support import case_text
+from verify.commands.appendices import APPENDICES
+from verify.problems.models import MODELS
 from verify.problems.tube import TubeProblem
 from verify.report import html
 
 
-@pytest.mark.parametrize("element", ELEMENTS)
-def test_every_element_has_its_declared_order(element, case_file):
+@pytest.mark.parametrize(
+    ("model", "element"),
+    [(name, element) for name in ("line", "plane", "solid") for element in elements(MODELS[name].dimension)],
+)
+def test_every_element_has_its_declared_order(model, element, case_file):
     # An early time keeps the errors of the highest orders clear of round-off.
     order = ELEMENTS[element].order
-    case = case_file("tube-insulated", flux_cos="[1.0]", times="[0.002]")
-    (study,) = verify.run(case, elements=[element], levels=4).studies
+    case = case_file("tube-insulated", flux_cos="[1.0]", times="[0.002]" if model != "solid" else "[0.1]")
+    (study,) = verify.run(
+        case, model=model, elements=[element], levels=4 if model != "solid" or order == 1 else 3
+    ).studies
     assert study.verdict == "pass"
     assert study.expected_order == order + 1
     assert study.observed_order == pytest.approx(order + 1, abs=0.15)
@@ -56,8 +65,8 @@ def test_errors_do_not_depend_on_the_temperature_scale(case_file):
 
 
 def test_a_wrong_solver_fails(cli_json, case_file, monkeypatch):
-    model = TubeProblem.model
-    monkeypatch.setattr(TubeProblem, "model", lambda self: replace(model(self), conductivity=40.04))
+    model = TubeProblem.conduction
+    monkeypatch.setattr(TubeProblem, "conduction", lambda *given: replace(model(*given), conductivity=40.04))
     assert cli_json("run", case_file(times="[inf]"), "--levels", 3)["verdict"] == "fail"
 
 
@@ -136,3 +145,61 @@ def test_what_is_left_of_a_pulse_is_not_a_failure(case_file):
 def test_a_run_without_a_report_imports_neither_matplotlib_nor_sympy():
     code = "import sys, verify; verify.run('rod-fuel'); assert not {'sympy', 'matplotlib'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("model", ["line", "axisymmetric"])
+@pytest.mark.parametrize("case", ["tube-stress", "disc-stepped", "shell-softening"])
+def test_every_model_that_the_symmetry_allows(case, model, monkeypatch):
+    monkeypatch.delitem(APPENDICES, case.partition("-")[0], raising=False)
+    result = verify.run(case, model=model)
+    assert result.verdict == "pass"
+    assert {study.placement.model for study in result.studies} == {model}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("case", ["tube-boiler", "tube-stress", "rod-fuel", "manufactured-axisymmetric"])
+def test_solids_pass(case, cli):
+    assert cli("run", case, "--model", "solid", "--element", "Q2").exit_code == 0
+
+
+def test_models_and_elements_that_do_not_fit(refusal):
+    assert "varies with the angle" in refusal("run", "tube-boiler", "--model", "axisymmetric")
+    assert "varies along the axis" in refusal("mesh", "manufactured-axisymmetric", "--model", "plane")
+    assert "no element Q3" in refusal("run", "tube-boiler", "--model", "solid", "--element", "Q3")
+    assert "did you mean solid?" in refusal("run", "tube-boiler", "--model", "solids")
+
+
+@pytest.mark.parametrize(
+    ("model", "element", "format"),
+    [
+        ("line", "P2", "gmsh"),
+        ("axisymmetric", "Q2", "inp"),
+        *(("solid", "Q2", format) for format in ("gmsh", "vtu", "xdmf", "exodus", "calculix")),
+        ("solid", "P2", "gmsh"),
+    ],
+)
+def test_exported_meshes_are_placed_and_solved_on(model, element, format, case_file, tmp_path):
+    case = case_file("tube-stress", times="[inf]", youngs_modulus=None, poisson_ratio=None, thermal_expansion=None)
+    paths = verify.export_meshes(case, tmp_path / "m", element=element, levels=2, format=format, model=model)
+    (study,) = verify.run(case, meshes=paths).studies
+    assert study.placement.model == model
+    assert study.observed_order == pytest.approx(3, abs=0.25)
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not shutil.which("gmshToFoam"), reason="OpenFOAM is not installed")
+@pytest.mark.parametrize("case", ["tube-boiler", "rod-fuel"])
+def test_a_solid_goes_into_openfoam_as_it_is(case, cli):
+    mesh = cli("mesh", case, "--model", "solid", "--levels", 2).stdout.split()[-1]
+    Path("system").mkdir()
+    schemes = "".join(f"{kind}Schemes {{}}" for kind in ("ddt", "grad", "div", "laplacian", "interpolation", "snGrad"))
+    for name, text in {"controlDict": "deltaT 1; writeInterval 1;", "fvSchemes": schemes, "fvSolution": ""}.items():
+        Path("system", name).write_text(
+            f"FoamFile {{version 2.0; format ascii; class dictionary; object {name};}} {text}"
+        )
+    foam = {"WM_PROJECT_DIR": "/usr/share/openfoam"} | os.environ | {"PWD": str(Path.cwd())}
+    subprocess.run(["gmshToFoam", mesh], env=foam, check=True, capture_output=True)
+    patches = dict(re.findall(r"(\w+)\s*\{[^}]*nFaces\s+(\d+)", Path("constant/polyMesh/boundary").read_text()))
+    assert patches.keys() - {"inner"} == {"outer", "bottom", "top"}
+    assert int(patches["top"]) == read_mesh(mesh).cell_count
+    assert "Mesh OK" in subprocess.check_output("checkMesh", env=foam, text=True)

@@ -9,12 +9,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analytic.constants import Count, Number, Positive, StrictModel
 from fem.stepping import METHODS
-from meshes.cells import ELEMENTS
+from meshes import CellType, Mesh
+from meshes.cells import ELEMENTS, elements
 from verify.cases.catalogue import CASES
 from verify.errors import InputError, blaming, suggestion
 from verify.problems import problem_type
 from verify.problems.base import Problem
-from verify.result import Input
+from verify.problems.models import MODELS, Model, model_named
+from verify.result import Input, ModelName
 from verify.text.files import PathLike
 from verify.text.keys import parse_toml, validated
 
@@ -28,6 +30,10 @@ def _element(name: str) -> str:
     if name.upper() not in ELEMENTS:
         raise ValueError(f"is {name!r}, which is not an element; choose from {', '.join(ELEMENTS)}")
     return name.upper()
+
+
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
 
 
 def _method(name: str) -> str:
@@ -47,6 +53,7 @@ class Options(StrictModel):
     tolerance: Annotated[Positive, Field(lt=1)] | None = None
     methods: Annotated[tuple[Annotated[str, AfterValidator(_method)], ...], BeforeValidator(listed)] = ()
     combined: bool = False
+    model: Annotated[ModelName, BeforeValidator(_lower)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -71,6 +78,20 @@ class Case:
     options: Options
     source: Input
 
+    @property
+    def model(self) -> Model:
+        return MODELS[self.options.model] if self.options.model else self.problem.usual_model
+
+    def cell(self, element: str) -> CellType:
+        known = elements(self.model.dimension)
+        if element not in known:
+            raise ValueError(f"a {self.model.name} model has no element {element}; choose from {', '.join(known)}")
+        return known[element]
+
+    def mesh(self, element: str, level: int, *, whole: bool = False) -> Mesh:
+        self.problem.require_model(self.model)
+        return self.problem.mesh(self.cell(element), self.times, level, whole=whole, model=self.model)
+
     def warn(self) -> None:
         for warning in self.problem.warnings():
             logging.getLogger("verify").warning("%s: %s", self.name, warning)
@@ -79,6 +100,10 @@ class Case:
         chosen = {key: value for key, value in given.items() if value not in (None, (), [])}
         if "tolerance" in chosen:
             chosen.setdefault("elements", ())  # so that the fastest is taken, whatever the case lists
+        if "model" in chosen and "elements" not in chosen:
+            # Of the case's own elements, those that this model has.
+            known = elements(model_named(chosen["model"]).dimension)
+            chosen["elements"] = [name for name in self.options.elements if name in known]
         return replace(self, options=validated(Options, self.options.model_dump() | chosen, "options"))
 
 

@@ -4,11 +4,11 @@ import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from meshes.formats.contents import Samples
 from verify.cases.case import Case, CaseLike, load_case
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
@@ -17,15 +17,19 @@ from verify.judge.norms import Field
 from verify.judge.quantities import engineering_quantities
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import judge_time_steps
+from verify.judge.views import field_view, ray_views
 from verify.problems.base import TEMPERATURE
+from verify.problems.models import MODELS, SOLID
 from verify.provenance import provenance
 from verify.report.publish import check_folder, publish
 from verify.report.sections.convergence import case_sections, files_section
 from verify.report.sections.pictures import field_section
 from verify.report.sections.problem import problem_section
 from verify.result import Result, Study
-from verify.sources.files.fields import external_field
+from verify.sources.files.fields import by_mesh, external_fields
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time
+from verify.sources.placement.frame import Given
+from verify.sources.placement.infer import statement
 from verify.text.files import PathLike, printable
 from verify.text.keys import positive
 
@@ -39,47 +43,45 @@ def check(
     order: float,
     time: float | str | None = None,
     field: str | None = None,
+    model: str | None = None,
+    axis: str | None = None,
+    origin: Sequence[float] | str | None = None,
     length_scale: float = 1.0,
-    time_steps: Sequence[float] = (),
+    value_scale: float = 1.0,
+    time_steps: Iterable[float] = (),
     out: PathLike | None = None,
 ) -> Result:
     """Judge results, one file for each mesh, against the `order` at which their error should fall.
 
-    With `time_steps`, one for each file, the files are on one mesh and the order is that in time.
+    `model`, `axis` and `origin` place the body, and are inferred unless given. With `time_steps`, one for each file,
+    the files are on one mesh and the order is that in time.
     """
-    loaded, paths = load_case(case), list(files)
-    positive(order=order, length_scale=length_scale)
+    loaded, paths, steps = load_case(case), list(files), [float(step) for step in time_steps]
+    given = Given.parse(model, axis, origin, length_scale, value_scale)
+    positive(order=order)
     if not paths:
         raise InputError("no result files were given")
-    if time_steps and len(time_steps) != len(paths):
-        raise InputError(
-            f"--time-steps lists {len(time_steps)} steps for {len(paths)} files; give one for each, in order"
-        )
+    if steps and len(steps) != len(paths):
+        raise InputError(f"--time-steps lists {len(steps)} steps for {len(paths)} files; give one for each, in order")
     check_folder(out)
     opened = [ResultFile.open(path, Wanted.parse(field)) for path in paths]
     t = choose_time(opened, loaded.times) if time is None else _time(time)
-    name, fields, notes = opened[0].field, [], []
-    _require_exact(loaded, name, t)
+    series = RefinementSeries(loaded.problem, opened[0].field, t, order, floor_name="the precision of the files")
+    _require_exact(loaded, series, given)
+    results, notes = [], list[str]()
     for file in opened:
         log.info("reading %s", file.path)
-        if file.field != name:
-            raise InputError(f"{file.path}: it holds the {file.field}, but {opened[0].path} holds the {name}")
+        if file.field != series.name:
+            raise InputError(f"{file.path}: it holds the {file.field}, but {opened[0].path} holds the {series.name}")
         samples, note = file.load(t)
-        with blaming(str(file.path)):
-            found = external_field(loaded.problem, name, t, samples.points, samples.values, samples.nodal, length_scale)
-        fields.append(replace(found, source=printable(str(file.path))))
-        notes.append(printable(note))
-    series = RefinementSeries(loaded.problem, name, t, order, floor_name="the precision of the files")
-    if time_steps:
-        judged, study = judge_time_steps(series, _by_step(fields, time_steps, t), loaded.name, [*dict.fromkeys(notes)])
-        (study,) = explained([judged], [study])
-    else:
-        study = _by_mesh(series, fields, loaded.name, list(dict.fromkeys(notes)))
-    quantities = [] if time_steps else engineering_quantities(series, study)
+        results.append((printable(str(file.path)), samples))
+        notes += map(printable, [note, *file.contents.notes])
+    study = _study(loaded, series, results, given, notes, steps)
+    quantities = [] if steps else engineering_quantities(series, study)
     sections = [
         problem_section(replace(loaded, times=(t,))),
-        files_section(series.fields, notes),
-        field_section([series], "the solver"),
+        files_section(series.fields, study.notes),
+        field_section(series.name, "the solver", field_view(series), ray_views([series])),
         *case_sections([study], quantities),
     ]
     result = Result(
@@ -102,33 +104,71 @@ def assert_order(
     order: float,
     time: float | str | None = None,
     field: str = TEMPERATURE,
+    model: str | None = None,
+    axis: str | None = None,
+    origin: Sequence[float] | None = None,
+    length_scale: float = 1.0,
+    value_scale: float = 1.0,
 ) -> Study:
     """For a test suite: raise AssertionError unless the (points, values) of three meshes or more pass.
 
-    Points have a row each, of x and y. `time` may be left out if the case has only one.
+    Points have a row each, of one, two or three coordinates, and are placed as for `check`. `time` may be left out if
+    the case has only one.
     """
     __tracebackhide__ = True
-    loaded = load_case(case)
+    loaded, given = load_case(case), Given.parse(model, axis, origin, length_scale, value_scale)
     positive(order=order)
     if time is None and len(loaded.times) > 1:
         raise InputError(f"{loaded.source.name}: the case has several times; choose one with time=")
-    t, fields = loaded.times[0] if time is None else _time(time), []
-    _require_exact(loaded, field, t)
-    for number, (points, values) in enumerate(levels):
-        with blaming(source := f"level {number}"):
-            where, what = np.asarray(points, float), np.asarray(values, float).reshape(-1, 1)
-            if where.shape not in ((len(what), 2), (len(what), 3)):
-                raise ValueError(f"{len(what)} values need points of shape ({len(what)}, 2), not {where.shape}")
-            fields.append(replace(external_field(loaded.problem, field, t, where, what, None), source=source))
-    if not fields:
+    series = RefinementSeries(loaded.problem, field, loaded.times[0] if time is None else _time(time), order)
+    _require_exact(loaded, series, given)
+    results = [
+        (f"level {number}", _samples(number, *level, field != TEMPERATURE)) for number, level in enumerate(levels)
+    ]
+    if not results:
         raise InputError("no levels were given")
-    study = _by_mesh(RefinementSeries(loaded.problem, field, t, order), fields, loaded.name, [])
+    study = _study(loaded, series, results, given, [], [])
     if study.verdict != "pass":
         rows = (f"h = {level.h:.4g}: rms error {level.errors.rms:.4g}" for level in study.levels)
-        raise AssertionError(
-            "\n".join([f"{study.verdict}: {study.reason}", *(c.explanation for c in study.diagnosis), *rows])
-        )
+        causes = (cause.explanation for cause in study.diagnosis)
+        raise AssertionError("\n".join([f"{study.verdict}: {study.reason}", *causes, *study.notes, *rows]))
     return study
+
+
+def _study(
+    case: Case,
+    series: RefinementSeries,
+    results: list[tuple[str, Samples]],
+    given: Given,
+    notes: list[str],
+    steps: list[float],
+) -> Study:
+    """Place the results, judge them, and explain the verdict."""
+    fields, placements = external_fields(case.problem, series.name, series.time, results, given)
+    series.placement = placements[min(range(len(fields)), key=lambda k: fields[k].h)]
+    caveats = case.problem.caveats(MODELS[series.placement.model])
+    notes = list(dict.fromkeys([*notes, *map(statement, placements), *caveats]))
+    if steps:
+        series, study = judge_time_steps(series, _by_step(fields, steps, series.time), case.name, notes)
+        return explained([series], [study])[0]
+    for one in by_mesh(fields):
+        with blaming(one.source or case.name):
+            series.add(one)
+    return explained([series], [series.study(case.name, "external", notes)])[0]
+
+
+def _samples(number: int, points: ArrayLike, values: ArrayLike, tensors: bool) -> Samples:
+    with blaming(f"level {number}"):
+        where, what = np.asarray(points, float), np.asarray(values, float)
+        where = where[:, None] if where.ndim == 1 else where
+        what = (
+            what.reshape(len(where), -1)
+            if tensors and what.size in (6 * len(where), 9 * len(where))
+            else what.reshape(-1, 1)
+        )
+        if where.shape not in [(len(what), dimension) for dimension in (1, 2, 3)]:
+            raise ValueError(f"{len(what)} values need points of shape ({len(what)}, 1, 2 or 3), not {where.shape}")
+    return Samples(np.pad(where, ((0, 0), (0, 3 - where.shape[1]))), what, nodal=None)
 
 
 def _time(time: float | str) -> float:
@@ -141,35 +181,12 @@ def _time(time: float | str) -> float:
     return t
 
 
-def _require_exact(case: Case, field: str, t: float) -> None:
+def _require_exact(case: Case, series: RefinementSeries, given: Given) -> None:
     """So that a fault of the case is not blamed on a result file."""
     with blaming(case.source.name):
-        case.problem.check_times([t])
-        x, y, _ = case.problem.domain.quadrature(case.problem.domain.thickness, 0)
-        case.problem.exact(field, x, y, t)
-
-
-def _by_mesh(series: RefinementSeries, fields: list[Field], case: str, notes: list[str]) -> Study:
-    fields = sorted(fields, key=lambda one: -one.h)
-    for coarse, fine in pairwise(fields):
-        if _same_mesh(coarse, fine):
-            raise InputError(
-                f"{fine.source}: it is on the same mesh as {coarse.source}; give one file for each mesh, "
-                "or --time-steps if they differ in the time step"
-            )
-    for one in fields:
-        with blaming(one.source or case):
-            series.add(one)
-    return explained([series], [series.study(case, "external", notes)])[0]
-
-
-def _same_mesh(first: Field, second: Field) -> bool:
-    def radii(one: Field) -> np.ndarray:
-        return np.quantile(np.hypot(*one.points.T), np.linspace(0, 1, 50))
-
-    return math.isclose(first.h, second.h, rel_tol=1e-4) and np.allclose(
-        radii(first), radii(second), 1e-4, 1e-6 * first.h
-    )
+        case.problem.check_times([series.time])
+        case.problem.require_model(given.model or SOLID)
+        series.exact(case.problem.domain.quadrature(case.problem.domain.thickness, 0)[0])
 
 
 def _by_step(fields: list[Field], steps: Sequence[float], t: float) -> list[Field]:

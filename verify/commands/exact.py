@@ -1,5 +1,6 @@
 """`exact`: exact values at a user's points, as CSV."""
 
+import logging
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,14 @@ from meshes.cells import Array
 from verify.cases.case import Case
 from verify.errors import InputError, blaming, suggestion
 from verify.problems.base import TEMPERATURE
-from verify.text.files import PathLike
+from verify.problems.domain import directions_spanned
+from verify.problems.models import DIRECTIONS, MODELS, SOLID, cartesian, cylindrical
+from verify.result import Placement
+from verify.sources.placement.frame import Frame, Given
+from verify.sources.placement.infer import statement
+from verify.sources.placement.points import is_inside, place_points
+from verify.text.coordinates import coordinates
+from verify.text.files import PathLike, printable
 from verify.text.table import TextTable, read_table
 
 FIELDS = (
@@ -21,50 +29,67 @@ FIELDS = (
 )
 
 
-def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str]) -> Iterator[str]:
+def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given: Given) -> Iterator[str]:
     """The lines of the table. Everything is computed before the first, so that an error leaves no half of one."""
     for name in fields:
         if name not in FIELDS:
             raise InputError(f"--field {name}: there is no such field; {suggestion(name, FIELDS)}")
-    table = read_table(points) if points else None
-    columns = _columns(table, case.problem.domain.axes) if table else case.problem.domain.sample_points()
-    lines = np.array(table.lines if table else [])
+    with blaming(case.source.name):
+        case.problem.require_model(given.model or SOLID)
+    if points:
+        columns, polar = _read(case, read_table(points), given)
+    elif given.axis or given.origin or given.length_scale != 1:
+        raise InputError("--axis, --origin and --length-scale place the points of --points, and there are none")
+    else:
+        columns = case.problem.domain.sample_points()
+        polar = np.array([columns.get(name, 0 * columns["r"]) for name in ("r", "phi", "z")])
     if "t" not in columns:
-        count = len(next(iter(columns.values())))
         columns = {name: np.tile(values, len(case.times)) for name, values in columns.items()}
-        columns["t"], lines = np.repeat(case.times, count), np.tile(lines, len(case.times))
-    first, second, _ = columns.values()
-    r, phi = (first, second) if "phi" in columns else (np.hypot(first, second), np.arctan2(second, first))
-    if table:
-        _check_rows(case, r, phi, columns["t"], table.source.name, lines)
+        columns["t"], polar = np.repeat(case.times, polar.shape[1]), np.tile(polar, len(case.times))
     with blaming(case.source.name):
         for name in dict.fromkeys(fields or [TEMPERATURE]):
-            columns[name], columns[f"{name}_error"] = case.problem.estimate(name, r, phi, columns["t"])
+            value, error = case.problem.estimate(name, polar[0], polar[1], polar[2], columns["t"])
+            error = error + (given.value_scale != 1) * np.spacing(np.abs(value))
+            columns[name], columns[f"{name}_error"] = value / given.value_scale, error / abs(given.value_scale)
     case.warn()
     yield ",".join(columns)
     for row in zip(*(column.tolist() for column in columns.values()), strict=True):
         yield ",".join(map(repr, row))
 
 
-def _columns(table: TextTable, axes: tuple[str, str]) -> dict[str, Array]:
-    found = {
-        "x": table.find("x"),
-        "y": table.find("y"),
-        "z": table.find("z"),
-        "r": table.find("r", "radius"),
-        "phi": table.find("phi", "φ"),
+def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array], Array]:
+    """The columns to repeat, and the points as r, phi and z."""
+    where, problem, source = coordinates(table, theta_is_angle=True), case.problem, table.source.name
+    own, written = where.angle_unit is not None, where.points.T * [[1], [where.angle_unit or 1], [1]]
+    columns = {
+        name: x for name, x in zip(("r", "phi", "z") if own else "xyz", written, strict=True) if name in where.columns
     }
-    pairs = [axes, ("r", "phi") if axes[0] == "x" else ("x", "y")]
-    pair = next((pair for pair in pairs if all(found[name] is not None for name in pair)), None)
-    if pair is None:
-        seen = f"it has {', '.join(table.titles)}" if table.titles else "it has no header that names each column"
-        raise InputError(
-            f"{table.source.name}: the columns {' or '.join(map(', '.join, pairs))} are needed, but {seen}"
-        )
-    columns = {name: (table.angles if name == "phi" else table.numbers)(found[name] or 0) for name in pair}
     if (time := _time_column(table)) is not None:
-        columns["t"] = table.numbers(time, times=True)
-    return columns
+        t = columns["t"] = table.numbers(time, times=True)
+        if (t < 0).any():
+            raise InputError(f"{source}: line {table.lines[int((t < 0).argmax())]}: t = {t[t < 0][0]:g} is negative")
+    with blaming(source):
+        problem.check_times(times := np.unique(columns.get("t", case.times)).tolist())
+        for direction in sorted(problem.varies - columns.keys()) if own else ():
+            raise ValueError(f"the solution varies {DIRECTIONS[direction]}, so a column {direction} is needed")
+        points = cartesian(*written) if own else written
+        frame = Frame(scale=given.length_scale) if own else place_points(problem, points, given, times[-1])
+        in_body = frame.in_body(points)
+        polar = written * [[frame.scale], [1], [frame.scale]] if own else np.array(cylindrical(in_body))
+        for k in np.flatnonzero(~is_inside(problem.domain, in_body) | (polar[0] < 0))[:1]:
+            place = f"r = {polar[0, k]:g}" if polar[0, k] < 0 else problem.domain.describe(in_body[:, [k]])
+            mend = "give points in the case's unit of length" + (
+                "" if own else ", or place them with --axis and --origin"
+            )
+            raise ValueError(
+                f"line {table.lines[k]}: the point at {place} is outside the body, {problem.domain}; {mend}"
+            )
+    spanned = {*directions_spanned(in_body, problem.domain.slack), *problem.varies}
+    model = given.model or next(model for model in MODELS.values() if spanned <= {*model.directions})
+    placement = Placement(model=model.name, axis=frame.axis, origin=frame.origin, inferred=given.inferred)
+    for note in (*where.notes, statement(placement)):
+        logging.getLogger("verify").info("%s", printable(note))
+    return columns, polar
 
 
 def _time_column(table: TextTable) -> int | None:
@@ -80,20 +105,3 @@ def _time_column(table: TextTable) -> int | None:
     if any(title[:1] in ("X", "R") for title in table.titles):
         return table.find("t")
     raise InputError(f"{table.source.name}: the column T may be a time or a temperature; name it t or temperature")
-
-
-def _check_rows(case: Case, r: Array, phi: Array, t: Array, source: str, lines: Array) -> None:
-    domain = case.problem.domain
-    x, y = r * np.cos(phi), r * np.sin(phi)
-    depth = np.min(list(domain.depths(x, y).values()), axis=0)
-    outside = np.flatnonzero((depth < -domain.slack) | (r < 0))
-    if outside.size:
-        place = f"r = {r[outside[0]]:g}" if r[outside[0]] < 0 else domain.describe(x[outside[:1]], y[outside[:1]])
-        raise InputError(
-            f"{source}: line {lines[outside[0]]}: the point at {place} is outside the body, {domain}; "
-            "give points in the case's unit of length"
-        )
-    if (t < 0).any():
-        raise InputError(f"{source}: line {lines[t < 0][0]}: t = {t[t < 0][0]:g} is negative; time starts at 0")
-    with blaming(source):
-        case.problem.check_times(np.unique(t).tolist())

@@ -4,31 +4,41 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from meshes.cells import ELEMENTS
 from meshes.export import SUFFIXES, export
 from verify.cases.case import CaseLike, load_case
 from verify.errors import InputError, blaming, suggestion
+from verify.problems.models import LINE
 from verify.report.output import check_writable, write_sealed
-from verify.sources.solver.spatial import file_stem, require_feasible
+from verify.sources.solver.spatial import file_stem, mesh_label, require_feasible
 from verify.text.files import PathLike
 
 _ALIASES = {"msh": "gmsh", "abaqus": "inp", "e": "exodus", "exo": "exodus"}
 
 
 def export_meshes(
-    case: CaseLike, out: PathLike, *, element: str | None = None, levels: int | None = None, format: str = "gmsh"
+    case: CaseLike,
+    out: PathLike,
+    *,
+    element: str | None = None,
+    levels: int | None = None,
+    format: str = "gmsh",
+    model: str | None = None,
 ) -> Sequence[Path]:
     """Write meshes of the whole body, from coarse to fine, and return their paths."""
-    loaded = load_case(case).with_options(elements=element, levels=levels)
-    element, levels = (loaded.options.elements or ("Q1",))[0], loaded.options.levels or 4
+    loaded = load_case(case).with_options(elements=element, levels=levels, model=model)
+    # Finite-volume codes need hexahedra, whatever the case lists for our own solver.
+    listed = loaded.options.elements if element or not model else ()
+    element, levels = (*listed, "P1" if loaded.model is LINE else "Q1")[0], loaded.options.levels or 4
     name = _ALIASES.get(format.lower(), format.lower())
     if name not in SUFFIXES:
         raise InputError(f"--format {format}: the format is not known; {suggestion(format, SUFFIXES)}")
     check_writable(out)
-    names = [f"{file_stem(loaded.name)}-{element}-L{level}{SUFFIXES[name]}" for level in range(levels)]
+    names = [
+        f"{file_stem(loaded.name)}-{mesh_label(loaded, element)}-L{level}{SUFFIXES[name]}" for level in range(levels)
+    ]
     with TemporaryDirectory() as scratch, blaming(loaded.source.name):
         require_feasible(loaded.with_options(levels=levels), element, whole=True)
         for level, file in enumerate(names):
-            export(loaded.problem.mesh(ELEMENTS[element], loaded.times, level, whole=True), Path(scratch, file), name)
+            export(loaded.mesh(element, level, whole=True), Path(scratch, file), name, revolved=loaded.model.revolved)
         write_sealed({path.name: path.read_bytes() for path in Path(scratch).iterdir()}, Path(out))
     return [Path(out, file) for file in names]

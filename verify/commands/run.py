@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 
-from meshes import Mesh
+from meshes import cells
 from verify.cases.case import Case, CaseLike, load_case
 from verify.cases.catalogue import CASES
 from verify.commands.appendices import APPENDICES
@@ -14,16 +14,17 @@ from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
 from verify.exhibits import Chapter, Section
 from verify.judge.quantities import engineering_quantities
+from verify.judge.views import Family, family_view, field_view, ray_views
 from verify.provenance import provenance
 from verify.report.publish import check_folder, publish
 from verify.report.sections.convergence import case_sections
-from verify.report.sections.pictures import Family, field_section, mesh_section
+from verify.report.sections.pictures import field_section, mesh_section
 from verify.report.sections.problem import problem_section
 from verify.result import Check, Finding, Quantity, Result, Study, tally, worst
+from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial, temporal
-from verify.sources.solver.user_meshes import load_family
+from verify.sources.solver.user_meshes import UserMesh, load_family
 from verify.text.files import PathLike, fingerprint
-from verify.text.keys import positive
 
 
 @dataclass
@@ -47,7 +48,10 @@ def run(
     tolerance: float | None = None,
     methods: Sequence[str] = (),
     combined: bool | None = None,
+    model: str | None = None,
     meshes: Sequence[PathLike] = (),
+    axis: str | None = None,
+    origin: Sequence[float] | str | None = None,
     length_scale: float = 1.0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -55,18 +59,21 @@ def run(
 ) -> Result:
     """Study each case, or the built-in suite if none is given. With `out`, write the report into that folder."""
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
-    loaded = _distinct([load_case(case).with_options(**options) for case in cases or CASES.titles()])
-    positive(length_scale=length_scale)
+    given = Given.parse(model, axis, origin, length_scale)
+    loaded = _distinct([load_case(case).with_options(model=model, **options) for case in cases or CASES.titles()])
+    if not cases:
+        loaded = [case for case in loaded if case.problem.varies <= {*case.model.directions}]
     if meshes and (levels or not cases):
         raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
-    if length_scale != 1 and not meshes:
-        raise InputError("--length-scale is the unit of the files given with --mesh, and there are none")
+    if (length_scale != 1 or given.axis or given.origin) and not meshes:
+        raise InputError("--axis, --origin and --length-scale place the files given with --mesh, and there are none")
     check_folder(out)
     planned = []
     for case in loaded:
         case.warn()
-        given = load_family(case.problem, meshes, length_scale, elements) if meshes else {}
-        planned += [(case, task) for task in _tasks(case, given, keep_files=out is not None)]
+        family = _family(case, meshes, given, elements) if meshes else []
+        modelled = case.with_options(model=family[-1].model.name) if family else case
+        planned += [(case, task) for task in _tasks(modelled, family, keep_files=out is not None)]
     returned = Executor(jobs, scheduler).map([task for _, task in planned])
     outcomes = [found or _lost(case, task) for (case, task), found in zip(planned, returned, strict=True)]
     studies = [study for outcome in outcomes for study in outcome.studies]
@@ -103,11 +110,28 @@ def _distinct(cases: list[Case]) -> list[Case]:
     return list(named.values())
 
 
-def _tasks(case: Case, given: dict[str, Mesh], keep_files: bool) -> list[Task[_Outcome]]:
+def _family(case: Case, paths: Sequence[PathLike], given: Given, elements: Sequence[str]) -> list[UserMesh]:
+    with blaming(case.source.name):
+        case.problem.require_model(case.model)
+    family = load_family(
+        case.problem, paths, replace(given, model=case.model if case.options.model else None), case.times[-1]
+    )
+    source, element = family[-1].source, family[-1].mesh.element
+    if {name.upper() for name in ([elements] if isinstance(elements, str) else elements)} - {element}:
+        raise InputError(f"{source}: its cells are {element}, and the element follows the mesh; drop --element")
+    return family
+
+
+def _default_element(case: Case) -> str:
+    """A tight tolerance is reached sooner by order than by cells."""
+    tolerance, known = case.options.tolerance or 1, list(cells.elements(case.model.dimension))
+    order = 2 if tolerance >= 1e-3 else 4 if tolerance >= 1e-6 else 6
+    return [name for name in known if int(name[1]) <= order][-1]
+
+
+def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[_Outcome]]:
     options = case.options
-    # A tight tolerance is reached sooner by order than by cells.
-    fastest = "Q2" if (options.tolerance or 1) >= 1e-3 else "Q4" if (options.tolerance or 1) >= 1e-6 else "Q6"
-    elements = [list(given.values())[-1].element] if given else list(dict.fromkeys(options.elements or [fastest]))
+    elements = [given[-1].mesh.element] if given else list(dict.fromkeys(options.elements or [_default_element(case)]))
     with blaming(case.source.name):
         for element in elements if not given and (options.combined or not options.methods) else ():
             spatial.require_feasible(case, element)
@@ -122,29 +146,35 @@ def _tasks(case: Case, given: dict[str, Mesh], keep_files: bool) -> list[Task[_O
     return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if case.problem.kind in APPENDICES else [])
 
 
-def _in_space(case: Case, element: str, given: dict[str, Mesh], illustrate: bool, keep_files: bool) -> _Outcome:
-    with blaming(", ".join(given) or case.source.name):
+def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool, keep_files: bool) -> _Outcome:
+    with blaming(", ".join(one.source for one in given) or case.source.name):
         solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
         studies = explained(solved.series, list(solved.studies()))
-        by_field = groupby(solved.series if illustrate else (), key=lambda series: series.name)
+        by_field = [[*some] for _, some in groupby(solved.series if illustrate else (), key=lambda one: one.name)]
         return _Outcome(
             studies=studies,
             quantities=[q for pair in zip(solved.series, studies, strict=True) for q in engineering_quantities(*pair)],
-            families=[Family.of(element, solved.meshes, case.problem.domain)],
-            pictures=[field_section(list(series), element) for _, series in by_field],
+            families=[family_view(element, solved.meshes, case.model, case.problem.domain)],
+            pictures=[
+                field_section(some[0].name, element, field_view(max(some, key=lambda one: one.time)), ray_views(some))
+                for some in by_field
+            ],
             files=solved.files | dict([spatial.field_file(solved)]) if keep_files else {},
         )
 
 
-def _in_time(case: Case, element: str, method: str, given: dict[str, Mesh]) -> _Outcome:
-    with blaming(", ".join(given) or case.source.name):
+def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> _Outcome:
+    with blaming(", ".join(one.source for one in given) or case.source.name):
         count = (case.options.levels or 3) if case.options.combined else 1
-        meshes = list(given.values()) or [spatial.through_file(case, element, level)[0] for level in range(count)]
+        meshes = [one.mesh for one in given] or [
+            spatial.through_file(case, element, level)[0] for level in range(count)
+        ]
+        placement = given[-1].placement if given else spatial.own_placement(case)
         if case.options.combined:
-            studies = temporal.refine_together(case, method, meshes, element)
+            studies = temporal.refine_together(case, method, meshes, element, placement)
         else:
-            studies = temporal.refine_time(case, method, meshes[-1], element)
-        return _Outcome(studies=studies, families=[Family.of(element, meshes, case.problem.domain)])
+            studies = temporal.refine_time(case, method, meshes[-1], element, placement)
+        return _Outcome(studies=studies, families=[family_view(element, meshes, case.model, case.problem.domain)])
 
 
 def _appendix(case: Case) -> _Outcome:

@@ -37,11 +37,11 @@ class _Evidence:
         for one in series:
             fields = one.fields[-_LEVELS:]
             chosen = [rng.permutation(len(field.values))[:_POINTS_PER_LEVEL] for field in fields]
-            self.points.append(np.concatenate([field.points[k] for field, k in zip(fields, chosen, strict=True)]))
+            self.points.append(np.hstack([field.points[:, k] for field, k in zip(fields, chosen, strict=True)]))
             values += [field.values[k] for field, k in zip(fields, chosen, strict=True)]
             levels += [np.full(k.size, level) for level, k in enumerate(chosen)]
             # Each time counts by how clearly it shows the mistake, which is against its coarser error.
-            scales.append(np.full(len(self.points[-1]), one.measurements[-2].errors["rms"] or 1.0))
+            scales.append(np.full(self.points[-1].shape[1], one.measurements[-2].errors["rms"] or 1.0))
             floors.append(one.measurements[-1].floors["rms"] / scales[-1][0])
         self.values, self.scale, self.floor = np.concatenate(values), np.concatenate(scales), max(floors)
         self.levels = [np.flatnonzero(np.concatenate(levels) == level) for level in range(_LEVELS)]

@@ -11,7 +11,7 @@ import numpy as np
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Problem
 
-Solution = Callable[[str, Array, Array, float], Array]
+Solution = Callable[[str, Array, float], Array]
 
 _SCALED_TOGETHER = {
     "flux_scale": ("flux_cos", "flux_sin"),
@@ -35,9 +35,9 @@ class Knob:
         """NaN where the setting makes the case impossible."""
         try:
             with np.errstate(all="ignore"):
-                values = self.turned(setting)(field, points[:, 0], points[:, 1], t)
+                values = self.turned(setting)(field, points, t)
         except (ValueError, ArithmeticError):
-            return np.full(len(points), np.nan)
+            return np.full(points.shape[1], np.nan)
         return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
@@ -56,18 +56,18 @@ def knobs(problem: Problem[Any], field: str, times: list[float], size: float) ->
             found.append(Knob(cause, partial(_scaled, problem, keys, _plus_one), _plus_one))
     found.sort(key=lambda knob: knob.cause.endswith("radius"))
 
-    def exact(name: str, x: Array, y: Array, t: float) -> Array:
-        return problem.exact(name, x, y, t).value
+    def exact(name: str, points: Array, t: float) -> Array:
+        return problem.exact(name, points, t).value
 
     def rotated(angle: float) -> Solution:
         cos, sin = math.cos(angle), math.sin(angle)
-        return lambda name, x, y, t: exact(name, cos * x + sin * y, cos * y - sin * x, t)
+        return lambda name, points, t: exact(name, np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) @ points, t)
 
     if field == TEMPERATURE:
         found.append(Knob("temperature_offset", lambda by: lambda *where: exact(*where) + by, unit=size))
     if finite := [t for t in times if 0 < t < math.inf]:
         found.append(
-            Knob("time_offset", lambda by: lambda name, x, y, t: exact(name, x, y, t + by), unit=min(finite) / 2)
+            Knob("time_offset", lambda by: lambda name, points, t: exact(name, points, t + by), unit=min(finite) / 2)
         )
     if problem.waves:
         found.append(Knob("rotation", rotated, unit=1 / problem.waves))
@@ -92,4 +92,4 @@ def _shifted(problem: Problem[Any], key: str, setting: float) -> Solution:
 
 def _with(problem: Problem[Any], changes: dict[str, Any]) -> Solution:
     other = problem.changed(**changes)
-    return lambda name, x, y, t: other.exact(name, x, y, t).value + (other.datum(name) - problem.datum(name))
+    return lambda name, points, t: other.exact(name, points, t).value + (other.datum(name) - problem.datum(name))

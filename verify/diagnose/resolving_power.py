@@ -18,11 +18,10 @@ def resolving_power(series: RefinementSeries, hidden: float) -> dict[str, float 
         return {}
     if series.norm == "L2":
         layer = min([problem.domain.thickness, *problem.layers(series.time).values()])
-        x, y, weights = problem.domain.quadrature(layer, problem.waves)
-        points = np.column_stack([x, y])
+        points, weights = problem.domain.quadrature(layer, problem.waves, revolved=series.fields[-1].model.revolved)
     else:
-        points = np.random.default_rng(0).permutation(series.fields[-1].points)[:_MOST_POINTS]
-        weights = np.full(len(points), 1 / len(points))
+        points = np.random.default_rng(0).permutation(series.fields[-1].points.T)[:_MOST_POINTS].T
+        weights = np.full(points.shape[1], 1 / points.shape[1])
     nominal = series.exact(points).value
     powers: dict[str, float | None] = {}
     for knob in knobs(problem, series.name, [series.time], size):

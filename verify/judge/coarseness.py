@@ -37,22 +37,11 @@ def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
     return None
 
 
-def finest_ratio(problem: Problem[Any], coarse: Array, fine: Array) -> float:
-    """The most that points have closed up in any direction: along each wall, or to their nearest neighbours."""
-
-    def spacings(points: Array) -> Array:
-        rows = (
-            _first_row(problem, points, wall, problem.domain.reach)[1] for wall in problem.domain.depths(*points[:1].T)
-        )
-        return np.array([_nearest(points), *map(_nearest, rows)])
-
-    return float((spacings(coarse) / spacings(fine)).max())
-
-
 def _nearest(points: Array) -> float:
-    distinct = np.unique(points @ [1, 1j]).view(float).reshape(-1, 2)
+    """The typical distance round the body from a point to the next; zero if they do not go round."""
+    distinct = np.unique(points[0] + 1j * points[1]).view(float).reshape(-1, 2)
     sample = distinct[:: max(len(distinct) // 5000, 1)]
-    return float(np.median(KDTree(distinct).query(sample, k=2)[0][:, 1])) if len(distinct) > 1 else 1.0
+    return float(np.median(KDTree(distinct).query(sample, k=2)[0][:, 1])) if len(distinct) > 1 else 0.0
 
 
 def _spacing(problem: Problem[Any], points: Array, wall: str, layer: float) -> tuple[float, float]:
@@ -62,12 +51,12 @@ def _spacing(problem: Problem[Any], points: Array, wall: str, layer: float) -> t
 
 
 def _first_row(problem: Problem[Any], points: Array, wall: str, layer: float) -> tuple[float, Array]:
-    depth = problem.domain.depths(*points.T)[wall]
+    depth = problem.domain.depths(points)[wall]
     order = np.argsort(depth)
     depth = depth[order]
     count = int(np.searchsorted(depth, 1e-5 * min(problem.domain.reach, 100 * layer), "right"))
     across = depth[min(count + count // 2, len(depth) - 1)]
-    if count < 2:
+    if not count:
         # Cell centres, which lie half a cell deep.
-        across, count = 2 * depth[0], max(int(np.searchsorted(depth, 1.5 * depth[0], "right")), 2)
-    return float(across), points[order[:count]]
+        across, count = 2 * depth[0], max(int(np.searchsorted(depth, 1.5 * depth[0], "right")), 1)
+    return float(across), points[:, order[:count]]

@@ -1,6 +1,6 @@
 """The error of a computed field, whichever solver it came from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +8,11 @@ import numpy as np
 from fem.cells import Cells, body_cells
 from meshes import Mesh
 from meshes.cells import Array
+from verify.judge.spacing import box_share
 from verify.problems.base import Exact
+from verify.problems.models import PLANE, Model
 
-Truth = Callable[[Array, Array], Exact]
+Truth = Callable[[Array], Exact]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,7 @@ class Field:
     """One solver's values, above the problem's datum, on one mesh at one time."""
 
     points: Array
+    """[xyz, point], in the body's frame."""
     values: Array
     h: float
     noise: float = 0.0
@@ -28,6 +31,10 @@ class Field:
     """Its values inside cells, if they are not interpolated from the nodes."""
     source: str | None = None
     time_step: float | None = None
+    model: Model = PLANE
+    """What the coordinates of the mesh are."""
+    spacing: Mapping[str, float] | None = None
+    """The size of a cell in each direction, unless the meshes are known to be refined alike in all."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,8 @@ class Measurement:
 
 
 def measure(field: Field, truth: Truth) -> Measurement:
-    """L2 is the root mean square over the area of the mesh, and H1 the same of the gradient."""
-    exact = truth(*field.points.T)
+    """L2 is the root mean square over the mesh, and H1 the same of the gradient."""
+    exact = truth(field.points)
     difference = field.values - exact.value
     errors = {"rms": rms(difference), "max": float(np.abs(difference).max())}
     yardstick = exact.value if exact.yardstick is None else exact.yardstick
@@ -58,11 +65,12 @@ def _integral_norms(field: Field, mesh: Mesh, truth: Truth) -> dict[str, tuple[f
     area = 0.0
     # The rule of the assembly samples an error just where it is smallest, so this one is finer.
     for cells in body_cells(mesh, 2 * mesh.order + 3):
-        exact = truth(*cells.x)
+        exact = truth(field.model.in_body(cells.x))
         computed = field.within(cells) if field.within else cells.value(field.values)
         pairs = {"L2": (computed - exact.value, exact.value if exact.yardstick is None else exact.yardstick)}
         if exact.gradient is not None and field.within is None:
-            pairs["H1"] = cells.gradient(field.values) - exact.gradient, exact.gradient
+            gradient = exact.gradient[list(field.model.axes)]
+            pairs["H1"] = cells.gradient(field.values) - gradient, gradient
         for norm, pair in pairs.items():
             squares[norm] = squares.get(norm, 0) + np.array([np.sum(part**2 * cells.dx) for part in pair])
         area += cells.dx.sum()
@@ -74,6 +82,7 @@ def rms(values: Array) -> float:
 
 
 def cell_size(mesh: Mesh) -> float:
-    """The square root of the mean area of a cell, counting two triangles as one cell."""
-    area = sum(cells.dx.sum() for cells in body_cells(mesh, 2))
-    return float(np.sqrt(area / sum(len(block.nodes) * (block.cell.corners - 2) / 2 for block in mesh.blocks)))
+    """The side of a square or cube of the mean size, counting two triangles or six tetrahedra as one cell."""
+    size = sum(cells.dx.sum() for cells in body_cells(mesh, 2))
+    boxes = sum(len(block.nodes) * box_share(mesh.dimension, block.cell.corners) for block in mesh.blocks)
+    return float((size / boxes) ** (1 / mesh.dimension))

@@ -9,26 +9,27 @@ from meshes.cells import Array
 from verify.judge.richardson import estimate
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
-from verify.problems.domains import angular_span
+from verify.problems.domain import angular_span
+from verify.problems.models import cartesian, cylindrical
 from verify.problems.round import RoundProblem
 from verify.result import Quantity, Study
 
 
 def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quantity]:
     problem, fields = series.problem, series.fields[::-1]
-    h = np.array([field.h for field in fields])
+    h = np.array(series.sizes.h[::-1])
     usable = len(fields) >= 3 and (np.diff(h) > 0).all() and series.measurements[-1].sizes["max"] > 0
     if not usable or series.name != TEMPERATURE or not isinstance(problem, RoundProblem):
         return []
     hottest = [int(np.abs(field.values).argmax()) for field in fields]
     peaks = [field.values[k] for field, k in zip(fields, hottest, strict=True)]
-    found = {"peak temperature rise": (peaks, _exact_peak(series, problem, fields[0].points[hottest[0]]))}
+    found = {"peak temperature rise": (peaks, _exact_peak(series, problem, fields[0].points[:, hottest[0]]))}
     flows = [_heat_flow(problem, field.points, field.values.__getitem__) for field in fields]
     if None not in flows:
         start, width = angular_span(fields[0].points)
         angles = start + width * np.linspace(0, 1, 64 * problem.waves + 257)
-        ring = _film_radius(problem) * np.column_stack([np.cos(angles), np.sin(angles)])
-        found["wall heat flow"] = flows, _heat_flow(problem, ring, lambda on_wall: series.exact(ring[on_wall]).value)
+        ring = cartesian(_film_radius(problem), angles)
+        found["wall heat flow"] = flows, _heat_flow(problem, ring, lambda on_wall: series.exact(ring[:, on_wall]).value)
     quantities = []
     for name, (values, exact) in found.items():
         noise = abs(values[0]) * series.measurements[-1].floors["rms"] / series.measurements[-1].sizes["rms"]
@@ -43,30 +44,30 @@ def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quant
 def _exact_peak(series: RefinementSeries, problem: RoundProblem[Any], near: Array) -> float:
     """Zoom in on a polar grid round the computed peak."""
     domain, steps = problem.domain, np.linspace(-1, 1, 13)
-    r, phi = float(np.hypot(*near)), float(np.arctan2(near[1], near[0]))
+    r, phi = map(float, cylindrical(near)[:2])
     depth, turn = domain.thickness / 4, np.pi / max(problem.waves, 1)
     for _ in range(6):
         radii, angles = np.meshgrid(np.clip(r + depth * steps, domain.inner, domain.outer), phi + turn * steps)
-        values = series.exact(
-            np.column_stack([(radii * np.cos(angles)).ravel(), (radii * np.sin(angles)).ravel()])
-        ).value
+        values = series.exact(cartesian(radii.ravel(), angles.ravel())).value
         best = np.abs(values).argmax()
         r, phi, depth, turn = radii.flat[best], angles.flat[best], depth / 6, turn / 6
     return float(values[best])
 
 
 def _film_radius(problem: RoundProblem[Any]) -> float:
-    return problem.domain.walls[problem.film_wall or "outer"]
+    return problem.domain.walls[problem.film_wall or "outer"][1]
 
 
 def _heat_flow(problem: RoundProblem[Any], points: Array, values_at: Callable[[Any], Array]) -> Any:
     """Through the film, for a unit length of the whole wall, by the trapezoidal rule on the points that lie on it."""
     radius, domain = _film_radius(problem), problem.domain
-    on_wall = np.abs(np.hypot(*points.T) - radius) <= min(domain.slack, 1e-4 * domain.thickness)
-    if problem.film_wall is None or on_wall.sum() < 3:
+    on_wall = np.abs(cylindrical(points)[0] - radius) <= min(domain.slack, 1e-4 * domain.thickness)
+    if problem.film_wall is None or not on_wall.any():
         return None
-    (start, width), phi = angular_span(points), np.arctan2(points[on_wall, 1], points[on_wall, 0])
+    (start, width), phi = angular_span(points), cylindrical(points[:, on_wall])[1]
     flux, position = problem.film_flux(phi, values_at(on_wall)), (phi - start + 1e-4) % (2 * np.pi)
+    if np.ptp(position) < 1e-4:
+        return None if problem.waves else float(2 * np.pi * radius * flux.mean())
     order = np.argsort(position)
     flux, position = flux[order], position[order]
     if width == 2 * np.pi:

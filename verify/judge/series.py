@@ -1,16 +1,18 @@
 """From measured fields to a judged study. Our solver and every other one come through here."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from meshes.cells import Array
-from verify.judge.coarseness import finest_ratio, stretched, unresolved
+from verify.judge.coarseness import stretched, unresolved
 from verify.judge.norms import Field, Measurement, Truth, measure
-from verify.judge.rule import NEGLIGIBLE, SHORTFALL, SUPERCONVERGENT, ErrorSequence, Judgement, judge, order_between
+from verify.judge.refinement import Refinement, refinement
+from verify.judge.rule import NEGLIGIBLE, SUPERCONVERGENT, ErrorSequence, Judgement, judge, order_between
 from verify.problems.base import Exact, Problem
-from verify.result import Level, Norms, Study, stamp, worst
+from verify.result import Level, Norms, Placement, Study, stamp, worst
 
 
 @dataclass
@@ -24,20 +26,16 @@ class RefinementSeries:
     """The order of the error in the values; that in the gradient is one less."""
     refinement: Literal["space", "time", "combined"] = "space"
     floor_name: str = "round-off"
-    systematic: bool = False
-    """Whether the meshes are known to be refined alike in all directions."""
+    placement: Placement | None = None
     fields: list[Field] = field(default_factory=list)
     measurements: list[Measurement] = field(default_factory=list)
 
     def add(self, computed: Field, truth: Truth | None = None) -> None:
         self.fields.append(computed)
-        self.measurements.append(measure(computed, truth or self.truth))
-
-    def truth(self, x: Array, y: Array) -> Exact:
-        return self.problem.exact(self.name, x, y, self.time)
+        self.measurements.append(measure(computed, truth or self.exact))
 
     def exact(self, points: Array) -> Exact:
-        return self.truth(points[:, 0], points[:, 1])
+        return self.problem.exact(self.name, points, self.time)
 
     @property
     def norm(self) -> Literal["L2", "rms"]:
@@ -46,7 +44,16 @@ class RefinementSeries:
     @property
     def steps(self) -> list[float]:
         """What the levels refine."""
-        return [f.time_step if self.refinement == "time" and f.time_step else f.h for f in self.fields]
+        return [f.time_step or 0.0 for f in self.fields] if self.refinement == "time" else self.sizes.h
+
+    @property
+    def sizes(self) -> Refinement:
+        spacings = [f.spacing for f in self.fields if f.spacing]
+        return (
+            refinement(spacings, self.problem.varies)
+            if spacings
+            else Refinement(h := [f.h for f in self.fields], h, {})
+        )
 
     def errors_in(self, norm: str) -> ErrorSequence:
         errors = [measured.errors[norm] for measured in self.measurements]
@@ -55,21 +62,17 @@ class RefinementSeries:
         return ErrorSequence(norm, expected, self.steps, errors, floors, size, self.floor_name)
 
     def judge(self) -> Judgement:
-        judgement = self._by_norms()
-        if judgement.verdict != "pass" or judgement.order is None or self.systematic or self.refinement == "time":
+        judgement, sizes = self._by_norms(self.steps), self.sizes
+        if judgement.verdict == "pass" or self.refinement == "time" or not sizes.is_uneven or len(self.fields) < 3:
             return judgement
-        # h comes from the number of points, so refining in one direction alone would double the apparent order.
-        coarse, fine = self.fields[-3], self.fields[-1]
-        excess = math.log(finest_ratio(self.problem, coarse.points, fine.points)) / math.log(coarse.h / fine.h)
-        if excess > 1.6 and judgement.order / excess < self.expected - SHORTFALL:
-            reason = (
-                f"The levels are refined mostly in one direction, where the order is {judgement.order / excess:.2f}"
-            )
-            return Judgement("inconclusive", f"{reason}; refine alike in all directions.", judgement.order)
-        return judgement
+        if judgement.verdict == "fail" == self._by_norms(sizes.slowest).verdict:
+            return judgement
+        finding = re.split(r"[;:]|\.$", judgement.reason)[0]
+        reason = f"{finding}, but the levels are refined by {sizes}; refine alike in all directions."
+        return Judgement("inconclusive", reason, judgement.order)
 
-    def _by_norms(self) -> Judgement:
-        values = self.errors_in(self.norm)
+    def _by_norms(self, steps: list[float]) -> Judgement:
+        values = replace(self.errors_in(self.norm), h=steps)
         advice = self._excuse(values)
         main = judge(values, advice)
         if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
@@ -79,7 +82,7 @@ class RefinementSeries:
         noisy = values.errors[-1] <= max(values.floors[-1], NEGLIGIBLE * values.size)
         if noisy or self.refinement != "space" or "H1" not in self.measurements[0].errors:
             return main
-        slopes = replace(self.errors_in("H1"), floors=[0] * len(self.fields))
+        slopes = replace(self.errors_in("H1"), h=steps, floors=[0] * len(self.fields))
         other = judge(slopes, advice)
         if main.verdict == other.verdict == "pass" and main.order and other.order:
             reason = (
@@ -119,6 +122,7 @@ class RefinementSeries:
             expected_order=self.expected,
             observed_order=judgement.order,
             levels=tuple(map(self._level, range(len(self.fields)))),
+            placement=self.placement,
             notes=tuple(notes),
         )
 
@@ -129,7 +133,7 @@ class RefinementSeries:
         orders = {norm: order_between(self.steps, self.errors_in(norm).errors, k) for norm in errors}
         floor = measured.floors[self.norm]
         return Level(
-            h=computed.h,
+            h=self.sizes.h[k],
             dofs=len(computed.values),
             errors=Norms(**errors),
             relative_errors=Norms(**{norm: ratio for norm, ratio in relative.items() if math.isfinite(ratio)}),
@@ -137,4 +141,5 @@ class RefinementSeries:
             floor=floor if math.isfinite(floor) else 0.0,
             time_step=computed.time_step,
             source=computed.source,
+            spacing=None if computed.spacing is None else dict(computed.spacing),
         )

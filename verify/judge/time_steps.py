@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
 from scipy.spatial import KDTree
 
 from meshes.cells import Array
@@ -28,8 +27,8 @@ def judge_time_steps(
     series.refinement, first = "time", fields[0]
     aligned = []
     for one in fields:
-        distance, where = KDTree(one.points).query(first.points)
-        if len(one.points) != len(first.points) or distance.max() > 1e-3 * first.h:
+        distance, where = KDTree(one.points.T).query(first.points.T)
+        if len(one.values) != len(first.values) or distance.max() > 1e-3 * first.h:
             raise InputError(f"{one.source}: with --time-steps it must be on the same mesh as {first.source}")
         aligned.append(replace(one, points=first.points, values=one.values[where]))
         series.add(aligned[-1])
@@ -62,7 +61,7 @@ def judge_time_steps(
 def against_zero(series: RefinementSeries) -> Truth:
     """The truth for a field that is an error already. The exact solution is only its yardstick."""
 
-    def zero(x: Array, y: Array) -> Exact:
-        return Exact(np.zeros_like(x), np.zeros_like(x), yardstick=series.truth(x, y).value)
+    def zero(points: Array) -> Exact:
+        return Exact(0 * points[0], 0 * points[0], yardstick=series.exact(points).value)
 
     return zero

@@ -17,6 +17,7 @@ from verify.literature import printed_values
 from verify.literature.examples import BIOT, RATIO, mokrski_shell, sedelnikov_rod, taler_tube, vanko_disc
 from verify.problems.base import TEMPERATURE
 from verify.problems.disc import DiscProblem
+from verify.problems.models import PLANE
 from verify.problems.rod import RodProblem
 from verify.problems.shell import ShellProblem
 from verify.problems.tube import TubeProblem
@@ -185,7 +186,9 @@ def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
 
     def wall(fluid: float) -> float:
         film = fem.Robin(problem.constants.inner_film_coefficient, fluid)
-        (solution,) = fem.solve(replace(problem.model(), boundaries={"inner": film, "outer": fem.Fixed(outer)}), mesh)
+        (solution,) = fem.solve(
+            replace(problem.conduction(PLANE), boundaries={"inner": film, "outer": fem.Fixed(outer)}), mesh
+        )
         return float(solution.temperature[mesh.boundaries["inner"]].mean())
 
     return (inner - wall(0)) / (wall(1) - wall(0))

@@ -13,7 +13,9 @@ from fem import Conduction
 from fem.cells import Cells
 from meshes import CellType, Mesh
 from meshes.cells import Array
-from verify.problems.domains import Domain
+from verify.problems.domain import Domain
+from verify.problems.meshing import MeshPlan
+from verify.problems.models import AXISYMMETRIC, DIRECTIONS, MODELS, PLANE, Model
 from verify.text.keys import checked
 
 K = TypeVar("K", bound=StrictModel)
@@ -22,7 +24,7 @@ TEMPERATURE = "temperature"
 
 @dataclass(frozen=True)
 class Exact:
-    """A field above the problem's datum, with its error and, for the temperature, its gradient [direction, …]."""
+    """A field above the problem's datum, with its error and, for the temperature, its gradient [xyz, …]."""
 
     value: Array
     error: Array
@@ -62,20 +64,46 @@ class Problem(ABC, Generic[K]):
     def datum(self, field: str = TEMPERATURE) -> float: ...
 
     @abstractmethod
-    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+    def exact(self, field: str, points: Array, t: float) -> Exact:
         """The field at points of a mesh, which may lie a little beyond a curved wall."""
 
     @abstractmethod
-    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
         """The field as users read it, datum included, at points that must lie in the body."""
 
     @abstractmethod
-    def model(self) -> Conduction:
+    def conduction(self, model: Model) -> Conduction:
         """The finite-element problem for the rise, built from the constants alone."""
 
     @abstractmethod
-    def mesh(self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False) -> Mesh:
+    def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan: ...
+
+    def mesh(
+        self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False, model: Model | None = None
+    ) -> Mesh:
         """A member of the family that suits these times. Unless `whole`, it may be a sector of symmetry."""
+        plan, one_layer = self.mesh_plan(cell, times, whole), whole and self.has_one_layer(cell)
+        return plan.build(self.domain, model or self.usual_model, cell, level, one_layer=one_layer)
+
+    def has_one_layer(self, cell: CellType) -> bool:
+        """Whether the whole meshes do. They are for other solvers, and so finite-volume codes model a plane."""
+        return cell.shape == "hexahedron" and "z" not in self.varies
+
+    @property
+    def varies(self) -> set[str]:
+        """The directions in which the solution does."""
+        return {"r", "phi"} if self.waves else {"r"}
+
+    @property
+    def usual_model(self) -> Model:
+        return AXISYMMETRIC if self.domain.height else PLANE
+
+    def require_model(self, model: Model) -> None:
+        for direction in sorted(self.varies - {*model.directions}):
+            fitting = " or ".join(name for name, other in MODELS.items() if self.varies <= {*other.directions})
+            raise ValueError(
+                f"the solution varies {DIRECTIONS[direction]}, so the model cannot be {model.name}; use {fitting}"
+            )
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -114,9 +142,13 @@ class Problem(ABC, Generic[K]):
     def fourier(self, t: float) -> float | None:
         return None
 
-    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
+    def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
         """The fields other than the temperature, for each computed temperature."""
         return {}
+
+    def caveats(self, model: Model) -> list[str]:
+        """What a solver in this model must do to be solving this problem."""
+        return []
 
     def warnings(self) -> list[str]:
         return []

@@ -11,7 +11,8 @@ from analytic import Disc
 from fem.model import ByRegion, convection
 from meshes.cells import Array
 from verify.problems.base import Exact
-from verify.problems.domains import Round
+from verify.problems.domain import Domain
+from verify.problems.models import Model, cylindrical
 from verify.problems.round import RoundProblem
 
 
@@ -19,8 +20,8 @@ class DiscProblem(RoundProblem[Disc]):
     keys = Disc
 
     @property
-    def domain(self) -> Round:
-        return Round(0.0, self.constants.edges[-1], self.constants.edges[:-1])
+    def domain(self) -> Domain:
+        return Domain(0.0, self.constants.edges[-1], self.constants.edges[:-1])
 
     def thickness(self) -> list[Callable[[Array], Array]]:
         """H(r) in the hub and in each ring."""
@@ -34,29 +35,37 @@ class DiscProblem(RoundProblem[Disc]):
             pieces.append(power(ring.step * float(pieces[-1](np.array(start))), start, ring.exponent))
         return pieces
 
-    def model(self) -> fem.Conduction:
-        def in_plane(thickness: Callable[[Array], Array]) -> Callable[[Array, Array], Array]:
-            return lambda x, y: thickness(np.hypot(x, y))
+    def conduction(self, model: Model) -> fem.Conduction:
+        def weight(thickness: Callable[[Array], Array]) -> Callable[[Array], Array]:
+            return lambda points: thickness(model.cylindrical(points)[0]) * model.weight(points)
 
         disc = self.constants
         return fem.Conduction(
             conductivity=disc.conductivity,
             heat_capacity=disc.density * disc.specific_heat,
             boundaries={"outer": convection(disc.film_coefficient, disc.fluid_temperature - disc.initial_temperature)},
-            weight=ByRegion(tuple(map(in_plane, self.thickness()))),
+            weight=ByRegion(tuple(map(weight, self.thickness()))),
         )
 
-    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
-        if x.ndim < 2:
-            return super().exact(field, x, y, t)
+    def exact(self, field: str, points: Array, t: float) -> Exact:
+        if points.ndim < 3:
+            return super().exact(field, points, t)
         # Each row is a cell. The gradient jumps at a ring's edge, and a straight side cuts a sliver off the ring next
         # door, so there the field is continued from the cell's own ring.
-        r, edges = np.hypot(x, y), np.array([0, *self.domain.interfaces, np.inf])
+        r, edges = cylindrical(points)[0], np.array([0, *self.domain.interfaces, np.inf])
         ring = np.searchsorted(edges[1:], np.median(r, axis=1, keepdims=True))
         pull = np.clip(r, edges[ring] * (1 + 1e-14), edges[ring + 1] * (1 - 1e-14)) / r
-        own = super().exact(field, pull * x, pull * y, t)
-        outward = np.sum(np.asarray(own.gradient) * [x, y], axis=0)
+        own = super().exact(field, pull * points, t)
+        outward = np.sum(np.asarray(own.gradient) * points, axis=0)
         return replace(own, value=own.value + (1 - pull) * outward)
+
+    def caveats(self, model: Model) -> list[str]:
+        if "z" not in model.directions or not self.constants.rings:
+            return []
+        return [
+            "The exact solution is that of the thin-disc equation. A model of the real profile converges to another "
+            "field; to verify a solver, model an even thickness and weight it by H."
+        ]
 
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": min(math.sqrt(self.constants.diffusivity * t) or math.inf, self.domain.outer)}

@@ -17,14 +17,16 @@ import fem
 from analytic.body import Estimate
 from analytic.constants import Finite, Positive, StrictModel, require_wall
 from fem.model import Varying
-from meshes import CellType, Mesh, families
+from meshes import CellType
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Exact, Problem
-from verify.problems.domains import AXIS, Rectangle, Round
+from verify.problems.domain import Domain
+from verify.problems.meshing import MeshPlan
+from verify.problems.models import Model, cartesian, cylindrical
 from verify.problems.symbolic import code, numeric, symbolic
 from verify.text.expression import parse
 
-Term = Callable[[Array, Array, float], Array]
+Term = Callable[[Array, float], Array]
 
 
 class Manufactured(StrictModel):
@@ -64,15 +66,16 @@ class ManufacturedProblem(Problem[Manufactured]):
 
     def __init__(self, constants: Manufactured) -> None:
         super().__init__(constants)
-        first, second, time = self.variables = tuple(map(sympy.Symbol, [*self.domain.axes, "t"]))
-        meanings = dict(zip(self.domain.axes, (first, second), strict=True))
+        self._axes = ("r", "z") if constants.height else ("x", "y")
+        first, second, time = self.variables = tuple(map(sympy.Symbol, [*self._axes, "t"]))
+        meanings = dict(zip(self._axes, (first, second), strict=True))
         if constants.geometry == "plane":
             meanings |= {"r": sympy.sqrt(first**2 + second**2), "phi": sympy.atan2(second, first)}
         self._given = parse(constants.temperature, [*meanings, "t"], "temperature")
         self._temperature = symbolic(self._given, meanings | {"t": time}, "temperature")
-        self._conductivity = symbolic(
-            parse(str(constants.conductivity), meanings, "conductivity"), meanings, "conductivity"
-        )
+        conductivity = parse(str(constants.conductivity), meanings, "conductivity")
+        self._conductivity = symbolic(conductivity, meanings, "conductivity")
+        self._radial = self._given.names | conductivity.names <= {"r", "t"}
         self.transient = bool(self._temperature.has(time))
         self.steady_only = not self.transient and self._capacity is None
         if self.transient and self._capacity is None:
@@ -86,13 +89,15 @@ class ManufacturedProblem(Problem[Manufactured]):
         return type(self), (self.constants,)  # compiled terms cannot be pickled
 
     @property
-    def domain(self) -> Round | Rectangle:
-        keys = self.constants
-        return (
-            Rectangle(keys.inner_radius, keys.outer_radius, keys.height)
-            if keys.height
-            else Round(keys.inner_radius, keys.outer_radius)
-        )
+    def domain(self) -> Domain:
+        return Domain(self.constants.inner_radius, self.constants.outer_radius, height=self.constants.height)
+
+    @property
+    def varies(self) -> set[str]:
+        return {"r", "z"} if self.constants.height else {"r"} if self._radial else {"r", "phi"}
+
+    def is_mirror(self, angle: float) -> bool:
+        return "phi" not in self.varies
 
     @property
     def _capacity(self) -> float | None:
@@ -103,7 +108,7 @@ class ManufacturedProblem(Problem[Manufactured]):
         x, y, _ = self.variables
         radial = (1, 0) if self.constants.height else (x / sympy.sqrt(x**2 + y**2), y / sympy.sqrt(x**2 + y**2))
         normals = {"inner": (-radial[0], -radial[1]), "outer": radial, "bottom": (0, -1), "top": (0, 1)}
-        return {wall: normals[wall] for wall in self.domain.depths(np.zeros(1), np.zeros(1)) if wall != AXIS}
+        return {wall: normals[wall] for wall in self.domain.walls}
 
     @cached_property
     def terms(self) -> dict[str, Any]:
@@ -123,12 +128,18 @@ class ManufacturedProblem(Problem[Manufactured]):
     @cached_property
     def _compiled(self) -> dict[str, Term]:
         slopes = {f"slope_{k}": self._temperature.diff(self.variables[k]) for k in (0, 1)}
-        return {name: numeric(term, self.variables) for name, term in (self.terms | slopes).items()}
+
+        def in_body(term: Callable[[Array, Array, float], Array]) -> Term:
+            if self.constants.height:
+                return lambda points, t: term(np.hypot(points[0], points[1]), points[2], t)
+            return lambda points, t: term(points[0], points[1], t)
+
+        return {name: in_body(numeric(term, self.variables)) for name, term in (self.terms | slopes).items()}
 
     @cached_property
     def _datum(self) -> float:
-        x, y, weights = self.domain.quadrature(self.domain.thickness, 8)
-        return float(self._compiled["temperature"](x, y, 0.0) @ weights)
+        points, weights = self.domain.quadrature(self.domain.thickness, 8, revolved=bool(self.constants.height))
+        return float(self._compiled["temperature"](points, 0.0) @ weights)
 
     def code(self, language: str) -> str:
         return code(self.terms, self.variables, language)
@@ -137,26 +148,29 @@ class ManufacturedProblem(Problem[Manufactured]):
         """The mean temperature at t = 0."""
         return self._datum
 
-    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+    def exact(self, field: str, points: Array, t: float) -> Exact:
         self._require_temperature(field)
-        value = self._compiled["temperature"](x, y, t)
+        value, (r, phi, z) = self._compiled["temperature"](points, t), cylindrical(points)
         # A term such as r²·cos 2φ has no value at the very centre, though it has a limit there.
-        near = np.where((x == 0) & (y == 0), 1e-20 * self.domain.reach, x)
-        gradient = np.array([self._compiled[f"slope_{k}"](near, y, t) for k in (0, 1)])
+        near = np.where(r == 0, cartesian(1e-20 * self.domain.reach, 0.0, z), points)
+        first, second = (self._compiled[f"slope_{k}"](near, t) for k in (0, 1))
+        gradient = cartesian(first, phi, second) if self.constants.height else np.array([first, second, 0 * r])
         if not np.isfinite(value).all():
             raise ValueError("temperature is not finite everywhere in the body")
         return Exact(value - self._datum, 1e-14 * np.abs(value), gradient)
 
-    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
         self._require_temperature(field)
-        x, y = r * np.cos(phi), r * np.sin(phi)
-        values = {"r": r, "phi": np.arctan2(y, x), "t": t} | dict(zip(self.domain.axes, (x, y), strict=True))
+        x, y, _ = cartesian(r, phi)
+        values = {"r": r, "phi": np.arctan2(y, x), "t": t, "x": x, "y": y, "z": z}
         value, rng = self._given(values) + 0 * r, np.random.default_rng(0)
         if not np.isfinite(value).all():
             raise ValueError("temperature is not finite at one of the points")
         # The user's expression may cancel in any way, so its round-off is found by disturbing every step of it.
         shaken = [
-            self._given(values | {a: values[a] + 4e-16 * r * rng.normal(size=r.shape) for a in self.domain.axes}, rng)
+            self._given(
+                values | {a: values[a] + 4e-16 * np.hypot(r, z) * rng.normal(size=r.shape) for a in self._axes}, rng
+            )
             for _ in range(12)
         ]
         return Estimate(
@@ -165,13 +179,16 @@ class ManufacturedProblem(Problem[Manufactured]):
             + 4e-16 * np.abs(value),
         )
 
-    def model(self) -> fem.Conduction:
-        def data(name: str, datum: float = 0.0) -> Callable[[Array, Array], Array] | Varying:
+    def conduction(self, model: Model) -> fem.Conduction:
+        def at_start(name: str, datum: float = 0.0) -> Callable[[Array], Array]:
+            return lambda points: self._compiled[name](model.in_body(points), 0.0) - datum
+
+        def data(name: str, datum: float = 0.0) -> Callable[[Array], Array] | Varying:
             term = self._compiled[name]
             return (
-                Varying(lambda x, y, t: term(x, y, t) - datum)
+                Varying(lambda points, t: term(model.in_body(points), t) - datum)
                 if self.transient
-                else lambda x, y: term(x, y, 0.0) - datum
+                else at_start(name, datum)
             )
 
         def condition(wall: str) -> fem.Flux | fem.Robin | fem.Fixed:
@@ -180,43 +197,35 @@ class ManufacturedProblem(Problem[Manufactured]):
             return fem.Flux(data(f"{wall}_flux")) if kind == "flux" else fem.Fixed(data("temperature", self._datum))
 
         return fem.Conduction(
-            conductivity=lambda x, y: self._compiled["conductivity"](x, y, 0.0),
+            conductivity=at_start("conductivity"),
             heat_capacity=self._capacity,
-            initial_temperature=lambda x, y: self._compiled["temperature"](x, y, 0.0) - self._datum,
+            initial_temperature=at_start("temperature", self._datum),
             source=data("source"),
             boundaries={wall: condition(wall) for wall in self._normals()},
-            weight=(lambda r, _: r) if self.constants.height else 1.0,
+            weight=model.weight,
         )
 
-    def mesh(self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False) -> Mesh:
+    def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan:
         domain, across = self.domain, 4 if cell.order == 1 else 2
-        if isinstance(domain, Rectangle):
-            return families.rectangle(cell, (domain.inner, domain.outer), domain.height, 2 * across, level)
-
-        def size(r: Array) -> Array:
-            return np.minimum(domain.thickness, r) / across
-
-        if domain.inner:
-            return families.annulus(cell, (domain.inner, domain.outer), size, 12 * across, level)
-        return families.disc(cell, (domain.outer,), size, 8 * across, level)
+        if not domain.height:
+            return MeshPlan(lambda r: np.minimum(domain.thickness, r) / across, (12 if domain.inner else 8) * across)
+        cells = across if cell.dimension == 3 else 2 * across
+        return MeshPlan(lambda r: (domain.outer - domain.inner) / cells + 0 * r, 8 * across, layers=cells)
 
     def check_times(self, times: Sequence[float]) -> None:
         super().check_times(times)
         if np.isinf(times).any() and self.transient:
             raise ValueError("times holds inf, but the temperature depends on t; remove inf")
-        x, y, _ = self.domain.quadrature(self.domain.thickness / 100, 32)
+        points, _ = self.domain.quadrature(self.domain.thickness / 100, 32)
         for t in {0.0, *times[:20]}:
             for name, term in self._compiled.items():
-                if not np.isfinite(term(x, y, t)).all():
+                if not np.isfinite(term(points, t)).all():
                     raise ValueError(f"the {name.partition('_')[0]} is not finite everywhere in the body at t = {t:g}")
             if self.constants.height and not self.constants.inner_radius:
-                slope = self._compiled["slope_0"]
-                if (
-                    not np.abs(slope(0 * x + 1e-12 * self.domain.reach, y, t)).max()
-                    <= 1e-8 * np.abs(slope(x, y, t)).max()
-                ):
+                slope, on_axis = self._compiled["slope_0"], cartesian(1e-12 * self.domain.reach, 0.0, points[2])
+                if not np.abs(slope(on_axis, t)).max() <= 1e-8 * np.abs(slope(points, t)).max():
                     raise ValueError("temperature must have no slope on the axis r = 0; write it in r^2")
-        if self._compiled["conductivity"](x, y, 0.0).min() <= 0:
+        if self._compiled["conductivity"](points, 0.0).min() <= 0:
             raise ValueError("conductivity must be positive everywhere in the body")
 
     def adjustable(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from numpy.polynomial.polynomial import polyval
 import fem
 from analytic import Rod
 from meshes.cells import Array
+from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 
 
@@ -15,18 +16,19 @@ class RodProblem(RoundProblem[Rod]):
     keys = Rod
     steady_only = True
 
-    def model(self) -> fem.Conduction:
+    def conduction(self, model: Model) -> fem.Conduction:
         rod = self.constants
 
-        def source(x: Array, y: Array) -> Array:
-            scaled, angle = np.hypot(x, y) / rod.radius, rod.lobes * np.arctan2(y, x)
+        def source(points: Array) -> Array:
+            r, phi, _ = model.cylindrical(points)
+            scaled, angle = r / rod.radius, rod.lobes * phi
             polynomials = enumerate((rod.source, *rod.source_cos[1:]))
-            return sum((polyval(scaled, terms) * np.cos(n * angle) for n, terms in polynomials if terms), 0 * x)
+            return np.asarray(sum(polyval(scaled, terms) * np.cos(n * angle) for n, terms in polynomials if terms))
 
-        def film(x: Array, y: Array) -> Array:
-            return np.asarray(rod.film_coefficient + rod.film_swing * np.cos(rod.lobes * np.arctan2(y, x)))
+        def film(points: Array) -> Array:
+            return np.asarray(rod.film_coefficient + rod.film_swing * np.cos(rod.lobes * model.cylindrical(points)[1]))
 
-        return fem.Conduction(rod.conductivity, {"outer": fem.Robin(film)}, source=source)
+        return fem.Conduction(rod.conductivity, {"outer": fem.Robin(film)}, source=source, weight=model.weight)
 
     @property
     def waves(self) -> int:

@@ -6,10 +6,12 @@ from typing import TypeVar
 import numpy as np
 
 from analytic.body import Body, Estimate
-from meshes import CellType, Mesh, families
+from meshes import CellType, families
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Exact, Problem
-from verify.problems.domains import Round
+from verify.problems.domain import Domain
+from verify.problems.meshing import MeshPlan
+from verify.problems.models import cartesian, cylindrical
 
 B = TypeVar("B", bound=Body)
 
@@ -20,21 +22,23 @@ _MOST_SHORT_TRIANGLES = 400
 
 class RoundProblem(Problem[B]):
     @property
-    def domain(self) -> Round:
-        return Round(*self.constants.radii)
+    def domain(self) -> Domain:
+        return Domain(*self.constants.radii)
 
     def datum(self, field: str = TEMPERATURE) -> float:
         return self.constants.datum if field == TEMPERATURE else 0.0
 
-    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+    def exact(self, field: str, points: Array, t: float) -> Exact:
         self._require_temperature(field)
-        r, phi = np.hypot(x, y), np.arctan2(y, x)
+        r, phi, _ = cylindrical(points)
         rise = self.constants.continued(r, phi, t)
         cos, sin = np.cos(phi), np.sin(phi)
-        gradient = np.array([cos * rise.radial - sin * rise.tangential, sin * rise.radial + cos * rise.tangential])
+        gradient = np.array(
+            [cos * rise.radial - sin * rise.tangential, sin * rise.radial + cos * rise.tangential, 0 * r]
+        )
         return Exact(rise.value, rise.error + np.finfo(float).eps * r * np.abs(rise.radial), gradient)
 
-    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
         self._require_temperature(field)
         value, error = self.constants.estimate(r, phi, t)
         # The coordinates were decimals or x and y before they became this r and φ.
@@ -57,37 +61,35 @@ class RoundProblem(Problem[B]):
         """Two neighbouring lines of symmetry, if there are any."""
         return None
 
-    def mesh(self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False) -> Mesh:
+    def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan:
         domain, coarseness = self.domain, max(cell.order / 2, 1)
         # From fifth order on, the usual cells would be at round-off after one refinement.
         stretch = 2 if cell.order > 4 else 1
         layers = {wall: min(self.layers(t).get(wall, np.inf) for t in times) for wall in domain.walls}
 
         def size(r: Array) -> Array:
-            depths = domain.depths(r, 0 * r)
+            depths = domain.depths(cartesian(r))
             graded = [layers[wall] + 0.5 * depths[wall] for wall in layers]
             return np.asarray(stretch * np.min([self._bulk_size(r), *graded], axis=0))
 
-        finest = min(size(np.array([radius]))[0] / radius for radius in domain.walls.values())
+        finest = min(size(np.array([radius]))[0] / radius for _, radius in domain.walls.values())
         # Cells about as long as they are deep, five or more to a wave, and bulging less than the first is deep.
         square = np.clip(2.5 * np.pi * (domain.outer + domain.inner) / domain.thickness, 16, 48) / (
             coarseness * stretch
         )
         bulge = 2 * np.pi / (4 * finest) ** (1 / (2 * (cell.order // 2 + 1)))
         wanted = max(square, 8 * self.waves / cell.order**0.7, bulge, 12 / stretch)
-        if cell.shape == "triangle" and cell.order > 1:
+        if cell.is_simplex and cell.order > 1:
             # These lose an order while they are much longer than the layer that they lie in is thick.
             short = 2 * np.pi * domain.outer / (8 * min(domain.thickness, *layers.values()))
             wanted = max(wanted, short if not (whole or self.waves) else min(short, _MOST_SHORT_TRIANGLES))
         around = 4 * int(np.ceil((min(wanted, _MOST_AROUND) if whole or self.waves else wanted) / 4))
         angles = families.FULL_TURN
-        if around > _WORTH_A_SECTOR and not whole:
-            angles = (self.sector() or angles) if self.waves else (0, 2 * np.pi * 16 / around)
+        # A solid costs so much more that any sector is worth having.
+        if (around > _WORTH_A_SECTOR or (cell.dimension == 3 and not self.waves)) and not whole:
+            angles = (self.sector() or angles) if self.waves else (0, min(2 * np.pi * 16 / around, np.pi / 2))
             around = max(round(around * (angles[1] - angles[0]) / (2 * np.pi)), 4)
-        if domain.inner:
-            return families.annulus(cell, (domain.inner, domain.outer), size, around, level, angles)
-        radii = (*domain.interfaces, domain.outer)
-        return families.disc(cell, radii, size, around, level, angles, self._centre_grading(cell.order))
+        return MeshPlan(size, around, angles, centre_grading=self._centre_grading(cell.order))
 
     def _bulk_size(self, r: Array) -> Array:
         """The depth of a cell at level 0, away from boundary layers."""

@@ -11,6 +11,7 @@ from analytic import Estimate, Shell
 from meshes import Mesh
 from meshes.cells import Array
 from verify.problems.base import DerivedField, Exact
+from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 from verify.problems.stress import STRESSES, computed_stresses, estimate_stress, exact_stress
 
@@ -18,31 +19,36 @@ from verify.problems.stress import STRESSES, computed_stresses, estimate_stress,
 class ShellProblem(RoundProblem[Shell]):
     keys = Shell
 
-    def model(self) -> fem.Conduction:
+    def conduction(self, model: Model) -> fem.Conduction:
         shell, datum = self.constants, self.datum()
         modulus = shell.youngs_modulus * shell.thermal_expansion / (1 - shell.poisson_ratio)
 
         def on_limit(limit: float, slope: float) -> fem.Fixed:
             return fem.Fixed(-(limit + slope * datum) / (modulus + slope), mean_gain=modulus / (modulus + slope))
 
-        def start(x: Array, y: Array) -> Array:
-            return np.asarray(polyval(np.hypot(x, y) / shell.outer_radius, shell.initial_temperature) - datum)
+        def start(points: Array) -> Array:
+            return np.asarray(
+                polyval(model.cylindrical(points)[0] / shell.outer_radius, shell.initial_temperature) - datum
+            )
 
         return fem.Conduction(
             conductivity=shell.conductivity,
             heat_capacity=shell.density * shell.specific_heat,
             boundaries={"inner": on_limit(*shell.inner_stress), "outer": on_limit(*shell.outer_stress)},
             initial_temperature=start,
+            weight=model.weight,
         )
 
-    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
-        return exact_stress(self.constants, field, x, y, t) if field in STRESSES else super().exact(field, x, y, t)
+    def exact(self, field: str, points: Array, t: float) -> Exact:
+        return exact_stress(self.constants, field, points, t) if field in STRESSES else super().exact(field, points, t)
 
-    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
         if field in ("inner_fluid_temperature", "outer_fluid_temperature"):
             fluid: Estimate = getattr(self.constants, field)(t)
             return fluid
-        return estimate_stress(self.constants, field, r, t) if field in STRESSES else super().estimate(field, r, phi, t)
+        return (
+            estimate_stress(self.constants, field, r, t) if field in STRESSES else super().estimate(field, r, phi, z, t)
+        )
 
     def layers(self, t: float) -> dict[str, float]:
         shell = self.constants
@@ -64,8 +70,8 @@ class ShellProblem(RoundProblem[Shell]):
         }
         return {"radius_ratio": shell.outer_radius / shell.inner_radius} | slopes
 
-    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
-        return computed_stresses(self.constants, mesh, temperatures)
+    def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
+        return computed_stresses(self.constants, model, mesh, temperatures)
 
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.constants.outer_radius**2

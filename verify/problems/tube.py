@@ -12,6 +12,7 @@ from meshes import Mesh
 from meshes.cells import Array
 from verify.problems import stress
 from verify.problems.base import TEMPERATURE, DerivedField, Exact
+from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 
 
@@ -22,35 +23,36 @@ class TubeProblem(RoundProblem[Tube]):
     def fields(self) -> tuple[str, ...]:
         return (TEMPERATURE, *stress.STRESSES) if self.constants.youngs_modulus and not self.waves else (TEMPERATURE,)
 
-    def exact(self, field: str, x: Array, y: Array, t: float) -> Exact:
+    def exact(self, field: str, points: Array, t: float) -> Exact:
         if field in stress.STRESSES:
-            return stress.exact_stress(self.constants, field, x, y, t)
-        return super().exact(field, x, y, t)
+            return stress.exact_stress(self.constants, field, points, t)
+        return super().exact(field, points, t)
 
-    def estimate(self, field: str, r: Array, phi: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
         if field in stress.STRESSES:
             return stress.estimate_stress(self.constants, field, r, t)
-        return super().estimate(field, r, phi, t)
+        return super().estimate(field, r, phi, z, t)
 
-    def derived(self, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
-        return stress.computed_stresses(self.constants, mesh, temperatures)
+    def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
+        return stress.computed_stresses(self.constants, model, mesh, temperatures)
 
     def warnings(self) -> list[str]:
         if self.constants.youngs_modulus and self.waves:
             return ["Stresses are not studied, because exact ones are known for a uniform flux only."]
         return []
 
-    def model(self) -> fem.Conduction:
+    def conduction(self, model: Model) -> fem.Conduction:
         tube = self.constants
 
-        def flux(x: Array, y: Array) -> Array:
-            phi = np.arctan2(y, x)
+        def flux(points: Array) -> Array:
+            _, phi, _ = model.cylindrical(points)
             return sum((q * np.cos(n * phi) + s * np.sin(n * phi) for n, q, s in tube.harmonics), 0 * phi)
 
         return fem.Conduction(
             conductivity=tube.conductivity,
             heat_capacity=tube.density * tube.specific_heat,
             boundaries={"inner": convection(tube.film_coefficient), "outer": fem.Flux(flux, tube.flux_history)},
+            weight=model.weight,
         )
 
     @property

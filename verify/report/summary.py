@@ -27,7 +27,8 @@ def subject(study: Study) -> str:
 
 
 def solver(study: Study) -> str:
-    return study.element + (f", {study.method} ({study.refinement})" if study.method else "")
+    model = study.placement.model if study.placement and study.placement.model != "plane" else ""
+    return f"{study.element} {model}".strip() + (f", {study.method} ({study.refinement})" if study.method else "")
 
 
 def verdict_tables(result: Result) -> list[Table]:

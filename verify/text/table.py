@@ -13,7 +13,11 @@ from verify.text.files import PathLike, read_text
 
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_UNIT = re.compile(r"\s*[(\[](.*)[)\]]\s*$|\s+(?:/|in)\s+(\S+)$")
+_UNIT = re.compile(
+    r"\s*[(\[](.*)[)\]]\s*$|\s+(?:/|in)\s+(\S+)$"
+    r"|(?<=\w)(?:\s*/\s*|[_ ])"
+    r"((?i:[mcµu]?m|in|ft|m?s|sec|rad|radians?|deg|degrees?|(?:deg|°|º)?[CKF]|[kMG]?Pa|psi|[°º]))$"
+)
 # A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
 _COMMENT = re.compile(r"\s*(%|//|!|#(?!N/A|[A-Z/0]+[!?]))")
 _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "−": "-"})
@@ -37,7 +41,7 @@ class TextTable:
 
     def unit(self, column: int) -> str:
         found = _UNIT.search(self.titles[column]) if self.titles else None
-        return (found[1] or found[2] or "").strip() if found else ""
+        return (found[1] or found[2] or found[3] or "").strip() if found else ""
 
     def find(self, *names: str) -> int | None:
         """The column that has the first of these names to occur."""
@@ -47,14 +51,6 @@ class TextTable:
             if name in self.names:
                 return self.names.index(name)
         return None
-
-    def angles(self, column: int) -> Array:
-        """In radians, unless the title says degrees."""
-        return (
-            np.radians(self.numbers(column))
-            if self.unit(column).lower().startswith(("deg", "°"))
-            else self.numbers(column)
-        )
 
     def holds_numbers(self, column: int) -> bool:
         """Whether it is meant to, even if they are misspelt: such a column must be refused, not passed over."""
@@ -82,6 +78,7 @@ def read_table(path: PathLike) -> TextTable:
     text, source = read_text(path)
     lines = (text if text.isascii() else text.translate(_TYPOGRAPHY)).split("\n")
     first, separator = _first_row(lines, source.name)
+    first += _has_times_for_titles(lines, first, separator)
     numbers = [k for k in range(first, len(lines)) if not _ignored(lines[k])]
     try:
         rows = _split([lines[k] for k in numbers], separator)
@@ -100,6 +97,15 @@ def read_table(path: PathLike) -> TextTable:
     columns = [tuple(map(str.strip, column)) for column in zip(*rows, strict=True)]
     comma = _decimal_comma(columns, separator, source.name) if "," in text else False
     return TextTable(source, titles, columns, [k + 1 for k in numbers], comma)
+
+
+def _has_times_for_titles(lines: list[str], first: int, separator: str) -> bool:
+    """As in the header r, 0.5, 1, 2."""
+    return _split([lines[first]], separator)[0][0].strip().lower().split(" ")[0] in (
+        "r",
+        "x",
+        "radius",
+    ) and first + 1 < len(lines)
 
 
 def _ignored(line: str) -> bool:
@@ -160,7 +166,9 @@ def _header(preamble: list[str], separator: str, row: list[str]) -> list[str]:
             delimited = way == 0 and separator != _WHITESPACE
             if len(titles) < 2 or not (len(titles) == _filled(row) or (delimited and len(titles) <= len(row))):
                 continue
-            if not units and all(re.fullmatch(r"[(\[].*[)\]]|m|mm|s|K|°?C|rad|deg|-|", title) for title in titles):
+            if not units and all(
+                re.fullmatch(r"[(\[].*[)\]]|m|mm|s|K|[°º]?C|rad|deg|[°º]|-|", title) for title in titles
+            ):
                 units = [f" ({title.strip('()[]')})" if title else "" for title in titles]
                 break
             return [title + unit for title, unit in zip(titles, units + [""] * len(titles), strict=False)]

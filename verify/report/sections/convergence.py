@@ -11,8 +11,13 @@ _NORMS = ("L2", "H1", "rms", "max")
 
 
 def files_section(fields: Sequence[Field], notes: Sequence[str]) -> Section:
-    rows = [[level, one.source, len(one.values), one.h, one.noise] for level, one in enumerate(fields)]
-    files = table("Result files", ["Level", "File", "Points", ("h", ".4g"), ("Precision floor", ".1e")], rows)
+    directions = list(fields[-1].spacing or ())
+    rows = [
+        [level, one.source, len(one.values), *map((one.spacing or {}).get, directions), one.noise]
+        for level, one in enumerate(fields)
+    ]
+    sizes = ((f"Spacing in {direction}", ".4g") for direction in directions)
+    files = table("Result files", ["Level", "File", "Points", *sizes, ("Precision floor", ".1e")], rows)
     return Section(title="Results under test", paragraphs=tuple(dict.fromkeys(notes)), tables=(files,))
 
 

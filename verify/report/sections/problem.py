@@ -24,7 +24,7 @@ _STATEMENTS = {
     "disc": (
         "A solid disc with insulated faces, flat in the hub and of thickness H ∝ rᵉ in each ring, is heated through "
         "its rim. The exact solution extends that of V. I. Vanko (1961) to any rings and steps, and is evaluated by "
-        "inverting its Laplace transform. The finite-element model is plane, weighted by H.",
+        "inverting its Laplace transform. The finite-element model is weighted by H.",
         r"\dfrac{\partial T}{\partial t} = \dfrac{\kappa}{r H}\,\dfrac{\partial}{\partial r}"
         r"\left(r H\, \dfrac{\partial T}{\partial r}\right),\qquad T = T_\mathrm{initial} \quad \mathrm{at}\ t = 0",
         r"k\,\dfrac{\partial T}{\partial r} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{at}\ r = R,"

@@ -1,55 +1,202 @@
-"""From another solver's values to a field that can be measured like our own."""
+"""From another solver's samples to fields that can be measured like our own."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 
-from meshes.cells import Array
+from meshes.cells import Array, Indices
+from meshes.formats.contents import Samples
+from verify.errors import InputError, blaming
 from verify.judge.norms import Field, rms
+from verify.judge.spacing import Cloud, Spacing, spacings_by_points
 from verify.problems.base import Problem
+from verify.problems.models import cartesian, cylindrical
 from verify.problems.stress import polar_component
-from verify.sources.files.body import distinct, point_spacing, require_body
+from verify.result import Placement
 from verify.sources.files.precision import rounding
+from verify.sources.placement.chords import chords, on_chords
+from verify.sources.placement.frame import Frame, Given
+from verify.sources.placement.infer import Placed, Shape, place
 
 MOST_POINTS = 10_000_000
 _MARGIN = 3  # an error this many times the rounding shifts an order by less than 0.1
+_SAMPLE = 20_000
 
 
-def external_field(
-    problem: Problem[Any],
-    name: str,
-    t: float,
-    points: Array,
-    values: Array,
-    nodal: bool | None,
-    length_scale: float = 1,
-) -> Field:
-    """`points` are [point, xy…] in the file's unit of length, and `values` are [point, component]."""
-    if not 3 <= len(points) <= MOST_POINTS:
-        raise ValueError(f"it has {len(points):,} values; from 3 to {MOST_POINTS:,} can be checked")
-    for what, array in (("coordinates", points), ("values", values)):
+@dataclass(frozen=True, eq=False)
+class _Level:
+    source: str
+    samples: Samples
+
+    @cached_property
+    def some(self) -> Indices:
+        count = len(self.samples.points)
+        return np.arange(count) if count <= _SAMPLE else np.random.default_rng(0).integers(count, size=_SAMPLE)
+
+    @cached_property
+    def points(self) -> Array:
+        r, angle, z = columns = self.samples.points.T
+        return columns if self.samples.angle_unit is None else cartesian(r, self.samples.angle_unit * angle, z)
+
+    @cached_property
+    def cells(self) -> tuple[Array, list[Indices], int] | None:
+        """The corners [xyz, corner] of the cells, their numbers in each cell, and the cells' dimension."""
+        grids = self.samples.grids
+        if not grids:
+            return None
+        starts = np.cumsum([0, *(len(grid.points) for grid in grids)])
+        groups = [
+            g.corners + start for grid, start in zip(grids, starts, strict=False) for g in grid.body if g.nodes.size
+        ]
+        used = np.zeros(starts[-1], bool)
+        for group in groups:
+            used[group] = True
+        corners, number = np.concatenate([grid.points for grid in grids])[used].T, np.cumsum(used) - 1
+        return corners, [number[group] for group in groups], grids[0].body[0].dimension
+
+    def steps(self, finer: Sequence["_Level"] = ()) -> Array:
+        """The rounding of each coordinate at `some` points, as a length: of x, y and z, or of r, r·φ and z."""
+        unit = self.samples.angle_unit
+        # The centre of a cell has the digits of its corners.
+        columns = [
+            one.cells[0] if one.cells and not one.samples.nodal else one.samples.points.T for one in (self, *finer)
+        ]
+        columns = [some[:, :: max(some.shape[1] // 200_000, 1)] for some in columns]
+        found = [
+            rounding(columns[0][k], [x for one in columns for x in (one[k : k + 1] if unit else one)]) for k in range(3)
+        ]
+        steps = np.array([[step.max() if self.cells and not self.samples.nodal else rms(step)] for step in found])
+        return steps if unit is None else steps * [[1], [unit * np.abs(columns[0][0]).max()], [1]]
+
+    @cached_property
+    def shape(self) -> Shape:
+        """The body is tested on the corners, where the values are in the cells."""
+        blur, own = float(np.linalg.norm(self.steps())), self.samples.angle_unit is not None
+        if self.cells and not self.samples.nodal:
+            return Shape(self.cells[0], True, blur)
+        return Shape(self.points, self.samples.nodal, blur, own)
+
+
+def external_fields(
+    problem: Problem[Any], name: str, t: float, results: Sequence[tuple[str, Samples]], given: Given
+) -> tuple[list[Field], list[Placement]]:
+    """A field and its placement for each named result, in the same order."""
+    levels, placed = [_Level(source, samples) for source, samples in results], {}
+    by_size, hint = sorted(levels, key=lambda level: -len(level.samples.points)), None
+    # The finest mesh shows the body best, so its placement is tried first on the others.
+    for level in by_size:
+        with blaming(level.source):
+            _require_numbers(level.samples)
+            placed[level] = _place(problem, name, t, level, given, hint)
+            hint = hint or placed[level].fit.frame
+    _refuse_polygons(by_size[:2], placed)
+    fields = [
+        _field(problem, name, t, level, placed[level], given, by_size[: by_size.index(level)]) for level in levels
+    ]
+    sized = zip(fields, _spacings(problem, levels, placed, fields), strict=True)
+    return [replace(field, spacing=s, h=geometric_mean(s.values())) for field, s in sized], [
+        placed[k].record for k in levels
+    ]
+
+
+def by_mesh(fields: Sequence[Field]) -> list[Field]:
+    """From coarse to fine."""
+
+    def radii(one: Field) -> Array:
+        return np.quantile(cylindrical(one.points)[0], np.linspace(0, 1, 50))
+
+    ordered = sorted(fields, key=lambda one: -one.h)
+    for coarse, fine in pairwise(ordered):
+        if abs(coarse.h / fine.h - 1) < 1e-4 and np.allclose(radii(coarse), radii(fine), 1e-4, 1e-6 * fine.h):
+            raise InputError(
+                f"{fine.source}: it is on the same mesh as {coarse.source}; give one file for each mesh, "
+                "or --time-steps if they differ in the time step"
+            )
+    return ordered
+
+
+def _require_numbers(samples: Samples) -> None:
+    if not 2 <= len(samples.points) <= MOST_POINTS:
+        raise ValueError(f"it has {len(samples.points):,} values; from 2 to {MOST_POINTS:,} can be checked")
+    for what, array in (("coordinates", samples.points), ("values", samples.values)):
         if bad := int((~np.isfinite(array)).any(axis=1).sum()):
             raise ValueError(f"{bad:,} of its {len(array):,} {what} are NaN or infinite")
-    if np.abs(values).max() > 1e150:
+    if np.abs(samples.values).max() > 1e150:
         raise ValueError("its values are beyond 1e150; the solver has blown up")
-    plane = points[:, :2] * length_scale
-    some = slice(None, None, max(len(points) // 20_000, 1))
-    spacings = [rounding(values[some].ravel()), *(length_scale * rounding(axis) for axis in points[some, :2].T)]
-    blur = float(np.hypot(spacings[1].max(), spacings[2].max())) / 2
-    require_body(problem.domain, plane, nodal, blur)
-    scalar = values[:, 0] if values.shape[1] == 1 else polar_component(name, _tensor(values), plane.T)
-    kept, unique = distinct(plane, scalar)
-    exact = problem.exact(name, plane[some, 0], plane[some, 1], t)
-    slope = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
+
+
+def _place(problem: Problem[Any], name: str, t: float, level: _Level, given: Given, hint: Frame | None) -> Placed:
+    def outcome(frame: Frame) -> Array:
+        points, values = frame.in_body(level.points[:, level.some]), level.samples.values[level.some]
+        exact = problem.exact(name, points, t).value
+        return (
+            exact
+            if values.shape[1] == 1
+            else np.array([exact, given.value_scale * _scalar(name, values, frame, points)])
+        )
+
+    return place(problem, level.shape, given, outcome, hint)
+
+
+def _scalar(name: str, values: Array, frame: Frame, points: Array) -> Array:
+    return values[:, 0] if values.shape[1] == 1 else polar_component(name, frame.tensor_in_body(values), points)
+
+
+def _refuse_polygons(finest: Sequence[_Level], placed: Mapping[_Level, Placed]) -> None:
+    """The middles of straight sides lie on chords too, but on new ones at each level."""
+    found = [chords(fit.domain, fit.points, fit.tolerance) for fit in (placed[level].fit for level in finest)]
+    if len(found) == 2 and found[0][0] == found[1][0] and found[0][1] > found[1][1]:
+        raise InputError(f"{finest[0].source}: {on_chords(found[0][0])}")
+
+
+def _field(
+    problem: Problem[Any], name: str, t: float, level: _Level, placed: Placed, given: Given, finer: Sequence[_Level]
+) -> Field:
+    frame, some = placed.fit.frame, level.some
+    points = frame.in_body(level.points)
+    values = given.value_scale * _scalar(name, level.samples.values, frame, points)
+    kept = _distinct(points, values)
+    with blaming(level.source):
+        exact = problem.exact(name, points[:, some], t)
+    slopes = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
+    if level.shape.own and exact.gradient is not None:
+        radial = np.sum(exact.gradient * cartesian(1.0, cylindrical(points[:, some])[1]), axis=0)
+        slopes = np.array(
+            [radial, np.sqrt(np.maximum(np.sum(exact.gradient[:2] ** 2, axis=0) - radial**2, 0)), exact.gradient[2]]
+        )
+    moved = np.sqrt(3) * rms(slopes * frame.scale * level.steps(finer)[frame.order])
     # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
-    noise = np.hypot(rms(spacings[0]), np.sqrt(2) * rms(slope * np.array(spacings[1:]))) / np.sqrt(12)
+    noise = np.hypot(given.value_scale * rms(rounding(level.samples.values[some].ravel())), moved) / np.sqrt(12)
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
-    floor = _MARGIN * noise + (1e-12 + 1e-15 * len(unique)) * rms(scalar)
+    floor = _MARGIN * noise + (1e-12 + 1e-15 * kept.size) * rms(values)
     return Field(
-        plane[kept], scalar[kept] - problem.datum(name), point_spacing(problem.domain, unique, blur), float(floor)
+        points[:, kept], values[kept] - problem.datum(name), 0.0, float(floor), source=level.source, model=placed.model
     )
 
 
-def _tensor(values: Array) -> Array:
-    """xx, yy, xy and zz, from six components or from nine."""
-    return values.T[[0, 1, 3, 2] if values.shape[1] == 6 else [0, 4, 1, 8]]
+def _distinct(points: Array, values: Array) -> Indices:
+    """Which points to keep so that each occurs once for each value that it has. Cells often repeat their corners."""
+    low, size = points.min(axis=1, keepdims=True), np.ptp(points, axis=1).max()
+    x, y, z = np.floor((points - low) / (1e-7 * size) + 0.382).astype(np.int64)
+    order = np.lexsort((values, z, key := x * 2**26 + y))
+    moved = (np.diff(key[order], prepend=-1) != 0) | (np.diff(z[order], prepend=-1) != 0)
+    return np.sort(order[moved | (np.diff(values[order], prepend=0) > 1e-11 * np.abs(values).max())])
+
+
+def _spacings(
+    problem: Problem[Any], levels: Sequence[_Level], placed: Mapping[_Level, Placed], fields: Sequence[Field]
+) -> list[Spacing]:
+    """From the cells if every level has them, so that all are measured alike."""
+    fits, cells = [placed[level].fit for level in levels], [level.cells for level in levels if level.cells]
+    if len(cells) == len(levels):
+        return [
+            Cloud(problem.domain, fit.frame.in_body(corners), fit.tolerance).by_cells(numbers, dimension)
+            for fit, (corners, numbers, dimension) in zip(fits, cells, strict=True)
+        ]
+    places = (field.points[:, _distinct(field.points, 0 * field.values)] for field in fields)
+    return spacings_by_points([Cloud(problem.domain, p, fit.tolerance) for p, fit in zip(places, fits, strict=True)])

@@ -1,5 +1,7 @@
 """How many digits a file kept, read from its numbers alone."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from meshes.cells import Array
@@ -7,13 +9,15 @@ from meshes.cells import Array
 _SAMPLE = 4000
 
 
-def rounding(numbers: Array) -> Array:
-    """The spacing, at each number, of the coarsest format that holds them all: decimal digits or single precision."""
-    distinct = np.unique(numbers[:: max(numbers.size // _SAMPLE, 1)])
-    spacing = np.spacing(np.abs(numbers))
-    # A few values, or an even lattice, look short by themselves and show nothing about the format.
-    if distinct.size < 4 or np.ptp(np.diff(distinct)) <= 1e-12 * np.ptp(distinct):
+def rounding(numbers: Array, alike: Sequence[Array] = ()) -> Array:
+    """The spacing, at each number, of the coarsest format that holds them all: decimal digits or single precision.
+
+    The arrays `alike` were written in the same format. They show its digits where these numbers are round by chance.
+    """
+    spacing, own = np.spacing(np.abs(numbers)), _telling(numbers)
+    if not own.size:
         return spacing
+    distinct = np.concatenate([own, *map(_telling, alike)])
     distinct = distinct[np.abs(distinct) > 1e-20 * np.abs(distinct).max()]
     single = bool(np.abs(distinct).max() < 1e38 and (distinct.astype(np.float32) == distinct).all())
     slack, most = (7e-8, 6) if single else (1e-15, 13)
@@ -27,6 +31,14 @@ def rounding(numbers: Array) -> Array:
     significant = next((10.0**-k for k in range(2, most) if holds(_decade(distinct) * 10.0**-k)), 0.0)
     decimals = next((largest * 10.0**-k for k in range(1, most) if holds(largest * 10.0**-k)), 0.0)
     return np.maximum(np.maximum(spacing, significant * _decade(numbers)), decimals)
+
+
+def _telling(numbers: Array) -> Array:
+    """A few values, or an even lattice, look short by themselves and show nothing about the format."""
+    distinct = np.unique(numbers)
+    if distinct.size < 4 or np.ptp(np.diff(distinct)) <= 1e-12 * np.ptp(distinct):
+        return distinct[:0]
+    return distinct[:: max(distinct.size // _SAMPLE, 1)]
 
 
 def _decade(numbers: Array) -> Array:

@@ -75,7 +75,7 @@ class ResultFile:
             return self.frames[0]
         if math.isinf(t):
             # Some solvers write their starting guess at 0 and the steady solution at 1.
-            return self.frames[-1] if times in ([0], [1], [0, 1], [math.inf]) else None
+            return self.frames[-1] if times in ([0], [1], [0, 1]) or times[-1] == math.inf else None
         gaps = [abs(time - t) if time is not None else math.inf for time in times]
         if gaps.count(min(gaps)) > 1 and min(gaps) <= _STAMP_TOLERANCE * t:
             raise InputError(f"{self.path}: several frames are stamped {t:g}; keep one")
@@ -114,7 +114,7 @@ def choose_time(files: Sequence[ResultFile], case_times: Sequence[float]) -> flo
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\s-]+", "_", re.sub(r"\s*[(\[].*", "", name).strip().lower())
+    return re.sub(r"[\s-]+", "_", re.sub(r"\s*[(\[].*|\s*[_/]\s*(deg|°)?[CKF]$", "", name).strip().lower())
 
 
 def _choose_array(path: Path, records: Sequence[Record], wanted: Wanted) -> str:

@@ -12,6 +12,7 @@ from meshes import Mesh, families
 from meshes.cells import ELEMENTS, Array
 from verify.problems.base import TEMPERATURE
 from verify.problems.disc import DiscProblem
+from verify.problems.models import AXISYMMETRIC, cartesian
 
 _LEVELS = 3
 
@@ -29,7 +30,7 @@ class Gap:
 
 
 def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[Gap]:
-    model = replace(problem.model(), weight=lambda r, _: r)
+    model = replace(problem.conduction(AXISYMMETRIC), weight=AXISYMMETRIC.weight)
     meshes = [section_mesh(problem, times, level) for level in range(_LEVELS)]
     solved = [[solution.temperature for solution in fem.solve(model, mesh, times)] for mesh in meshes]
     # The levels are nested, so the finest has a node at each node of the one before.
@@ -39,7 +40,7 @@ def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[Gap]:
         gaps = [_norm(problem, mesh, states[k], t) / size for mesh, states in zip(meshes, solved, strict=True)]
         change = _norm(problem, meshes[-2], solved[-2][k] - solved[-1][k][shared], None) / size
         r = meshes[0].points[:, 0]
-        difference = solved[0][k] - problem.exact(TEMPERATURE, r, 0 * r, t).value
+        difference = solved[0][k] - problem.exact(TEMPERATURE, cartesian(r), t).value
         yield Gap(t, gaps, max(change, abs(gaps[-1] - gaps[-2])), meshes[0], solved[0][k], difference)
 
 
@@ -63,6 +64,6 @@ def _norm(problem: DiscProblem, mesh: Mesh, nodal: Array, less_exact_at: float |
     for cells in body_cells(mesh, 11):
         r, values = cells.x[0], cells.value(nodal)
         if less_exact_at is not None:
-            values = values - problem.exact(TEMPERATURE, r, 0 * r, less_exact_at).value
+            values = values - problem.exact(TEMPERATURE, cartesian(r), less_exact_at).value
         total, volume = total + np.sum(values**2 * r * cells.dx), volume + np.sum(r * cells.dx)
     return float(np.sqrt(total / volume))

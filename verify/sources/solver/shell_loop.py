@@ -15,6 +15,7 @@ from fem.model import Varying, convection
 from meshes import Mesh, annulus
 from meshes.cells import ELEMENTS, Array
 from verify.problems.base import TEMPERATURE
+from verify.problems.models import PLANE
 from verify.problems.shell import ShellProblem
 from verify.result import Verdict
 
@@ -56,7 +57,7 @@ def closed_loop(problem: ShellProblem, first: float, last: float) -> Loop:
         conductivity=shell.conductivity,
         heat_capacity=shell.density * shell.specific_heat,
         boundaries={wall: convection(film, fluid) for wall, film, fluid in zip(WALLS, films, fluids, strict=True)},
-        initial_temperature=lambda x, y: problem.exact(TEMPERATURE, x, y, first).value,
+        initial_temperature=lambda points: problem.exact(TEMPERATURE, PLANE.in_body(points), first).value,
     )
     layer, domain = problem.layers(first)["outer"], problem.domain
 
@@ -80,7 +81,7 @@ def _interpolated(fluid: Callable[[Array], Estimate], times: Array, datum: float
     logs = np.log(times)
     pieces = [Chebyshev.interpolate(lambda u: fluid(np.exp(u)).value - datum, 24, ends) for ends in pairwise(logs)]
 
-    def rise(x: Array, y: Array, t: float) -> Array:
+    def rise(points: Array, t: float) -> Array:
         u = math.log(t + times[0])
         return np.asarray(pieces[int(np.searchsorted(logs[1:-1], u))](u))
 

@@ -1,7 +1,7 @@
 """A mesh-convergence study of our own solver: one case, one element."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,19 +10,23 @@ import numpy as np
 
 import fem
 from meshes import Mesh, write_fields, write_mesh
-from meshes.cells import ELEMENTS
 from meshes.read import read_back
 from verify.cases.case import Case
 from verify.judge.norms import Field, cell_size, rms
 from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
+from verify.judge.spacing import Spacing, box_share
 from verify.problems.base import TEMPERATURE
-from verify.result import Study, when
+from verify.problems.models import AXISYMMETRIC
+from verify.result import Placement, Study, when
+from verify.sources.placement.infer import statement
 from verify.sources.solver.memory import most_unknowns, require_room
+from verify.sources.solver.user_meshes import UserMesh
 
 log = logging.getLogger("verify")
 
 _USUAL_LEVELS = 4
+_PATIENT_LEVELS = 9  # along a line, round-off comes long before any limit on size
 _USUAL_UNKNOWNS = 150_000  # the fourth level is solved unasked only up to this size
 _PATIENT_UNKNOWNS = 600_000  # and further levels, to settle an inconclusive study, up to this
 
@@ -38,25 +42,27 @@ class Run:
     files: dict[str, bytes] = field(default_factory=dict)
 
     @classmethod
-    def start(cls, case: Case, element: str, order: int, *, systematic: bool) -> "Run":
+    def start(cls, case: Case, element: str, order: int, placement: Placement) -> "Run":
         problem = case.problem
         series = [
-            RefinementSeries(problem, name, t, order + (name == TEMPERATURE), systematic=systematic)
+            RefinementSeries(problem, name, t, order + (name == TEMPERATURE), placement=placement)
             for name in problem.fields
             for t in case.times
         ]
         return cls(case, element, series)
 
-    def solve(self, mesh: Mesh, source: str | None) -> None:
+    def solve(self, mesh: Mesh, source: str | None, spacing: Spacing | None = None) -> None:
         log.info("%s %s: solving for %s unknowns", self.case.name, self.element, f"{len(mesh.points):,}")
         self.meshes.append(mesh)
-        problem, h = self.case.problem, cell_size(mesh)
-        solutions = fem.solve(problem.model(), mesh, self.case.times)
+        problem, model, h = self.case.problem, self.case.model, cell_size(mesh)
+        solutions = fem.solve(problem.conduction(model), mesh, self.case.times)
         noise = [solution.round_off * rms(solution.temperature) for solution in solutions]
+        points = model.in_body(mesh.points.T)
         fields = [
-            Field(mesh.points, s.temperature, h, n, mesh, source=source) for s, n in zip(solutions, noise, strict=True)
+            Field(points, s.temperature, h, n, mesh, source=source, model=model, spacing=spacing)
+            for s, n in zip(solutions, noise, strict=True)
         ]
-        others = problem.derived(mesh, [s.temperature for s in solutions]) if len(problem.fields) > 1 else {}
+        others = problem.derived(model, mesh, [s.temperature for s in solutions]) if len(problem.fields) > 1 else {}
         for derived in others.values():
             fields += [
                 replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)
@@ -68,14 +74,15 @@ class Run:
     @property
     def next_cost(self) -> int:
         """The unknowns of one more level."""
-        return 4 * len(self.meshes[-1].points) * _cost_per_node(self.case)
+        return int(2**self.case.model.dimension * len(self.meshes[-1].points) * _cost_per_node(self.case))
 
     def studies(self) -> Iterator[Study]:
         tolerance = self.case.options.tolerance
         # A field that is zero at every time would let any solver pass.
         trivial = not any(series.measurements[-1].sizes["max"] for series in self.series)
         for series in self.series:
-            study = series.study(self.case.name, self.element)
+            inferred = [statement(series.placement)] if series.placement and series.placement.inferred else []
+            study = series.study(self.case.name, self.element, inferred)
             if trivial and study.verdict == "pass":
                 reason = "The exact rise is zero at every time, so there is nothing to verify."
                 study = study.model_copy(update={"verdict": "inconclusive", "reason": reason})
@@ -84,9 +91,9 @@ class Run:
 
 def refine(case: Case, element: str, keep_files: bool) -> Run:
     """Solve on the case's own family."""
-    run = Run.start(case, element, ELEMENTS[element].order, systematic=True)
+    run = Run.start(case, element, case.cell(element).order, own_placement(case))
     while not run.meshes or _wants_another_level(run):
-        name = f"meshes/{file_stem(case.name)}-{element}-L{len(run.meshes)}.msh"
+        name = f"meshes/{file_stem(case.name)}-{mesh_label(case, element)}-L{len(run.meshes)}.msh"
         mesh, content = through_file(case, element, len(run.meshes))
         run.solve(mesh, name if keep_files else None)
         if keep_files:
@@ -94,33 +101,44 @@ def refine(case: Case, element: str, keep_files: bool) -> Run:
     return run
 
 
-def on_meshes(case: Case, meshes: dict[str, Mesh]) -> Run:
-    finest = list(meshes.values())[-1]
-    run = Run.start(case, finest.element, finest.order, systematic=False)
-    for name, mesh in meshes.items():
-        run.solve(mesh, name)
+def on_meshes(case: Case, family: Sequence[UserMesh]) -> Run:
+    run = Run.start(case, family[-1].mesh.element, family[-1].mesh.order, family[-1].placement)
+    for one in family:
+        run.solve(one.mesh, one.source, one.spacing)
     return run
+
+
+def own_placement(case: Case) -> Placement:
+    """Our meshes in r and z have them as x and y."""
+    return Placement(model=case.model.name, axis="y" if case.model is AXISYMMETRIC else "z")
+
+
+def mesh_label(case: Case, element: str) -> str:
+    return element if case.model is case.problem.usual_model else f"{case.model.name}-{element}"
 
 
 def through_file(case: Case, element: str, level: int) -> tuple[Mesh, bytes]:
     """A mesh of the family as it reads back from its file, so that the file that is kept is what was solved on."""
     with TemporaryDirectory() as scratch:
-        write_mesh(case.problem.mesh(ELEMENTS[element], case.times, level), path := Path(scratch) / "mesh.msh")
+        write_mesh(case.mesh(element, level), path := Path(scratch) / "mesh.msh")
         return read_back(path), path.read_bytes()
 
 
 def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
-    cell, options = ELEMENTS[element], case.options
+    cell, options, coarsest = case.cell(element), case.options, case.mesh(element, 0, whole=whole)
     levels = options.levels if options.levels and (whole or not options.tolerance) else FEWEST_LEVELS
-    coarsest = case.problem.mesh(cell, case.times, 0, whole=whole)
-    unknowns = coarsest.cell_count * cell.order**2 * (cell.corners - 2) / 2 * 4.0 ** (levels - 1)
+    boxes = coarsest.cell_count * box_share(cell.dimension, cell.corners)
+    growing = 2 if whole and case.problem.has_one_layer(cell) else cell.dimension
+    unknowns = boxes * cell.order**cell.dimension * 2.0 ** (growing * (levels - 1))
     mend = "lower levels" if options.levels else "choose later times or fewer harmonics"
-    require_room(unknowns * _cost_per_node(case), cell.order, f"{mend} (levels = {levels} with {element})")
+    # A mesh that is only written needs no factors.
+    size = cell.order, min(cell.dimension, 2) if whole else cell.dimension
+    require_room(unknowns * _cost_per_node(case), *size, f"{mend} (levels = {levels} with {element})")
 
 
 def _cost_per_node(case: Case) -> int:
-    """Two displacements that are coupled to each other cost as much as four temperatures."""
-    return 1 if len(case.problem.fields) == 1 else 4
+    """Displacements that are coupled to each other cost as much as four temperatures."""
+    return 1 if len(case.problem.fields) == 1 else min(case.model.dimension**2, 4)
 
 
 def _wants_another_level(run: Run) -> bool:
@@ -129,8 +147,9 @@ def _wants_another_level(run: Run) -> bool:
         return count < options.levels
     if count < FEWEST_LEVELS:
         return True
-    if unknowns > most_unknowns(run.meshes[-1].order):
+    if unknowns > most_unknowns(run.meshes[-1].order, dimension := run.case.model.dimension):
         return False
+    unknowns *= 3 if dimension == 3 else 1  # as they weigh in time
     improvable = [s for s in run.series if s.measurements[-1].errors["L2"] > s.measurements[-1].floors["L2"]]
     verdicts = [series.judge().verdict for series in improvable]
     if options.tolerance:
@@ -141,14 +160,14 @@ def _wants_another_level(run: Run) -> bool:
         return True
     # Three levels can mislead, so a failure gets a fourth.
     doubt = "inconclusive" in verdicts or ("fail" in verdicts and count < _USUAL_LEVELS)
-    return doubt and unknowns <= _PATIENT_UNKNOWNS
+    return doubt and unknowns <= _PATIENT_UNKNOWNS and count < _PATIENT_LEVELS
 
 
 def _within_reach(run: Run, short: list[RefinementSeries], tolerance: float) -> bool:
     """Whether the tolerance would be met on a mesh that fits in memory, even at half an order more than expected."""
     excess = max(s.measurements[-1].errors["L2"] / (tolerance * s.measurements[-1].sizes["L2"] or 1) for s in short)
-    order = run.meshes[-1].order
-    return bool(run.next_cost / 4 * excess ** (2 / (order + 1.5)) <= most_unknowns(order))
+    order, dimension = run.meshes[-1].order, run.case.model.dimension
+    return bool(run.next_cost / 2**dimension * excess ** (dimension / (order + 1.5)) <= most_unknowns(order, dimension))
 
 
 def _meets(series: RefinementSeries, tolerance: float) -> bool:
@@ -176,12 +195,12 @@ def field_file(run: Run) -> tuple[str, bytes]:
     problem, mesh, arrays = run.case.problem, run.meshes[-1], {}
     for series in run.series:
         computed, label = series.fields[-1].values, f"{series.name} {when(series.time).replace(' ', '')}"
-        exact = series.exact(mesh.points).value
+        exact = series.exact(series.fields[-1].points).value
         arrays[label] = computed + problem.datum(series.name)
         arrays[f"error of {label}"] = (computed - exact).astype(np.float32)
     with TemporaryDirectory() as scratch:
         write_fields(mesh, arrays, path := Path(scratch) / "fields.vtu")
-        return f"fields/{file_stem(run.case.name)}-{run.element}.vtu", path.read_bytes()
+        return f"fields/{file_stem(run.case.name)}-{mesh_label(run.case, run.element)}.vtu", path.read_bytes()
 
 
 def file_stem(name: str) -> str:

@@ -16,7 +16,7 @@ from verify.judge.norms import Field, cell_size, measure, rms
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import against_zero
 from verify.problems.base import TEMPERATURE
-from verify.result import Study
+from verify.result import Placement, Study
 
 log = logging.getLogger("verify")
 
@@ -31,19 +31,27 @@ def transient_times(case: Case) -> list[float]:
     return times
 
 
-def refine_time(case: Case, method: str, mesh: Mesh, element: str) -> list[Study]:
+def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Placement) -> list[Study]:
     """Halve the step on one mesh, against the solution that is exact in time on the same mesh."""
-    model, times, scheme = case.problem.model(), transient_times(case), METHODS[method]
+    model, times, scheme = case.problem.conduction(case.model), transient_times(case), METHODS[method]
     system, h, found = assemble(model, mesh), cell_size(mesh), []
     for t, limit in zip(times, fem.solve(model, mesh, times), strict=True):
         log.info("%s %s: %s to t = %g", case.name, element, scheme.title, t)
-        series = RefinementSeries(case.problem, TEMPERATURE, t, scheme.order, "time")
+        series = RefinementSeries(case.problem, TEMPERATURE, t, scheme.order, "time", placement=placement)
         while _wants_another_level(series, case.options.levels):
             steps = _FIRST_STEPS << len(series.fields)
             error = march(system, scheme, t, steps) - limit.temperature
             noise = limit.round_off * rms(limit.temperature)
             series.add(
-                Field(mesh.points, error, h, noise, mesh, time_step=longest_step(system, t, steps)),
+                Field(
+                    case.model.in_body(mesh.points.T),
+                    error,
+                    h,
+                    noise,
+                    mesh,
+                    model=case.model,
+                    time_step=longest_step(system, t, steps),
+                ),
                 against_zero(series),
             )
         found.append(series)
@@ -59,11 +67,13 @@ def _wants_another_level(series: RefinementSeries, levels: int | None) -> bool:
     return count < _MOST_LEVELS and above_floor and series.judge().verdict != "pass"
 
 
-def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: str) -> list[Study]:
+def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: str, placement: Placement) -> list[Study]:
     """Refine the step with the mesh, against the exact solution, and say which of the two errors is the larger."""
-    model, times, scheme = case.problem.model(), transient_times(case), METHODS[method]
+    model, times, scheme = case.problem.conduction(case.model), transient_times(case), METHODS[method]
     found = [
-        RefinementSeries(case.problem, TEMPERATURE, t, min(scheme.order, meshes[0].order + 1), "combined")
+        RefinementSeries(
+            case.problem, TEMPERATURE, t, min(scheme.order, meshes[0].order + 1), "combined", placement=placement
+        )
         for t in times
     ]
     for mesh in meshes:
@@ -73,11 +83,21 @@ def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: st
         for series in found:
             state = march(system, scheme, series.time, steps)
             noise = round_off(system, state, series.time) * rms(state)
-            series.add(Field(mesh.points, state, h, noise, mesh, time_step=longest_step(system, series.time, steps)))
+            series.add(
+                Field(
+                    case.model.in_body(mesh.points.T),
+                    state,
+                    h,
+                    noise,
+                    mesh,
+                    model=case.model,
+                    time_step=longest_step(system, series.time, steps),
+                )
+            )
     studies = []
     for series, limit in zip(found, fem.solve(model, meshes[-1], times), strict=True):
         finest = series.fields[-1]
-        in_space = measure(replace(finest, values=limit.temperature), series.truth).errors["L2"]
+        in_space = measure(replace(finest, values=limit.temperature), series.exact).errors["L2"]
         in_time = measure(replace(finest, values=finest.values - limit.temperature), against_zero(series)).errors["L2"]
         larger = "time" if in_time > in_space else "space"
         note = f"The error in {larger} dominates at the end: {in_time:.2e} in time, {in_space:.2e} in space."

@@ -1,0 +1,1 @@
+"""Where the body lies among a solver's coordinates."""

@@ -1,0 +1,150 @@
+"""The one placement in which points are the body, or a refusal that says why there is none."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from meshes.cells import Array
+from verify.problems.base import Problem
+from verify.problems.models import AXISYMMETRIC, DIRECTIONS, LINE, MODELS, PLANE, Model
+from verify.result import Placement
+from verify.sources.placement.fit import Fit
+from verify.sources.placement.frame import AXES, ZERO, Frame, Given
+from verify.sources.placement.origins import origins
+
+_UNITS = (1000, 100, 1 / 0.0254, 1e6, 1e-3, 0.01, 0.0254)
+_CLEARLY_SMOOTHER = 10  # the factor in raggedness beyond which a placement is no rival
+_SHAPES = {LINE: "on one line", PLANE: "in one cross-section", AXISYMMETRIC: "in one plane through the axis"}
+
+Outcome = Callable[[Frame], Array]
+"""Some values that depend on the placement as the verdict does."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The points [xyz, point] of one file, as it has them."""
+
+    points: Array
+    nodal: bool | None
+    blur: float = 0.0
+    """How far rounding may have moved one, in the file's unit."""
+    own: bool = False
+    """Whether the file gave r, φ and z themselves, which leaves nothing to place."""
+
+
+@dataclass(frozen=True)
+class Placed:
+    fit: Fit
+    model: Model
+    inferred: tuple[str, ...]
+
+    @property
+    def record(self) -> Placement:
+        frame = self.fit.frame
+        return Placement(model=self.model.name, axis=frame.axis, origin=frame.origin, inferred=self.inferred)
+
+
+def statement(placement: Placement) -> str:
+    *others, last = placement.inferred or ("",)
+    how = f"{', '.join(others)}{' and ' * bool(others)}{last} inferred from the points" if last else "as given"
+    return f"The model is {placement.model}, with {Frame(placement.axis, placement.origin)}: {how}."
+
+
+def place(problem: Problem[Any], shape: Shape, given: Given, outcome: Outcome, hint: Frame | None = None) -> Placed:
+    """Raises ValueError if no placement fits, or if two do that matter. A `hint` that fits is taken."""
+    fits = [
+        fit
+        for fit in ([_fit(problem, shape, hint)] if hint and not shape.own else [])
+        if _is_exact(problem, fit, given)
+    ]
+    fits = fits or _candidates(problem, shape, given)
+    bodies = [fit for fit in fits if not fit.misses]
+    if not bodies:
+        raise ValueError(_misfit(problem, shape, given, fits))
+    smoothest = min(fit.raggedness for fit in bodies)
+    bodies = [
+        fit for fit in bodies if fit.raggedness <= _CLEARLY_SMOOTHER * smoothest + fit.tolerance or fit.frame == hint
+    ]
+    usable = [fit for fit in bodies if not _objection(problem, fit, given)]
+    if not usable:
+        raise ValueError(f"with {bodies[0].frame}, {_objection(problem, bodies[0], given)}")
+    # A case that is stated in r and z has them as x and y, like the meshes that it exports.
+    stated = Frame("y", ZERO, given.length_scale) if problem.domain.height and not shape.points[2].any() else None
+    chosen = next((fit for fit in usable if fit.frame in (hint, stated)), None)
+    if chosen is None:
+        chosen = min(usable, key=lambda fit: max(fit.raggedness, fit.tolerance))
+        require_agreement(
+            [chosen.frame, *(fit.frame for fit in usable)], outcome, 3 * chosen.tolerance / problem.domain.thickness
+        )
+    return Placed(chosen, given.model or chosen.natural_model(problem.varies), given.inferred)
+
+
+def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> None:
+    first, *others = dict.fromkeys(frames)
+    for other in others:
+        mine, theirs = outcome(first), outcome(other)
+        if np.abs(mine - theirs).max() > within * np.abs(mine).max():
+            option = f"--axis {first.axis} or --axis {other.axis}" if first.axis != other.axis else "--origin X,Y,Z"
+            raise ValueError(
+                f"its points fit both {first} and {other}, whose exact values differ; choose with {option}"
+            )
+
+
+def _fit(problem: Problem[Any], shape: Shape, frame: Frame) -> Fit:
+    domain = problem.domain
+    tolerance = min(2 * frame.scale * shape.blur, 0.1 * domain.thickness) + 1e-9 * domain.reach
+    return Fit(domain, frame, frame.in_body(shape.points), shape.nodal, tolerance)
+
+
+def _is_exact(problem: Problem[Any], fit: Fit, given: Given) -> bool:
+    return not fit.misses and fit.raggedness <= fit.tolerance and not _objection(problem, fit, given)
+
+
+def _candidates(problem: Problem[Any], shape: Shape, given: Given) -> list[Fit]:
+    axes = AXES[:1] if shape.own else [given.axis] if given.axis else AXES
+    frames = [Frame(axis, ZERO if shape.own else given.origin or ZERO, given.length_scale) for axis in axes]
+    fits = [_fit(problem, shape, frame) for frame in frames]
+    if given.origin or any(_is_exact(problem, fit, given) for fit in fits):
+        return fits
+    tolerance = fits[0].tolerance / given.length_scale
+    moved = (other for frame in frames for other in origins(problem.domain, shape.points, frame, tolerance))
+    return fits + [_fit(problem, shape, frame) for frame in moved if not (shape.own and any(frame.origin[:2]))]
+
+
+def _objection(problem: Problem[Any], fit: Fit, given: Given) -> str:
+    """Why points that fill the body cannot verify this problem all the same."""
+    natural = fit.natural_model(problem.varies)
+    for direction in sorted(problem.varies - {*fit.directions}):
+        shape = _SHAPES[next(model for model in MODELS.values() if model.directions == fit.directions)]
+        return f"its points lie {shape}, but the solution varies {DIRECTIONS[direction]}; export the whole field"
+    extents = np.linalg.svd(fit.points - fit.points.mean(axis=1, keepdims=True), compute_uv=False)
+    if len(problem.varies) > 1 and extents[1] <= fit.tolerance * np.sqrt(fit.points.shape[1]):
+        return "its points lie on one line, but the solution varies across it too; export the whole field"
+    if given.model and given.model is not natural and not fit.can_be(given.model):
+        return f"its points are a {natural.name} model, and not {given.model.name}; correct or drop --model"
+    return ""
+
+
+def _misfit(problem: Problem[Any], shape: Shape, given: Given, fits: list[Fit]) -> str:
+    domain = problem.domain
+    nearest = min(fits, key=lambda fit: sum(map(abs, fit.misses.values())))
+    tried = "; ".join(
+        f"about {fit.frame.axis}, {domain.describe(fit.points)}"
+        for fit in fits
+        if fit.frame.origin == fits[0].frame.origin
+    )
+    mend = "check the case's dimensions" + ("" if shape.own else ", or place the body with --axis and --origin")
+    for unit, fit in product(_UNITS, fits):
+        if not _fit(problem, shape, replace(fit.frame, scale=fit.frame.scale / unit)).misses:
+            nearest, mend = (
+                fit,
+                f"they are {unit:.4g} times as large, so try --length-scale {given.length_scale / unit:g}",
+            )
+            break
+    return (
+        f"its points are not the case's body, {domain}, in any placement tried ({tried}). "
+        f"The nearest has {nearest.frame}, where {nearest.differences()}; {mend}"
+    )
