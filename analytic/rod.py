@@ -90,7 +90,7 @@ class Rod(Body):
     def _surface_flux(self) -> Array:
         """The right-hand sides of the recurrence, as far as its solution stays above 1e-20 of its start."""
         # The slowest decay is that of a film that touches zero: exp(−(2/3)√(2m/A)·n^1.5).
-        count = int(18 * (self.biot / self.lobes) ** (1 / 3)) + 30 + len(self.source_cos)
+        count = int(18 * abs(self.biot / self.lobes) ** (1 / 3)) + 30 + len(self.source_cos)
         if count > _MOST_TERMS:
             raise AccuracyError("the Biot number is too large for the series of the rod")
         flux = np.zeros(count)

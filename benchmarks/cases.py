@@ -37,18 +37,18 @@ def _toml(value: object) -> str:
     return f'"{value}"' if isinstance(value, str) else str(value)
 
 
-def _decades(rng: np.random.Generator, low: float, high: float) -> float:
+def decades(rng: np.random.Generator, low: float, high: float) -> float:
     return float(10 ** rng.uniform(low, high))
 
 
 def _times(rng: np.random.Generator, length: float) -> list[float]:
-    return [length**2 / _DIFFUSIVITY * _decades(rng, *span) for span in ((-3, -1), (-1, 0.3))]
+    return [length**2 / _DIFFUSIVITY * decades(rng, *span) for span in ((-3, -1), (-1, 0.3))]
 
 
 def _tube(rng: np.random.Generator) -> dict[str, object]:
-    inner = _decades(rng, -2, 0)
-    wall = inner * _decades(rng, -2, 1)
-    biot = float(rng.choice([0, np.inf, _decades(rng, -2, 3)], p=[0.1, 0.1, 0.8]))
+    inner = decades(rng, -2, 0)
+    wall = inner * decades(rng, -2, 1)
+    biot = float(rng.choice([0, np.inf, decades(rng, -2, 3)], p=[0.1, 0.1, 0.8]))
     times, harmonics = _times(rng, wall), int(rng.integers(0, 7))
     keys: dict[str, object] = {
         "problem": "tube",
@@ -73,14 +73,14 @@ def _stress(rng: np.random.Generator) -> dict[str, object]:
 
 def _disc(rng: np.random.Generator) -> dict[str, object]:
     radii = np.cumsum(rng.uniform(0.03, 0.2, int(rng.integers(2, 5))))
-    rings = [{"outer_radius": r, "exponent": rng.uniform(-2.5, 1), "step": _decades(rng, -0.7, 0.7)} for r in radii[1:]]
+    rings = [{"outer_radius": r, "exponent": rng.uniform(-2.5, 1), "step": decades(rng, -0.7, 0.7)} for r in radii[1:]]
     return {
         "problem": "disc",
         "hub_radius": radii[0],
         "hub_thickness": 0.02,
         "rings": rings,
         **_STEEL,
-        "film_coefficient": _decades(rng, -1, 2) * 40 / radii[-1],
+        "film_coefficient": decades(rng, -1, 2) * 40 / radii[-1],
         "fluid_temperature": 650.0,
         "initial_temperature": 20.0,
         "times": _times(rng, radii[-1] / 1.5),
@@ -88,8 +88,8 @@ def _disc(rng: np.random.Generator) -> dict[str, object]:
 
 
 def _rod(rng: np.random.Generator) -> dict[str, object]:
-    radius = _decades(rng, -2.5, 0)
-    film = _decades(rng, -1, 3) * 3 / radius
+    radius = decades(rng, -2.5, 0)
+    film = decades(rng, -1, 3) * 3 / radius
     return {
         "problem": "rod",
         "radius": radius,

@@ -1,6 +1,6 @@
 """How far the verdict can be trusted: planted defects must not pass, and correct solvers must not fail.
 
-Usage: python -m benchmarks.verdicts [FIRST]        FIRST numbers the first random case.
+Usage: python -m benchmarks.verdicts [FIRST [others|bands|ours]...]        FIRST is the first seed.
 The exit status is 1 if a target is missed.
 """
 
@@ -14,8 +14,10 @@ import numpy as np
 
 import fem
 import verify
+from benchmarks.bands import coverage
 from benchmarks.cases import KINDS, random_case
 from benchmarks.defects import DEFECTS
+from benchmarks.others import trials
 from benchmarks.perturb import perturbed
 from meshes.cells import ELEMENTS, Array
 from meshes.formats.contents import Samples
@@ -31,7 +33,8 @@ from verify.sources.files.fields import external_fields
 from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial
 
-CORRECT_CASES = 200
+HELD_OUT = 100_000  # tune on lower seeds only
+OTHERS_CORRECT, OTHERS_WRONG, CORRECT_CASES = 1000, 500, 200
 _MOST_UNKNOWNS = 600_000
 _ELEMENTS = (
     "P1",
@@ -148,11 +151,58 @@ def named_first(number: int, study: Study) -> bool:
     return cause == first.cause or (same and cause in first.indistinguishable_from)
 
 
-def main(first: int = 0) -> int:
+def others_meet_targets(first: int) -> bool:
+    """Solvers that share nothing with ours."""
+    kinds = [
+        (seed, planted)
+        for planted, count in ((False, OTHERS_CORRECT), (True, OTHERS_WRONG))
+        for seed in range(first, first + count)
+    ]
+    found = [
+        t
+        for t in Executor(usual_jobs()).map([Task(f"series {kind}", partial(trials.trial, *kind)) for kind in kinds])
+        if t
+    ]
+    correct, wrong = found[:OTHERS_CORRECT], found[OTHERS_CORRECT:]
+    failed, flaws = [t for t in wrong if t.verdict == "fail"], [t for t in wrong if t.mistake.size is None]
+    for odd in [
+        *(t for t in correct if t.verdict in ("fail", "refused")),
+        *(t for t in wrong if t.escaped),
+        *(t for t in failed if not t.named_first),
+    ]:
+        print(f"{odd.label}: {odd.verdict}, {odd.first_cause} {odd.refusal}")
+    verdicts, innocent = Counter(t.verdict for t in correct), [t for t in flaws if t.verdict == "fail"]
+    named, blamed, escaped = (
+        sum(t.named_first for t in failed),
+        sum(t.blames_a_constant for t in innocent),
+        sum(t.escaped for t in wrong),
+    )
+    planted, flawed = (dict(Counter(t.verdict for t in some)) for some in (wrong, flaws))
+    tied = sum(t.named_first_or_tied for t in failed)
+    print(f"others: {len(correct)} correct series {dict(verdicts)}")
+    print(f"others: {len(wrong)} with a mistake {planted}, {escaped} passed above the resolving power")
+    print(f"others: of those, {len(flaws)} with right constants {flawed}, {blamed} blamed on one")
+    print(f"others: right cause first in {named} of {len(failed)} failures, or in a stated tie {tied}")
+    sound = len(found) == len(kinds) and not (verdicts["fail"] or verdicts["refused"] or escaped)
+    return (
+        sound
+        and verdicts["inconclusive"] <= 0.1 * len(correct)
+        and named >= 0.95 * len(failed)
+        and blamed <= 0.01 * len(innocent)
+    )
+
+
+def bands_meet_targets(first: int) -> bool:
+    passing, covering = coverage(range(first, first + 2000))
+    print(f"gci: of 2000 series {passing:.1%} pass, and the band covers the limit in {covering:.1%} of those")
+    return passing > 0.5 and covering >= 0.9
+
+
+def ours_meet_targets(first: int) -> bool:
     tasks = [Task(f"defect {k}", partial(defect_trial, k)) for k in range(len(DEFECTS))]
     tasks += [Task(f"case {k}", partial(correct_trial, k)) for k in range(first, first + CORRECT_CASES)]
-    trials = [trial or Trial("worker died", "fail", "fail", "") for trial in Executor(usual_jobs()).map(tasks)]
-    defects, correct = trials[: len(DEFECTS)], trials[len(DEFECTS) :]
+    done = [trial or Trial("worker died", "fail", "fail", "") for trial in Executor(usual_jobs()).map(tasks)]
+    defects, correct = done[: len(DEFECTS)], done[len(DEFECTS) :]
     print("| Defect | run | check | First cause |\n|---|---|---|---|")
     for trial in defects:
         causes = dict.fromkeys(study.diagnosis[0].cause if study.diagnosis else "none" for study in trial.studies)
@@ -172,8 +222,11 @@ def main(first: int = 0) -> int:
         print(f"{name}: {len(correct)} correct cases {dict(honest)}")
         met &= not escapes and not honest["fail"] and named >= 0.9 * len(constants)
         met &= honest["inconclusive"] <= 0.05 * len(correct)
-    return 0 if met else 1
+    return met
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    parts = {"others": others_meet_targets, "bands": bands_meet_targets, "ours": ours_meet_targets}
+    start, *chosen = sys.argv[1:] or [str(HELD_OUT)]
+    outcomes = [parts[name](int(start)) for name in chosen or parts]
+    sys.exit(not all(outcomes))

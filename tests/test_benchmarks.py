@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks import verdicts
+from benchmarks.bands import coverage
 from benchmarks.defects import DEFECTS
 
 QUICK = [k for k, defect in enumerate(DEFECTS) if defect.cause is None or k % 11 == 0 or "%" not in defect.name]
@@ -20,3 +21,8 @@ def test_a_planted_defect_does_not_escape(number):
 def test_a_correct_solver_passes(number):
     trial = verdicts.correct_trial(number)
     assert (trial.run, trial.check) == ("pass", "pass"), trial.reason
+
+
+def test_the_bands_of_gci_cover_known_limits():
+    passing, covering = coverage(range(150))
+    assert (passing > 0.5, covering >= 0.9) == (True, True)

@@ -90,7 +90,7 @@ class Quantity(Data):
     """One number on finer and finer grids."""
 
     name: str
-    convergence: Literal["monotone", "oscillatory", "divergent", "converged"]
+    convergence: Literal["monotone", "oscillatory", "divergent", "converged", "assumed"]
     verdict: Verdict
     reason: str
     value: float
@@ -99,7 +99,7 @@ class Quantity(Data):
     extrapolated: float | None = None
     gci_fine: float | None = None
     uncertainty: float | None = None
-    """The same band in the quantity's own unit."""
+    """The band to quote, in the quantity's own unit: the GCI, or wider where the order is not the formal one."""
     asymptotic_ratio: float | None = None
     coarser_order: float | None = None
     target_h: float | None = None

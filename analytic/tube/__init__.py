@@ -24,6 +24,7 @@ from analytic.numerics import EPS, Array
 from analytic.numerics.profile import ERROR, SLOPE, VALUE, sample
 from analytic.stress import Stresses, stresses
 from analytic.tube import series
+from analytic.tube.cooling import FluidStep
 from analytic.tube.response import Response
 
 _ELASTIC_KEYS = ("youngs_modulus", "poisson_ratio", "thermal_expansion")
@@ -131,6 +132,12 @@ class Tube(Body):
         unit = modulus * sum(self.flux_cos[:1]) * self.outer_radius / self.conductivity
         response, x = self._response(0), (np.asarray(r) - self.outer_radius) / self.inner_radius
         return stresses(response, response.harmonic.ratio, x, times, unit, response.fourier_rate)
+
+    def remainder_of_start(self, r: Array, t: float) -> Array:
+        """The share that is left at t, had the tube begun warmer than its fluid."""
+        response = self._response(0)
+        step = FluidStep(response.harmonic, response.fourier_rate)
+        return np.asarray(1 - sample(step, (r - self.outer_radius) / self.inner_radius, np.array([t]))[VALUE])
 
     def _response(self, n: int, method: str = "auto") -> Response:
         a, b = self.radii

@@ -55,15 +55,16 @@ class Samples:
     nodal: bool | None  # False at cell centres, and None where the file does not say
     grids: "tuple[Contents, ...]" = ()
     """What holds the cells that they lie in, where the file has any."""
+    cells: "tuple[tuple[Contents, Indices], ...]" = ()
+    """For values in cells: the number of the cell of each, piece by piece."""
     angle_unit: float | None = None
     """If the points are r, an angle and z instead: the radians in a unit of that angle."""
 
     @staticmethod
     def joined(parts: "list[Samples]") -> "Samples":
         points, values = np.concatenate([p.points for p in parts]), np.concatenate([p.values for p in parts])
-        return Samples(
-            points, values, parts[0].nodal, tuple({id(grid): grid for p in parts for grid in p.grids}.values())
-        )
+        grids = tuple({id(grid): grid for part in parts for grid in part.grids}.values())
+        return Samples(points, values, parts[0].nodal, grids, tuple(piece for part in parts for piece in part.cells))
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,9 @@ class Contents:
         dimensions = np.concatenate([np.full(len(group.nodes), group.dimension) for group in self.cells])
         cells = np.arange(len(centres)) if cells is None else cells
         inside = dimensions[cells] == dimensions.max()
-        return Samples(centres[cells[inside]], _rows(values, len(cells))[inside], False, self._grids)
+        return Samples(
+            centres[cells[inside]], _rows(values, len(cells))[inside], False, self._grids, ((self, cells[inside]),)
+        )
 
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
         place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))

@@ -195,3 +195,14 @@ def test_refusals(call, message):
 def test_overflow_is_refused_and_never_returned():
     with pytest.raises(AccuracyError):
         unit_tube(biot=0, flux_cos=[1e300]).temperature(1.2, 0, 1e300)
+
+
+@pytest.mark.parametrize("film", [0.0, 0.5, np.inf])
+def test_the_remainder_of_a_warm_start_solves_its_equation(film):
+    """By reciprocity, its value at the outer wall is the rate at which a unit flux there raises the mean."""
+    keys = {"inner_radius": 1, "outer_radius": 2, "conductivity": 1, "density": 1, "specific_heat": 1}
+    tube = Tube(**keys, film_coefficient=film, fluid_temperature=0, flux_cos=[1])
+    nodes, weights = np.polynomial.legendre.leggauss(30)
+    r = 1.5 + nodes / 2
+    stored = [weights / 2 @ (r * tube.temperature(r, 0, t)) for t in (0.4999, 0.5001)]
+    assert tube.remainder_of_start(np.array([2.0]), 0.5)[0] == pytest.approx(np.diff(stored)[0] / 2e-4 / 2, rel=1e-7)

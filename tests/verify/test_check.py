@@ -41,7 +41,7 @@ def test_published_max_errors(name):
         ("transient_p1_L?.xdmf", [], "pass", None),
         ("steady_half_quad_L?.tsv", ["--time", "steady"], "pass", None),
         ("MISTAKE_k*.frd", [], "fail", "conductivity"),
-        ("MISTAKE_backward*.xdmf", ["--time", 2.25], "fail", "order_loss"),
+        ("MISTAKE_backward*.xdmf", ["--time", 2.25], "fail", "order_loss time_step"),
     ],
 )
 def test_verdicts_on_real_solvers(pattern, options, verdict, cause, cli_json):
@@ -49,7 +49,7 @@ def test_verdicts_on_real_solvers(pattern, options, verdict, cause, cli_json):
     (study,) = cli_json("check", "tube-boiler", files[1], files[2], files[0], "--order", 2, *options)["studies"]
     assert study["verdict"] == verdict
     assert [level["source"] for level in study["levels"]] == list(map(str, files))
-    assert [found["cause"] for found in study["diagnosis"]] == ([cause] if cause else [])
+    assert [found["cause"] for found in study["diagnosis"]] == (cause.split() if cause else [])
     assert cause != "conductivity" or study["diagnosis"][0]["factor"] == pytest.approx(1.02, abs=2e-3)
 
 

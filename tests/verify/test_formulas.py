@@ -137,3 +137,9 @@ def test_faults_are_pointed_at(text, message, marked):
 )
 def test_bad_formula_files(old, new, message, refusal):
     assert message in refusal("formula", write(FLAT.replace(old, new)))
+
+
+def test_a_formula_with_no_tolerance_is_not_headed_as_a_pass(cli):
+    outcome = cli("formula", write(FLAT.replace("tolerance", "#")))
+    assert (outcome.exit_code, "PASS" in outcome.stdout) == (0, False)
+    assert "<strong>formula not judged" in Path("report/report.html").read_text("utf-8")

@@ -70,7 +70,7 @@ def test_a_power_law_is_recovered_at_any_ratios(seed):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("h,f\n1,2\n2,3\n", "at least 3"),
+        ("h,f\n1,2\n", "at least 2"),
         ("h,f\n1,2\n1,3\n2,4\n", "no two the same"),
         ("cells,f\n1,2\n4,3\n16,4\n", "--dim"),
         ("h,f,g\n1,2,(5)\n2,3,(6)\n4,5,(9)\n", "line 2, column g"),
@@ -89,3 +89,29 @@ def test_a_study_sets_the_band_beside_the_true_error(case_file):
     assert flow.exact == pytest.approx(206000 * 2 * np.pi * 0.019)  # all that enters must leave
     assert peak.covered
     assert flow.covered
+
+
+def test_a_value_that_grows_without_bound_is_no_pass():
+    h = 0.25 / 2.0 ** np.arange(4)
+    assert "pass" not in [estimate(f, h=h).verdict for f in ([57.5, 68.9, 80.0, 91.1], 1 - np.log(h) + h)]
+    assert "singular" in estimate([57.5, 68.8971, 80.0093, 91.0607], h=h).reason
+    assert "singular" in estimate([0.01, 1.01, 5.01], h=[1, 2, 4]).reason
+
+
+def test_bands_where_the_order_is_not_the_formal_one():
+    assert estimate([101, 104, 116], h=[1, 2, 4]).uncertainty == pytest.approx(1.25)
+    assert estimate([101, 102, 104], h=[1, 2, 4]).uncertainty == pytest.approx(3)
+    # 100 + h² − 2.5 h: the two terms nearly cancel in the last change, and the order seems to be 3.8.
+    assert estimate([98.5, 99, 106], h=[1, 2, 4]).uncertainty > 1.5
+    assert estimate([6.0042, 5.9624, 6.0909], h=[1, 2, 4]).uncertainty == pytest.approx(6.0909 - 5.9624)
+
+
+def test_two_grids_get_roaches_band():
+    found = estimate([655.2, 651.6], dim=3, cells=[96000, 12000])
+    assert (found.verdict, found.order, found.gci_fine) == ("inconclusive", None, pytest.approx(3 * 3.6 / 3 / 655.2))
+
+
+def test_errors_must_tend_to_zero():
+    right, stuck = verify.gci({"h": [1, 2, 4], "error": [1, 4, 16], "L2 error": [51, 54, 66]}).quantities
+    assert (right.verdict, stuck.verdict) == ("pass", "inconclusive")
+    assert "50 and not to zero" in stuck.reason

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -23,6 +24,11 @@ def sequence(*orders, expected=2, floor=0.0, first=1e-2):
         ((1.0, 1.4, 1.65), "inconclusive"),
         ((2.0, 2.0, 1.5), "inconclusive"),
         ((1.8, 1.8), "inconclusive"),
+        ((1.55, 1.78), "pass"),
+        ((1.9, 1.78), "inconclusive"),
+        ((2.4, 2.8), "inconclusive"),
+        ((3.5, 3.3), "inconclusive"),
+        ((3.1, 3.55), "inconclusive"),
         ((1.5, 1.5, 1.5), "fail"),
         ((0.86, 0.92, 0.96), "fail"),
         ((1.9, 0.4), "fail"),
@@ -54,3 +60,12 @@ def test_round_off_is_recognised():
 
 def test_a_high_floor_is_neither_pass_nor_failure():
     assert judge(sequence(0.1, 0.1, first=1e-5, floor=1e-4)).verdict == "inconclusive"
+
+
+def test_nothing_excuses_two_flat_orders():
+    assert judge(sequence(0.05, -0.02), unresolved="refine the layer").verdict == "fail"
+
+
+def test_a_coarse_level_at_its_floor_hides_nothing():
+    assert judge(replace(sequence(0, 0, 0), floors=[1, 0, 0, 0])).verdict == "fail"
+    assert judge(replace(sequence(0, 2, 2), floors=[1, 0, 0, 0])).verdict == "pass"

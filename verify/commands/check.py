@@ -29,7 +29,6 @@ from verify.result import Result, Study
 from verify.sources.files.fields import by_mesh, external_fields
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time
 from verify.sources.placement.frame import Given
-from verify.sources.placement.infer import statement
 from verify.text.files import PathLike, printable
 from verify.text.keys import positive
 
@@ -76,7 +75,7 @@ def check(
         samples, note = file.load(t)
         results.append((printable(str(file.path)), samples))
         notes += map(printable, [note, *file.contents.notes])
-    study = _study(loaded, series, results, given, notes, steps)
+    study = study_of(loaded, series, results, given, notes, steps)
     quantities = [] if steps else engineering_quantities(series, study)
     sections = [
         problem_section(replace(loaded, times=(t,))),
@@ -127,7 +126,7 @@ def assert_order(
     ]
     if not results:
         raise InputError("no levels were given")
-    study = _study(loaded, series, results, given, [], [])
+    study = study_of(loaded, series, results, given, [], [])
     if study.verdict != "pass":
         rows = (f"h = {level.h:.4g}: rms error {level.errors.rms:.4g}" for level in study.levels)
         causes = (cause.explanation for cause in study.diagnosis)
@@ -135,7 +134,7 @@ def assert_order(
     return study
 
 
-def _study(
+def study_of(
     case: Case,
     series: RefinementSeries,
     results: list[tuple[str, Samples]],
@@ -144,10 +143,9 @@ def _study(
     steps: list[float],
 ) -> Study:
     """Place the results, judge them, and explain the verdict."""
-    fields, placements = external_fields(case.problem, series.name, series.time, results, given)
-    series.placement = placements[min(range(len(fields)), key=lambda k: fields[k].h)]
+    fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given)
     caveats = case.problem.caveats(MODELS[series.placement.model])
-    notes = list(dict.fromkeys([*notes, *map(statement, placements), *caveats]))
+    notes = list(dict.fromkeys([*notes, *inferred, *caveats]))
     if steps:
         series, study = judge_time_steps(series, _by_step(fields, steps, series.time), case.name, notes)
         return explained([series], [study])[0]

@@ -82,8 +82,8 @@ def _grids(columns: dict[str, Array], dim: int | None) -> tuple[Array, dict[str,
     sizes = columns[key]
     if any(values.shape != sizes.shape or not np.isfinite(values).all() for values in columns.values()):
         raise ValueError("its columns must be finite numbers, and of one length")
-    if sizes.size < 3:
-        raise ValueError(f"it has {sizes.size} grids, and an order needs at least 3")
+    if sizes.size < 2:
+        raise ValueError(f"it has {sizes.size} grid, and an estimate needs at least 2")
     if (sizes <= 0).any() or np.unique(sizes).size < sizes.size:
         raise ValueError(f"the values of {key} must be positive, and no two the same")
     if key == "cells" and (sizes % 1).any():

@@ -7,155 +7,161 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshes.cells import Array
-from verify.diagnose.causes import describe, is_kelvin
-from verify.diagnose.knobs import Knob, knobs
+from verify.diagnose.evidence import Evidence
+from verify.diagnose.knobs import Knob, knobs, slips
 from verify.judge.norms import rms
 from verify.judge.series import RefinementSeries
-from verify.result import Cause
 
-_POINTS_PER_LEVEL = 2500
-_LEVELS = 3
+_PROBE = 1e-5  # of a large setting: linear, yet far above round-off
 _MOST_ITERATIONS = 14
+_LONGEST_STEP = 1.5  # in the logarithm of a factor
+_STEADY = 0.45  # the size of a constant changes at less than this order; that of a first-order error at about 1
+_UNEXPLAINED = 0.01  # of the error that does not fall, besides what the extrapolation itself may leave
+_BIAS = 0.6  # of the mesh error: the smooth part that it may leave on coarse meshes
+_SCATTER = 1.5  # and what it may leave from point to point on rough ones
+_MOST_UNEXPLAINED = 0.4  # of the error that does not fall, in any case
+_DOUBT = 0.15  # of the smooth part of the mesh error: misfits that differ by less are a tie
+_WIDEST_FACTOR = 1e7  # beyond any slip of units
+_UNITS = (*(10.0**k for k in range(1, 13)), 6894.757, 6894757.0, 1.8)  # decades; psi, ksi; degrees Rankine
 
 
 @dataclass(frozen=True)
-class _Fit:
+class Fit:
     knob: Knob
     setting: float
     misfit: float
-    """What is left of the smooth part of the error, with the mesh error extrapolated out."""
+    """What is left of the smooth part of the error at h = 0."""
     doubt: float
-    """How far that extrapolation can be trusted."""
+    """How far that can be trusted."""
+    decay: float
+    """The order at which the setting falls with h."""
 
-
-class _Evidence:
-    """The errors on the three finest levels at some times, as one vector in units of each time's field."""
-
-    def __init__(self, series: Sequence[RefinementSeries]) -> None:
-        self.series, rng = series, np.random.default_rng(0)
-        self.points, values, levels, scales, floors = [], [], [], [], []
-        for one in series:
-            fields = one.fields[-_LEVELS:]
-            chosen = [rng.permutation(len(field.values))[:_POINTS_PER_LEVEL] for field in fields]
-            self.points.append(np.hstack([field.points[:, k] for field, k in zip(fields, chosen, strict=True)]))
-            values += [field.values[k] for field, k in zip(fields, chosen, strict=True)]
-            levels += [np.full(k.size, level) for level, k in enumerate(chosen)]
-            # Each time counts by how clearly it shows the mistake, which is against its coarser error.
-            scales.append(np.full(self.points[-1].shape[1], one.measurements[-2].errors["rms"] or 1.0))
-            floors.append(one.measurements[-1].floors["rms"] / scales[-1][0])
-        self.values, self.scale, self.floor = np.concatenate(values), np.concatenate(scales), max(floors)
-        self.levels = [np.flatnonzero(np.concatenate(levels) == level) for level in range(_LEVELS)]
-        self.h, self.order = np.array(series[0].steps[-_LEVELS:]), series[0].expected
-        exact = [one.exact(points).value for one, points in zip(series, self.points, strict=True)]
-        self.errors = (self.values - np.concatenate(exact)) / self.scale
-
-    def residual(self, knob: Knob, setting: float) -> Array:
-        pairs = zip(self.series, self.points, strict=True)
-        return np.asarray(
-            (self.values - np.concatenate([knob.values(setting, s.name, p, s.time) for s, p in pairs])) / self.scale
+    @property
+    def is_telling(self) -> bool:
+        """Whether its size is one that a slip gives, and chance does not: a sign, an omission, a unit."""
+        factor = self.knob.factor(self.setting)
+        if factor is None:
+            return self.knob.cause == "temperature_offset" and math.isclose(abs(self.setting), 273.15, rel_tol=2e-3)
+        return (
+            self.knob.cause == "value_scale"
+            or abs(factor + 1) < 0.02
+            or (abs(factor) < 0.02 and self.knob.kind == "linear")
         )
 
-    def limits(self, per_level: Sequence[Array]) -> tuple[Array, Array]:
-        """Richardson's limit from the two finest levels, and from the two before."""
-        gains = (self.h[:-1] / self.h[1:]) ** self.order - 1
-        earlier, limit = (per_level[k + 1] + (per_level[k + 1] - per_level[k]) / gains[k] for k in (0, 1))
-        return limit, earlier
 
-    def projected(self, values: Array, basis: Array) -> list[Array]:
-        return [np.asarray(np.linalg.lstsq(basis[k], values[k])[0], float) for k in self.levels]
-
-    def believe_order(self, basis: Array) -> None:
-        """Lower the order of extrapolation to that at which the levels approach each other, if they do so slower."""
-        changes = np.linalg.norm(np.diff(self.projected(self.errors, basis), axis=0), axis=1)
-        if changes[1] > self.floor:
-            observed = 2 * np.log(changes[0] / changes[1]) / np.log(self.h[0] / self.h[2])
-            self.order = float(np.clip(observed, 0.8, self.order)) if observed < self.order - 0.5 else self.order
-
-
-def wrong_constants(series: Sequence[RefinementSeries]) -> list[Cause]:
-    """Causes that fit the same field at all these times, best first; none if none fits."""
-    evidence, first = _Evidence(series), series[0]
-    size = max(one.measurements[-1].sizes["rms"] for one in series) or 1.0
-    slopes = {}
-    for knob in knobs(first.problem, first.name, [one.time for one in series], size):
-        for probe in (1e-5 * knob.unit, -1e-5 * knob.unit):
-            slope = (evidence.errors - evidence.residual(knob, probe)) / probe
-            if np.isfinite(slope).all():
-                if rms(slope * evidence.scale) * knob.unit > 1e-5 * size:
-                    slopes[knob] = slope
-                break
-    if not slopes:
+def fitting_mistakes(series: Sequence[RefinementSeries], evidence: Evidence) -> list[Fit]:
+    """The best fit to the same field at all these times, and any that tie with it; none if none fits."""
+    first, size = series[0], max(one.measurements[-1].sizes["rms"] for one in series) or 1.0
+    arguments, starts = (first.problem, first.name, [one.time for one in series], size), {}
+    for knob in (*knobs(*arguments), *slips(*arguments)):
+        if (start := _start(evidence, knob, size)) is not None:
+            starts[knob] = start
+    if not starts:
         return []
-    finest = evidence.levels[-1]
-    design = np.column_stack([slope / rms(slope[finest]) for slope in slopes.values()])
-    _, strengths, directions = np.linalg.svd(design[finest] / math.sqrt(finest.size), full_matrices=False)
-    kept = strengths > 1e-4 * strengths[0]
-    smooth = design @ directions[kept].T / strengths[kept]
-    evidence.believe_order(smooth)
-    fits = [fit for knob, slope in slopes.items() if (fit := _fit(evidence, knob, slope, smooth))]
+    # Noise from point to point says nothing about a cause, so misfits count only where some cause could have acted.
+    effects = np.column_stack([(effect := evidence.limit @ slope) / rms(effect) for _, _, slope in starts.values()])
+    basis, strengths, _ = np.linalg.svd(effects, full_matrices=False)
+    smooth = basis[:, strengths > 1e-3 * strengths[0]].T / math.sqrt(len(basis))
+    fits = [
+        fit
+        for knob, start in starts.items()
+        if (fit := _fit(evidence, knob, *start, smooth)) and _is_possible(fit, first)
+    ]
     if not fits:
         return []
     best = min(fits, key=lambda fit: fit.misfit)
+    tied = [fit for fit in fits if fit.misfit <= 1.5 * best.misfit + best.doubt]
     # Causes with the very same effect keep their order of likelihood.
-    tied = sorted(
-        (f for f in fits if f.misfit <= 1.5 * best.misfit + best.doubt),
-        key=lambda f: max(f.misfit, 1.02 * best.misfit + 1e-4),
-    )
-    if any(fit.knob.cause == "temperature_offset" and is_kelvin(fit.setting) for fit in tied):
-        tied.sort(key=lambda fit: fit.knob.cause != "temperature_offset")
-    return [
-        describe(first.problem, fit.knob, fit.setting, [other.knob.cause for other in tied if other is not fit])
-        for fit in tied
-    ]
-
-
-def _fit(evidence: _Evidence, knob: Knob, slope: Array, smooth: Array) -> _Fit | None:
-    """`smooth` is an orthonormal basis for the effects of all knobs, on which levels can be compared."""
-    setting, residual, slope = _best_on_finest(evidence, knob, slope)
-    if not slope[evidence.levels[0]].any():
-        return None
-    corrections = [slope[k] @ residual[k] / (slope[k] @ slope[k]) for k in evidence.levels]
-    # A mistake is the same on every mesh. One that runs away with refinement, as round-off does, has no limit.
-    earlier_change, change = np.abs(np.diff(corrections))
-    if change > max(earlier_change, 0.25 * abs(setting)):
-        return None
-    further, _ = evidence.limits(corrections)
-    setting, residual = setting + float(further), residual - further * slope
-    limit, earlier = evidence.limits(evidence.projected(residual, smooth))
-    misfit = float(np.linalg.norm(limit))
-    doubt = (
-        float(np.linalg.norm(limit - earlier)) / 3 + evidence.floor + 1e-4 * rms(evidence.errors[evidence.levels[-1]])
-    )
-    left, before = [rms(residual[k]) for k in evidence.levels], rms(evidence.errors[evidence.levels[-1]])
-    explained = rms((evidence.errors - residual)[evidence.levels[-1]])
-    slowest = max(evidence.order - 0.5, 0.75 * evidence.order)
-    converges = left[-1] <= max(
-        left[-2] * (evidence.h[-1] / evidence.h[-2]) ** slowest, 2 * evidence.floor, 1e-4 * before
-    )
-    matters = explained > 0.4 * before and misfit < 0.3 * explained
-    return _Fit(knob, setting, misfit, doubt) if converges and matters else None
-
-
-def _best_on_finest(evidence: _Evidence, knob: Knob, slope: Array) -> tuple[float, Array, Array]:
-    """Gauss–Newton with secant slopes. Returns the setting, and the residual and the slope there."""
-    finest, setting, residual = evidence.levels[-1], 0.0, evidence.errors
-    if knob.cause == "rotation":
-        # The misfit has a minimum in every period of every harmonic.
-        angles = sorted(np.linspace(-np.pi, np.pi, 8 * min(round(1 / knob.unit), 12) + 1), key=abs)
-        misfits = np.array([rms(evidence.residual(knob, angle)[finest]) for angle in angles])
-        if setting := float(angles[int((misfits <= misfits.min() * (1 + 1e-6)).argmax())]):
-            residual = evidence.residual(knob, setting)
-            slope = (residual - evidence.residual(knob, setting + 1e-5)) / 1e-5
-    longest = 1.5 * knob.unit if knob.factor is math.exp else np.inf
-    for _ in range(_MOST_ITERATIONS):
-        step = float(
-            np.clip(slope[finest] @ residual[finest] / (slope[finest] @ slope[finest] or 1), -longest, longest)
+    tied.sort(
+        key=lambda fit: (
+            not fit.is_telling,
+            fit.knob.cause != "value_scale",
+            max(fit.misfit, 1.05 * best.misfit + best.doubt / 10),
         )
-        if abs(step) * rms(slope[finest]) <= 0.02 * rms(residual[finest]) or abs(step) < 1e-9 * knob.unit:
+    )
+    if tied[0].knob.cause == "value_scale":
+        # Beside a factor of a unit, a load or a modulus that is all but zero says nothing more.
+        tied = [fit for fit in tied if fit is tied[0] or abs(fit.knob.factor(fit.setting) or 1) > 2e-4]
+    return [fit for fit in tied if fit is next(other for other in tied if other.knob.cause == fit.knob.cause)]
+
+
+def _start(evidence: Evidence, knob: Knob, size: float) -> tuple[float, Array, Array] | None:
+    """A setting to search from, with the residual and its slope there; None if the knob has no say."""
+    setting, residual = 0.0, evidence.errors
+    if knob.cause in ("rotation", "film_swing"):
+        # The misfit has a minimum in every period of every harmonic, and one for each sign of a swing.
+        angles = np.linspace(-np.pi, np.pi, 8 * min(round(1 / knob.unit), 12) + 1)
+        tried = sorted(angles, key=abs) if knob.cause == "rotation" else [0.0, -2.0]
+        misfits = np.array([rms(evidence.limit @ evidence.residual(knob, trial)) for trial in tried])
+        setting = float(tried[int((misfits <= misfits.min() * (1 + 1e-6)).argmax())])
+    if setting or knob.kind == "reversed":
+        residual = evidence.residual(knob, setting)
+    if not rms(residual) <= rms(evidence.errors) * (0.5 if knob.kind == "reversed" else 2):
+        return None
+    # A constant may sit on the edge of its range, and then can be moved one way only.
+    for probe in (_PROBE * knob.unit, -_PROBE * knob.unit):
+        if np.isfinite(slope := (residual - evidence.residual(knob, setting + probe)) / probe).all():
+            return (setting, residual, slope) if rms(slope) * knob.unit > _PROBE * size else None
+    return None
+
+
+def _fit(evidence: Evidence, knob: Knob, setting: float, residual: Array, slope: Array, smooth: Array) -> Fit | None:
+    """Gauss–Newton with secant slopes, on the limit. `smooth` holds an orthonormal basis of all knobs' effects."""
+    longest = _LONGEST_STEP * knob.unit if knob.kind in ("ratio", "reversed") else np.inf
+    for _ in range(_MOST_ITERATIONS):
+        left, effect = evidence.limit @ residual, evidence.limit @ slope
+        step = float(np.clip(effect @ left / (effect @ effect or 1), -longest, longest))
+        if abs(step) * rms(effect) <= 0.01 * rms(left) or abs(step) < 1e-12 * knob.unit:
             break
-        trial = evidence.residual(knob, setting + step)
-        if np.isfinite(trial).all():
+        if np.isfinite(trial := evidence.residual(knob, setting + step)).all():
             setting, slope, residual = setting + step, (residual - trial) / step, trial
         else:
             longest = abs(step) / 3
-    return setting, residual, slope
+    left, whole, mesh_error = (
+        evidence.limit @ residual,
+        rms(evidence.limit @ evidence.errors),
+        evidence.correction @ residual,
+    )
+    misfit, spare = float(np.linalg.norm(smooth @ left)), _UNEXPLAINED * whole + evidence.floor
+    if not (
+        misfit <= spare + _BIAS * rms(mesh_error)
+        and rms(left) <= min(spare + _SCATTER * rms(mesh_error), _MOST_UNEXPLAINED * whole)
+    ):
+        return None
+    explained = evidence.earlier @ (evidence.errors - residual)
+    decay = evidence.decay(float(explained @ (evidence.earlier @ evidence.errors)), float(explained @ explained))
+    doubt = (
+        _DOUBT * float(np.linalg.norm(smooth @ mesh_error))
+        + evidence.floor / 3
+        + 1e-4 * rms(evidence.limit @ slope) * min(abs(setting), 1e3 * knob.unit)
+    )
+    return Fit(knob, setting, misfit, doubt, decay)
+
+
+def _is_possible(fit: Fit, series: RefinementSeries) -> bool:
+    cause, factor = fit.knob.cause, fit.knob.factor(fit.setting)
+    if cause == "time_step":
+        return -_STEADY < fit.decay < series.expected - _STEADY
+    if abs(fit.decay) > _STEADY:
+        return False
+    if factor is None:
+        return True
+    if cause == "value_scale":
+        return any(
+            abs(math.log(abs(factor) or 1e-300) - way * math.log(unit)) < 0.05 for unit in _UNITS for way in (1, -1)
+        )
+    if fit.knob.kind == "reversed":
+        return abs(factor + 1) < 0.05
+    if cause.endswith("radius") and not cause.startswith("hub"):
+        return _wall_could_move(series, cause, factor)
+    return fit.knob.kind == "linear" or 1 / _WIDEST_FACTOR < factor < _WIDEST_FACTOR
+
+
+def _wall_could_move(series: RefinementSeries, cause: str, factor: float) -> bool:
+    """The points themselves show where a wall is, to within the distance of the nearest."""
+    domain, wall = series.problem.domain, "inner" if cause.startswith("inner") else "outer"
+    if cause.startswith("rings") and not cause.startswith(f"rings[{len(domain.interfaces) - 1}]"):
+        return True
+    finest = series.fields[-1]
+    gap = 0.0 if finest.traits.has_cells else float(np.abs(domain.depths(finest.points)[wall]).min())
+    return abs(factor - 1) * domain.walls[wall][1] <= gap / 4 + domain.slack

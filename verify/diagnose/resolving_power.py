@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verify.diagnose.knobs import knobs
+from verify.diagnose.knobs import Where, knobs
 from verify.judge.series import RefinementSeries
 
 _PROBE = 1e-6
@@ -23,12 +23,16 @@ def resolving_power(series: RefinementSeries, hidden: float) -> dict[str, float 
         points = np.random.default_rng(0).permutation(series.fields[-1].points.T)[:_MOST_POINTS].T
         weights = np.full(points.shape[1], 1 / points.shape[1])
     nominal = series.exact(points).value
+    where = Where(series.name, points, series.time, nominal)
     powers: dict[str, float | None] = {}
     for knob in knobs(problem, series.name, [series.time], size):
         # A constant may sit on the edge of its range, and then can be moved one way only.
-        changes = (knob.values(way * _PROBE * knob.unit, series.name, points, series.time) - nominal for way in (1, -1))
+        changes = (knob.values(way * _PROBE * knob.unit, where) - nominal for way in (1, -1))
         change = next((change for change in changes if np.isfinite(change).all()), 0 * nominal)
         response = float(np.sqrt(weights @ change**2)) / _PROBE
         needed = _MARGIN * hidden / response if response > 1e-5 * size else np.inf
-        powers[knob.cause] = knob.unit * needed / (1 - needed) if needed <= _LARGEST else None
+        power = knob.unit * needed / (1 - needed) if needed <= _LARGEST else None
+        # The harmonics of a list share one figure, which holds for each.
+        others = powers.get(knob.cause, 0.0)
+        powers[knob.cause] = None if power is None or others is None else max(power, others)
     return powers

@@ -1,27 +1,37 @@
 """Whether a mesh is fine enough for the exact solution, judged from its points alone."""
 
+import math
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from meshes.cells import Array
+from verify.judge.norms import Field
 from verify.problems.base import Problem
 
 _POINTS_PER_WAVE = 6
+_DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is within 0.45 of its order
 
 
-def unresolved(problem: Problem[Any], points: Array, t: float) -> str | None:
-    """Advice, if these points are too far apart for a boundary layer or for the variation round the body."""
-    for wall, layer in problem.layers(t).items():
-        across, along = _spacing(problem, points, wall, layer)
-        if across > 0.75 * layer:
-            return (
-                f"the boundary layer at the {wall} wall, about {layer:.2g} thick, is not resolved yet, "
-                "so add levels, grade the meshes towards that wall or choose a later time"
+def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
+    """Advice, if its points are too far apart for one of the solution's lengths or for the waves round the body."""
+    domain, mean = problem.domain, field.spacing or {"r": field.h}
+    walls = {radius: wall for wall, (direction, radius) in domain.walls.items() if direction == "r"}
+    for scale in problem.length_scales(t):
+        if scale.radius in walls:
+            across = _spacing(problem, field.points, walls[scale.radius], scale.length)[0]
+        else:
+            across = max(
+                size for name, size in mean.items() if name == "r" or (scale.radius is None and name in problem.varies)
             )
-        if problem.waves * along * _POINTS_PER_WAVE > 2 * np.pi * problem.domain.reach:
-            return f"the {problem.waves} waves round the body are not resolved yet, so add levels"
+        if across > _DEEPEST_CELL * scale.length:
+            later = " or choose a later time" * (math.isfinite(t) and "layer" in scale.feature)
+            feature = f"{scale.feature}, about {scale.length:.2g} deep,"
+            return f"{feature} is not resolved yet, so add levels or grade the meshes{later}"
+    along = _spacing(problem, field.points, "outer", domain.thickness)[1] if problem.waves else 0.0
+    if problem.waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
+        return f"the {problem.waves} waves round the body are not resolved yet, so add levels"
     return None
 
 

@@ -15,6 +15,17 @@ from verify.problems.models import PLANE, Model
 Truth = Callable[[Array], Exact]
 
 
+@dataclass(frozen=True)
+class Traits:
+    """What a file shows of the method that wrote it. None is "it does not say"."""
+
+    nodal: bool | None = None
+    straight_sides: bool | None = None
+    """Whether further nodes of the cells on a round wall lie on its chords."""
+    hanging_nodes: bool = False
+    has_cells: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """One solver's values, above the problem's datum, on one mesh at one time."""
@@ -35,6 +46,7 @@ class Field:
     """What the coordinates of the mesh are."""
     spacing: Mapping[str, float] | None = None
     """The size of a cell in each direction, unless the meshes are known to be refined alike in all."""
+    traits: Traits = Traits()
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,8 @@ class Measurement:
     errors: dict[str, float]
     sizes: dict[str, float]
     floors: dict[str, float]
+    worst: int
+    """The point with the largest error."""
 
 
 def measure(field: Field, truth: Truth) -> Measurement:
@@ -57,7 +71,7 @@ def measure(field: Field, truth: Truth) -> Measurement:
     if field.mesh is not None:
         for norm, (error, size) in _integral_norms(field, field.mesh, truth).items():
             errors[norm], sizes[norm] = error, size
-    return Measurement(errors, sizes, dict.fromkeys(errors, floor))
+    return Measurement(errors, sizes, dict.fromkeys(errors, floor), int(np.abs(difference).argmax()))
 
 
 def _integral_norms(field: Field, mesh: Mesh, truth: Truth) -> dict[str, tuple[float, float]]:

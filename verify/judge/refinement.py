@@ -27,7 +27,10 @@ class Refinement:
         return not np.allclose(self.h[-3:], self.slowest[-3:], rtol=1e-9, atol=0)
 
     def __str__(self) -> str:
-        return " and ".join(f"{ratio:.3g} in {direction}" for direction, ratio in self.ratios.items())
+        return " and ".join(
+            f"{ratio:.3g} in {direction}" + " (never refined)" * (ratio < 1.01)
+            for direction, ratio in self.ratios.items()
+        )
 
 
 def refinement(spacings: Sequence[Mapping[str, float]], varies: Collection[str]) -> Refinement:

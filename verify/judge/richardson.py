@@ -6,57 +6,101 @@ refinement studies". Here h and the values run from fine to coarse, as in both p
 """
 
 import math
+import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from meshes.cells import Array
 from verify.judge.rule import highest_credible
-from verify.result import LeastSquares, Quantity
+from verify.result import LeastSquares, Quantity, Verdict
 
-_SAFETY = 1.25
+_SAFETY, _CAUTION = 1.25, 3.0  # Roache's factors: for an order that is confirmed, and for one that is not
+_AGREEMENT = 0.1  # of the formal order, within which the observed one confirms it (Oberkampf and Roy)
+_LOWEST_ORDER = 0.5  # of a first-order method too; a value that grows as ln h shows an order near zero
 _HIGHEST_ORDER = 60.0
+_ERROR = re.compile(r"(?<![a-z])(err(ors?)?|residuals?)(?![a-z])|^(l2|h1|linf)$", re.IGNORECASE)
 
 
 def estimate(name: str, h: Array, values: Array, formal: float, target: float, noise: float = 0.0) -> Quantity:
     """`formal` is the order of the method, and `target` a relative uncertainty to find the mesh size for."""
-    fine, coarse = float(values[1] - values[0]), float(values[2] - values[1])
-    noise += 4 * np.finfo(float).eps * np.abs(values[:3]).max()
-    known = {"name": name, "value": values[0], "least_squares": least_squares(h, values, formal)}
+    value, fine = float(values[0]), float(values[1] - values[0])
+    known: dict[str, Any] = {"name": name, "value": value, "least_squares": least_squares(h, values, formal)}
+
+    def gain(order: float, pair: int = 0) -> float:
+        return math.expm1(order * math.log(h[pair + 1] / h[pair]))
+
+    def index(band: float, order: float) -> dict[str, Any]:
+        gci = band / abs(value) if value else None
+        return {"gci_fine": gci, "target_h": h[0] * math.exp(min(math.log(target / gci) / order, 100)) if gci else None}
+
+    if len(values) == 2:
+        band = _CAUTION * abs(fine) / gain(formal)
+        reason = f"Two grids show no order, so {formal:g} is assumed, with a safety factor of 3; add a third grid."
+        known |= {"extrapolated": value - fine / gain(formal), "uncertainty": band, **index(band, formal)}
+        return Quantity(**known, convergence="assumed", verdict="inconclusive", reason=reason)
+    coarse, noise = float(values[2] - values[1]), noise + 4 * np.finfo(float).eps * np.abs(values[:3]).max()
     if abs(fine) <= noise:
         if abs(coarse) <= noise:
             reason = "The three finest values agree to round-off, so no order can be measured."
-            return Quantity(**known, convergence="converged", verdict="pass", reason=reason, extrapolated=values[0])
+            return Quantity(**known, convergence="converged", verdict="pass", reason=reason, extrapolated=value)
         reason = "The two finest values agree but the third does not, which may be chance; add a grid."
-        return Quantity(**known, convergence="converged", verdict="inconclusive", reason=reason, extrapolated=values[0])
-    order = _observed_order(h, fine, coarse)
+        return Quantity(**known, convergence="converged", verdict="inconclusive", reason=reason, extrapolated=value)
+    order, monotone = _observed_order(h, fine, coarse), fine * coarse > 0
     if order is None:
         reason = "The changes do not shrink as the grid is refined, so no uncertainty can be given."
+        reason += " The value may be singular, and grow without bound." * monotone
         return Quantity(**known, convergence="divergent", verdict="fail", reason=reason)
-    gain, coarser_gain = math.expm1(order * math.log(h[1] / h[0])), math.expm1(order * math.log(h[2] / h[1]))
-    band = _SAFETY * abs(fine) / gain
-    gci = band / abs(values[0]) if values[0] else None
-    coarser_gci = _SAFETY * abs(coarse / values[1]) / coarser_gain if values[1] else None
-    monotone, credible = fine * coarse > 0, order <= highest_credible(formal)
-    reason = f"The values converge monotonically at order {order:.2f}."
-    if not monotone:
-        reason = "The values oscillate, so the order and the band are only indicative; add a finer grid."
-    elif not credible:
-        reason = f"The order {order:.2f} is too far above the formal {formal:g} for its band to be trusted."
+    coarser = _observed_order(h[1:], coarse, values[3] - values[2]) if len(h) > 3 and coarse else None
+    used, limit = min(order, formal), value - fine / gain(order)
+    confirmed = all(abs((seen or 0) - formal) <= _AGREEMENT * formal for seen in [order, coarser][: len(h) - 2])
+    # An order above the formal one means that the last change may be small by chance. The one before predicts it too.
+    change = max(abs(fine), abs(coarse) * gain(formal) / ((gain(formal) + 1) * gain(formal, 1)))
+    error = (change if order > formal else abs(fine)) / gain(used)
+    band = (_SAFETY if confirmed else _CAUTION) * error if monotone else float(np.ptp(values[:3]))
+    verdict, reason = _verdict(name, value, limit, band, order if monotone else None, formal)
     return Quantity(
         **known,
+        **index(band if monotone and order > formal else _SAFETY * abs(fine) / gain(used), used),
         convergence="monotone" if monotone else "oscillatory",
-        verdict="pass" if monotone and credible else "inconclusive",
+        verdict=verdict,
         reason=reason,
         order=order,
-        extrapolated=values[0] - fine / gain,
+        extrapolated=limit,
         uncertainty=band,
-        gci_fine=gci,
-        asymptotic_ratio=coarser_gci / ((gain + 1) * gci) if gci and coarser_gci else None,
-        coarser_order=_observed_order(h[1:], coarse, values[3] - values[2]) if len(h) > 3 and coarse else None,
-        target_h=h[0] * math.exp(min(math.log(target / gci) / order, 100)) if gci else None,
+        asymptotic_ratio=abs(coarse * value / (fine * values[1])) * gain(order) / (gain(order, 1) * (gain(order) + 1))
+        if value and values[1]
+        else None,
+        coarser_order=coarser,
     )
+
+
+def _verdict(
+    name: str, value: float, limit: float, band: float, order: float | None, formal: float
+) -> tuple[Verdict, str]:
+    if order is None:
+        return (
+            "inconclusive",
+            "The values oscillate, so the band is their range and the order only indicative; add a finer grid.",
+        )
+    singular, is_error = "The value may be singular, and grow without bound.", bool(_ERROR.search(name))
+    if order < min(_LOWEST_ORDER, formal / 2):
+        return "inconclusive", f"The order {order:.2g} is too low for the values to be converging. {singular}"
+    if order > highest_credible(formal):
+        return (
+            "inconclusive",
+            f"The order {order:.2f} is too far above the formal {formal:g} for its band to be trusted.",
+        )
+    if is_error and abs(limit) > abs(value) / 2:
+        return (
+            "inconclusive",
+            f"It is named as an error, but tends to {limit:.4g} and not to zero; the solution is not the exact one.",
+        )
+    if band >= abs(value) > 0 and not is_error:
+        return "inconclusive", f"The band is as large as the value itself; add finer grids. {singular}"
+    return "pass", f"The values converge monotonically at order {order:.2f}."
 
 
 def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
@@ -99,7 +143,7 @@ def least_squares(h: Array, values: Array, formal: float) -> LeastSquares | None
         abs(best.fitted[0] - best.limit),
         abs(values[0] - best.fitted[0]),
     )
-    safety = _SAFETY if 0.5 * unit <= order < 2.1 * unit and best.deviation < spread else 3.0
+    safety = _SAFETY if 0.5 * unit <= order < 2.1 * unit and best.deviation < spread else _CAUTION
     if best.deviation < spread:
         uncertainty = safety * error + best.deviation + residual
     else:

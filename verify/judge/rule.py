@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from verify.result import Verdict
 
 FEWEST_LEVELS = 3
-SHORTFALL = 0.15  # by which an order may miss the expected one and pass
+SHORTFALL = 0.15  # by which a settled order may miss its target; one that is still closing in may miss by twice that
 CLEAR_SHORTFALL = 0.45  # by which it must miss to fail: defects cost half an order or more, rough meshes less
-SUPERCONVERGENT = 0.5
+EXCESS = 0.5  # beyond which an order needs an explanation
+FLAT = 0.2  # an order this near zero is none
+NEAR_FLOOR = 3  # floors; an error that is smaller may owe its order to noise
 SMALLEST_RATIO = 1.1
 LARGEST_ERROR = 0.1  # relative, on the finest level
 NEGLIGIBLE = 1e-8  # a relative error so small that round-off or an iterative solve may be all of it
@@ -28,6 +30,16 @@ class ErrorSequence:
     """The same norm of the exact field."""
     floor_name: str = "round-off"
 
+    def levels(self, start: int, stop: int) -> "ErrorSequence":
+        return replace(self, h=self.h[start:stop], errors=self.errors[start:stop], floors=self.floors[start:stop])
+
+    def order(self, fine: int = -1) -> float | None:
+        return order_between(self.h, self.errors, fine % len(self.h))
+
+    @property
+    def is_negligible(self) -> bool:
+        return self.errors[-1] <= NEGLIGIBLE * self.size
+
     @property
     def drift(self) -> float:
         """How far the order on the pair of levels before the last may be off. Pre-asymptotic terms grow with it."""
@@ -41,6 +53,7 @@ class Judgement:
     order: float | None = None
     hidden: float | None = None
     """For a pass: the largest error that does not fall with h and could be hiding in these."""
+    note: str | None = None
 
 
 def order_between(h: Sequence[float], errors: Sequence[float], fine: int) -> float | None:
@@ -52,85 +65,105 @@ def order_between(h: Sequence[float], errors: Sequence[float], fine: int) -> flo
 
 def highest_credible(expected: float) -> float:
     """Nodal values can converge at twice the usual order, and symmetry can cancel a leading term."""
-    return max(2 * expected, expected + 2) + SUPERCONVERGENT
+    return max(2 * expected, expected + 2) + EXCESS
 
 
 def judge(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
     """`unresolved` is advice, given if the meshes are too coarse for the exact solution itself."""
-    errors, count = data.errors, len(data.errors)
-    if not all(map(math.isfinite, errors)):
+    count = len(data.errors)
+    if not all(map(math.isfinite, data.errors)):
         return Judgement("fail", f"The {data.norm} error is not a finite number.")
-    clear = next((k for k in range(count) if errors[k] <= data.floors[k]), count)
+    clear = [k for k in range(count) if data.errors[k] > data.floors[k]]
+    stop = max(clear, default=-1) + 1
+    start = max((k + 1 for k in range(stop) if k not in clear), default=0)
+    order = data.order(stop - 1) if stop - start > 1 else None
     if count < FEWEST_LEVELS:
         reason = f"An order can be confirmed only with {FEWEST_LEVELS} levels or more, and this study has {count}."
-        return Judgement("inconclusive", reason, order_between(data.h, errors, clear - 1))
-    if clear < count:
-        return _at_floor(data, clear)
-    judgement = _by_orders(data, count, unresolved)
-    order = judgement.order or 0
-    # High orders run out of digits before they settle, and an error this small verifies the solution by itself.
-    near = data.expected - data.drift / 2 <= order <= highest_credible(data.expected)
-    if judgement.verdict == "inconclusive" and near and errors[-1] <= NEGLIGIBLE * data.size:
-        reason = f"The {data.norm} error is below {NEGLIGIBLE:g} of the solution, and falls at order {order:.2f}."
-        return Judgement("pass", reason, order, errors[-2] + errors[-1])
-    return judgement
-
-
-def _by_orders(data: ErrorSequence, count: int, unresolved: str | None) -> Judgement:
-    """The verdict on the first `count` levels."""
-    h, errors, expected, name = data.h, data.errors, data.expected, f"The {data.norm} order"
-    order, before = order_between(h, errors, count - 1), order_between(h, errors, count - 2)
-    if order is None or before is None or min(h[k - 1] / h[k] for k in (count - 2, count - 1)) < SMALLEST_RATIO:
-        return Judgement("inconclusive", f"The finest levels differ in size by less than a factor {SMALLEST_RATIO}.")
-
-    def undecided(reason: str) -> Judgement:
-        return Judgement("inconclusive", f"{reason}; {unresolved or 'add a finer level'}.", order)
-
-    if order > highest_credible(expected):
-        return undecided(f"{name} is {order:.2f}, too far above the expected {expected:g} to be believed")
-    if order >= expected - SHORTFALL:
-        if abs(order - before) > data.drift or before < expected - data.drift:
-            return undecided(f"{name} moves from {before:.2f} to {order:.2f} and has not settled")
-        if errors[count - 1] > LARGEST_ERROR * data.size and data.norm != "H1":
-            return undecided(f"{name} is {order:.2f}, but the error is still above {LARGEST_ERROR:.0%} of the solution")
-        # If e = d + m, where d is the same on both levels and m falls by `drop` or more, then |d| is at most this.
-        drop = (h[count - 2] / h[count - 1]) ** max(expected - SHORTFALL, expected / 2)
-        hidden = (errors[count - 2] + drop * errors[count - 1]) / (drop - 1)
-        comparison = "above" if order > expected + SUPERCONVERGENT else "against"
-        return Judgement("pass", f"{name} is {order:.2f}, {comparison} the expected {expected:g}.", order, hidden)
-    short = f"{name} is {order:.2f}, below the expected {expected:g}"
-    if unresolved:
-        return undecided(short)
-    if order > max(before, expected / 4) and order + 2 * (order - before) >= expected - CLEAR_SHORTFALL:
-        return undecided(f"{short} but still rising")
-    confirmed = max(order, before) < expected - CLEAR_SHORTFALL or order < max(expected - 1, expected / 2)
-    if not confirmed:
-        return undecided(f"{short} but not clearly so")
-    if errors[count - 1] <= NEGLIGIBLE * data.size:
-        return Judgement("inconclusive", f"{short}, but so small an error may be round-off; use coarser levels.", order)
-    if order < 0.25:
-        return Judgement("fail", f"{short}: the results do not converge to the exact solution.", order)
-    return Judgement("fail", f"{short}.", order)
-
-
-def _at_floor(data: ErrorSequence, clear: int) -> Judgement:
-    """Only the first `clear` levels show the method's error."""
-    order = order_between(data.h, data.errors, clear - 1)
-    stays = all(error <= floor for error, floor in zip(data.errors[clear:], data.floors[clear:], strict=True))
-    # A floor is a cautious estimate. Noise cannot fake an order, so the first level below it may still count.
-    for count in (clear, clear + 1):
-        if stays and count >= FEWEST_LEVELS and (earlier := _by_orders(data, count, None)).verdict == "pass":
-            return replace(earlier, reason=f"{earlier.reason[:-1]}, until the error reaches {data.floor_name}.")
-    rest = max(data.errors[clear:])
-    if order is not None and order < data.expected - data.drift:
-        # The fall into the floor can only understate the order.
-        order = max(order, order_between(data.h, data.errors, clear) or order)
-    if stays and rest <= NEGLIGIBLE * data.size and (order is None or order >= data.expected - data.drift):
+        return Judgement("inconclusive", reason, order)
+    # Noise can spoil an order but not fake one. So fine levels in or near it may be left out, or the first one kept.
+    for end in range(min(stop + 1, count), start + FEWEST_LEVELS - 1, -1):
+        if (found := _by_orders(data.levels(start, end), unresolved)).verdict == "pass":
+            limited = f"{found.reason[:-1]}, until the error nears {data.floor_name}."
+            return found if end == count == stop else replace(found, reason=limited)
+        if data.errors[end - 1] > NEAR_FLOOR * data.floors[end - 1]:
+            break
+    if stop == count and stop - start >= FEWEST_LEVELS:
+        return _by_orders(data, unresolved)
+    # The fall into the floor can only understate the order.
+    if (
+        stop < count
+        and data.is_negligible
+        and (order is None or max(order, data.order(stop) or 0) >= data.expected - data.drift)
+    ):
         rate = "so no order can be measured" if order is None else f"after falling at order {order:.2f}"
         return Judgement(
-            "pass", f"The {data.norm} error is at {data.floor_name}, {rate}.", order, 2 * data.floors[clear]
+            "pass", f"The {data.norm} error is at {data.floor_name}, {rate}.", order, 2 * max(data.floors[stop:])
         )
     if data.size <= data.floors[-1]:
         return Judgement("inconclusive", f"The exact field itself is within {data.floor_name}; choose another time.")
     reason = f"The {data.norm} error reaches {data.floor_name} before an order is confirmed"
     return Judgement("inconclusive", f"{reason}; use coarser levels or more digits.", order)
+
+
+def _by_orders(data: ErrorSequence, unresolved: str | None) -> Judgement:
+    """The verdict on the three finest levels."""
+    (coarse, middle, fine), order, before = data.h[-3:], data.order(-1), data.order(-2)
+    if order is None or before is None or min(coarse / middle, middle / fine) < SMALLEST_RATIO:
+        return Judgement("inconclusive", f"The finest levels differ in size by less than a factor {SMALLEST_RATIO}.")
+    expected, stated = data.expected, f"The {data.norm} order is {order:.2f}"
+
+    def undecided(reason: str) -> Judgement:
+        return Judgement("inconclusive", f"{reason}; {unresolved or 'add a finer level'}.", order)
+
+    if (note := _confirmation(data, before, order)) is not None:
+        if data.errors[-1] > LARGEST_ERROR * data.size and data.norm != "H1":
+            return undecided(f"{stated}, but the error is still above {LARGEST_ERROR:.0%} of the solution")
+        # If e = d + m, where d is the same on both levels and m falls by `drop` or more, then |d| is at most this.
+        drop = (middle / fine) ** max(min(expected, order) - SHORTFALL, expected / 2)
+        hidden = (data.errors[-2] + drop * data.errors[-1]) / (drop - 1)
+        comparison = "above" if order > expected + EXCESS else "against"
+        return Judgement("pass", f"{stated}, {comparison} the expected {expected:g}.", order, hidden, note or None)
+    if order >= expected - SHORTFALL:
+        return undecided(f"The {data.norm} order moves from {before:.2f} to {order:.2f} and has not settled")
+    short = f"{stated}, below the expected {expected:g}"
+    if max(abs(before), abs(order)) > FLAT:
+        if unresolved:
+            return undecided(short)
+        promising = order + 2 * (order - before) >= expected - CLEAR_SHORTFALL or data.errors[-1] > data.size / 2
+        if order > max(before, expected / 4) and promising:
+            return undecided(f"{short} but still rising")
+        if max(order, before) >= expected - CLEAR_SHORTFALL and order >= max(expected - 1, expected / 2):
+            return undecided(f"{short} but not clearly so")
+    if data.is_negligible:
+        return Judgement("inconclusive", f"{short}, but so small an error may be round-off; use coarser levels.", order)
+    return Judgement("fail", f"{short}{': the results do not converge to the exact solution' * (order < FLAT)}.", order)
+
+
+def _confirmation(data: ErrorSequence, before: float, order: float) -> str | None:
+    """If the last two orders confirm the expected one: what there is to note about that, which may be nothing."""
+    expected, ratio = data.expected, data.h[-2] / data.h[-1]
+
+    def closes_in(target: float) -> bool:
+        """The next term of a correct method's error makes the shortfall fall with h. A defect makes it grow."""
+        return 0 < target - order <= min(2 * SHORTFALL, (target - before) / math.sqrt(ratio))
+
+    if order > highest_credible(expected):
+        return None
+    # High orders run out of digits before they settle, and an error this small verifies the solution by itself.
+    if data.is_negligible and order >= expected - data.drift / 2:
+        return ""
+    if abs(order - before) > data.drift:
+        return None
+    if closes_in(expected):
+        return "" if order >= expected - SHORTFALL else f"The order is still rising, from {before:.2f}, as it should."
+    if order <= expected + EXCESS:
+        return "" if order >= expected - SHORTFALL and before >= expected - data.drift else None
+    # Errors that cancel give high orders too, but ones that climb past every whole number.
+    whole = round(order)
+    if whole > expected and (
+        max(abs(order - whole), abs(before - whole)) <= SHORTFALL or (closes_in(whole) and order - before < 0.25)
+    ):
+        return f"The order beats the expected one, and settles near {whole}: superconvergence."
+    # From second degree on, values at some nodes converge at up to 2(p − 1), and at the others more slowly.
+    mixed = order <= min(before, 2 * (expected - 1) + EXCESS)
+    return "The order beats the expected one, and is coming down: a faster term still leads." if mixed else None

@@ -6,13 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from meshes.cells import Array
 from verify.judge.coarseness import stretched, unresolved
 from verify.judge.norms import Field, Measurement, Truth, measure
 from verify.judge.refinement import Refinement, refinement
-from verify.judge.rule import NEGLIGIBLE, SUPERCONVERGENT, ErrorSequence, Judgement, judge, order_between
+from verify.judge.rule import NEGLIGIBLE, ErrorSequence, Judgement, judge, order_between
 from verify.problems.base import Exact, Problem
+from verify.problems.models import cylindrical
 from verify.result import Level, Norms, Placement, Study, stamp, worst
+
+_PEAK_SHORTFALL = 0.5  # correct solvers on rough meshes lose up to this in the largest error
+_PEAK_FLOORS = 3  # the largest of many roundings is some times their mean
 
 
 @dataclass
@@ -89,7 +95,7 @@ class RefinementSeries:
                 f"The L2 and H1 orders are {main.order:.2f} and {other.order:.2f}, "
                 f"against {values.expected:g} and {slopes.expected:g}."
             )
-            return Judgement("pass", reason, main.order, main.hidden)
+            return Judgement("pass", reason, main.order, main.hidden, main.note)
         decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
         return Judgement(decisive.verdict, decisive.reason, main.order)
 
@@ -98,7 +104,7 @@ class RefinementSeries:
         if self.refinement == "time" or len(self.fields) < 2:
             return None
         coarser = self.fields[-2]
-        advice = unresolved(self.problem, coarser.points, self.time)
+        advice = unresolved(self.problem, coarser, self.time)
         # Long cells can cost triangles of higher order a whole order, and any cells that are also skewed a part of one.
         triangles = coarser.mesh is None or "P" in coarser.mesh.element
         excusable = 1.25 if triangles and self.expected >= 3 else 0.85
@@ -108,8 +114,7 @@ class RefinementSeries:
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()
-        if judgement.verdict == "pass" and (judgement.order or 0) > self.expected + SUPERCONVERGENT:
-            notes = [*notes, "The order beats the expected one: superconvergence, or a faster term that still leads."]
+        notes = [*notes, *filter(None, [judgement.note, self._lagging_peak(judgement)])]
         return Study(
             case=case,
             field=self.name,
@@ -125,6 +130,39 @@ class RefinementSeries:
             placement=self.placement,
             notes=tuple(notes),
         )
+
+    def _lagging_peak(self, judgement: Judgement) -> str | None:
+        """A mistake in one node or one row hardly moves a mean, and shows in the largest error alone."""
+        if len(self.fields) < 3 or judgement.order is None or self.refinement == "time":
+            return None
+        peaks, finest = self.errors_in("max"), self.fields[-1]
+        order = order_between(peaks.h[-3::2], peaks.errors[-3::2], 1)
+        slow = (
+            order is not None
+            and max(order, peaks.order() or 0) < min(self.expected, judgement.order + 0.2) - _PEAK_SHORTFALL
+        )
+        if not slow or judgement.order < self.expected / 2 or peaks.errors[-1] < _PEAK_FLOORS * peaks.floors[-1]:
+            return None
+        point = finest.points[:, [self.measurements[-1].worst]]
+        place = ", ".join(f"{name} = {value:.6g}" for name, value in self._coordinates(point).items())
+        depths = {wall: float(depth[0]) for wall, depth in self.problem.domain.depths(point).items()}
+        wall = min(depths, key=depths.__getitem__)
+        beside = (
+            "on"
+            if depths[wall] <= self.problem.domain.slack
+            else "next to"
+            if depths[wall] <= (finest.spacing or {}).get("r", 0)
+            else ""
+        )
+        return (
+            f"The largest error falls too slowly, at order {order:.2f}. It sits at {place}"
+            f"{f', {beside} the {wall} wall' * bool(beside)}; a mistake in a single node or row looks like this."
+        )
+
+    def _coordinates(self, point: Array) -> dict[str, float]:
+        r, phi, z = np.ravel(cylindrical(point)).tolist()
+        named = {"r": ("r", r), "phi": ("φ (degrees)", math.degrees(phi)), "z": ("z", z)}
+        return dict(named[direction] for direction in self.fields[-1].model.directions)
 
     def _level(self, k: int) -> Level:
         computed, measured = self.fields[k], self.measurements[k]

@@ -34,6 +34,15 @@ class Exact:
 
 
 @dataclass(frozen=True)
+class Scale:
+    """A feature of the solution, which is about `length` deep at this radius, or everywhere if there is none."""
+
+    feature: str
+    radius: float | None
+    length: float
+
+
+@dataclass(frozen=True)
 class DerivedField:
     """A field that the finite-element model computes from its temperature."""
 
@@ -129,6 +138,15 @@ class Problem(ABC, Generic[K]):
     def layers(self, t: float) -> dict[str, float]:
         """The thickness of the boundary layer at each wall that has one."""
         return {}
+
+    def length_scales(self, t: float) -> list[Scale]:
+        """Every length that a mesh must resolve before it can show its order, but for the waves round the body."""
+        radii, bore = self.domain.walls, self.domain.inner
+        scales = [
+            Scale(f"the boundary layer at the {wall} wall", radii[wall][1], depth)
+            for wall, depth in self.layers(t).items()
+        ]
+        return scales + [Scale("the steep part of ln r at the bore", bore, 0.8 * bore)] * bool(bore)
 
     def check_times(self, times: Sequence[float]) -> None:
         """Raise ValueError for a time at which the problem has no solution."""

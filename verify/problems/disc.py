@@ -10,7 +10,7 @@ import fem
 from analytic import Disc
 from fem.model import ByRegion, convection
 from meshes.cells import Array
-from verify.problems.base import Exact
+from verify.problems.base import Exact, Scale
 from verify.problems.domain import Domain
 from verify.problems.models import Model, cylindrical
 from verify.problems.round import RoundProblem
@@ -69,6 +69,11 @@ class DiscProblem(RoundProblem[Disc]):
 
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": min(math.sqrt(self.constants.diffusivity * t) or math.inf, self.domain.outer)}
+
+    def length_scales(self, t: float) -> list[Scale]:
+        rings = zip(self.constants.edges, self.constants.rings, strict=False)
+        tapers = [Scale(f"the taper from r = {r:g}", r, r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
+        return super().length_scales(t) + tapers
 
     @property
     def film_wall(self) -> str | None:

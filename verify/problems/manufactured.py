@@ -19,7 +19,7 @@ from analytic.constants import Finite, Positive, StrictModel, require_wall
 from fem.model import Varying
 from meshes import CellType
 from meshes.cells import Array
-from verify.problems.base import TEMPERATURE, Exact, Problem
+from verify.problems.base import TEMPERATURE, Exact, Problem, Scale
 from verify.problems.domain import Domain
 from verify.problems.meshing import MeshPlan
 from verify.problems.models import Model, cartesian, cylindrical
@@ -211,6 +211,20 @@ class ManufacturedProblem(Problem[Manufactured]):
             return MeshPlan(lambda r: np.minimum(domain.thickness, r) / across, (12 if domain.inner else 8) * across)
         cells = across if cell.dimension == 3 else 2 * across
         return MeshPlan(lambda r: (domain.outer - domain.inner) / cells + 0 * r, 8 * across, layers=cells)
+
+    def length_scales(self, t: float) -> list[Scale]:
+        """The length over which the gradient changes by its own size."""
+        points, step = self.domain.quadrature(self.domain.thickness / 100, 32)[0], 1e-6 * self.domain.thickness
+        slopes = [
+            np.asarray(self.exact(TEMPERATURE, points + step * shift[:, None], t).gradient) for shift in np.eye(4, 3)
+        ]
+        bend = float(np.linalg.norm(slopes[:3] - slopes[3], axis=(0, 1)).max()) / step
+        own = (
+            [Scale("the temperature's finest feature", None, float(np.linalg.norm(slopes[3], axis=0).max()) / bend)]
+            if bend
+            else []
+        )
+        return super().length_scales(t) + own
 
     def check_times(self, times: Sequence[float]) -> None:
         super().check_times(times)

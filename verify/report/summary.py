@@ -22,6 +22,13 @@ def numeric_columns(content: Table) -> list[bool]:
     return [not any(isinstance(row[k], str) for row in content.rows) for k in range(len(content.columns))]
 
 
+def headline(result: Result) -> tuple[str, str]:
+    """The word at the head of a result, and the verdict whose colour it takes."""
+    if result.formula and result.formula.tolerance is None and result.verdict == "pass":
+        return "formula not judged", "inconclusive"
+    return result.verdict, result.verdict
+
+
 def subject(study: Study) -> str:
     return ", ".join([study.case, study.field.replace("_", " "), solver(study), when(study.time)])
 
@@ -48,11 +55,12 @@ def verdict_tables(result: Result) -> list[Table]:
         tables.append(table("Convergence studies", columns, rows))
     if result.quantities and not result.studies:
         heads: list[str | tuple[str, str]] = ["Quantity", "Convergence", ("Order", ".4f"), ("Extrapolated", ".8g")]
-        heads += [("Fine-grid GCI", ".4%"), ("Least-squares ±", ".3e"), "Verdict", "Reason"]
+        heads += [("Fine-grid GCI", ".4%"), ("Band ±", ".3e"), ("Least-squares ±", ".3e"), "Verdict", "Reason"]
         estimates: list[list[Cell]] = []
         for q in result.quantities:
             band = q.least_squares.uncertainty if q.least_squares else None
-            estimates.append([q.name, q.convergence, q.order, q.extrapolated, q.gci_fine, band, q.verdict, q.reason])
+            figures = [q.order, q.extrapolated, q.gci_fine, q.uncertainty, band]
+            estimates.append([q.name, q.convergence, *figures, q.verdict, q.reason])
         tables.append(table("Quantities", heads, estimates))
     if result.checks:
         judged = [[check.case, check.name, check.verdict, check.reason] for check in result.checks]

@@ -39,6 +39,5 @@ def show(result: Result) -> None:
     if len(result.studies) == 1 and (powers := result.studies[0].resolving_power):
         relative = (f"{key} {100 * power:.2g} %" for key, power in powers.items() if power and not is_offset(key))
         console.print(f"It would have caught errors above: {', '.join(relative) or 'none'}.", soft_wrap=True)
-    console.print(
-        Text.assemble((result.verdict.upper(), _STYLES[result.verdict]), "  ", result.summary), soft_wrap=True
-    )
+    word, tone = summary.headline(result)
+    console.print(Text.assemble((word.upper(), _STYLES[tone]), "  ", result.summary), soft_wrap=True)

@@ -55,7 +55,7 @@ def _resolving_power(studies: list[Study]) -> Section:
 
 def _quantities(quantities: Sequence[Quantity]) -> Section:
     columns: list[str | tuple[str, str]] = ["Quantity", "Element", "Time", ("Finest", ".7g"), "Convergence"]
-    columns += [("Order", ".2f"), ("GCI band", ".1e"), ("True error", ".1e"), "Covered"]
+    columns += [("Order", ".2f"), ("Band", ".1e"), ("True error", ".1e"), "Covered"]
     rows: list[list[Cell]] = [
         [
             *(q.name, q.element, when(q.time or 0), q.value, q.convergence, q.order, q.uncertainty),

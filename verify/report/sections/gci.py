@@ -7,9 +7,11 @@ from verify.exhibits import Chapter, Curve, Panel, Plot, Section, rounded, table
 from verify.result import Quantity
 
 _METHOD = (
-    "The order p, the extrapolated value and the fine-grid convergence index (GCI, with a safety factor of 1.25) come "
-    "from the three finest grids, after Celik et al. The asymptotic ratio is GCI₃₂/(r₂₁ᵖ GCI₂₁). It is near 1 whenever "
-    "the values are close, so the order on the next three grids, where there are four, is the stricter test. From four "
+    "The order p, the extrapolated value and the fine-grid convergence index (GCI) come from the three finest grids, "
+    "after Celik et al. The band is the figure to quote. It is the GCI if p is within a tenth of the formal order. "
+    "Otherwise its safety factor is 3 and not 1.25, and no order above the formal one is credited, in the GCI either; "
+    "for oscillating values it is their range. The asymptotic ratio is GCI₃₂/(r₂₁ᵖ GCI₂₁). It is near 1 whenever the "
+    "values are close, so the order on the next three grids, where there are four, is the stricter test. From four "
     "grids on, the least-squares fit of Eça and Hoekstra gives a second uncertainty."
 )
 _EQUATIONS = (
@@ -32,13 +34,14 @@ def _section(quantity: Quantity, h: Array, values: Array, target: float) -> Sect
     if quantity.extrapolated is not None:
         curves.append(Curve(label="extrapolated", x=(0, h[-1]), y=(quantity.extrapolated,) * 2, style="guide"))
     if band := quantity.uncertainty:
-        curves.append(Curve(label="GCI band", x=(h[0], h[0]), y=(values[0] - band, values[0] + band), colour=1))
+        curves.append(Curve(label="band", x=(h[0], h[0]), y=(values[0] - band, values[0] + band), colour=1))
     fit = quantity.least_squares
     figures = {
         "Value on the finest grid": quantity.value,
         "Observed order": quantity.order,
         "Extrapolated value": quantity.extrapolated,
         "Fine-grid GCI, in per cent": quantity.gci_fine and 100 * quantity.gci_fine,
+        "Band, ±": quantity.uncertainty,
         "Asymptotic ratio": quantity.asymptotic_ratio,
         "Order on the next three grids": quantity.coarser_order,
         f"h for a GCI of {100 * target:g} %": quantity.target_h,

@@ -1,6 +1,6 @@
 """From another solver's samples to fields that can be measured like our own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -13,19 +13,25 @@ from meshes.cells import Array, Indices
 from meshes.formats.contents import Samples
 from verify.errors import InputError, blaming
 from verify.judge.norms import Field, rms
+from verify.judge.rule import order_between
 from verify.judge.spacing import Cloud, Spacing, spacings_by_points
+from verify.judge.transfer import transfer
 from verify.problems.base import Problem
 from verify.problems.models import cartesian, cylindrical
 from verify.problems.stress import polar_component
 from verify.result import Placement
+from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres
 from verify.sources.files.precision import rounding
+from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
 from verify.sources.placement.frame import Frame, Given
-from verify.sources.placement.infer import Placed, Shape, place
+from verify.sources.placement.infer import Placed, Shape, place, statement
 
 MOST_POINTS = 10_000_000
 _MARGIN = 3  # an error this many times the rounding shifts an order by less than 0.1
 _SAMPLE = 20_000
+_PLAUSIBLE = 2  # the factor within which another place for cell values is a rival to the best
+_FLATTERED = 0.5  # the order that the best place may gain on a rival before it is distrusted
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +76,7 @@ class _Level:
         found = [
             rounding(columns[0][k], [x for one in columns for x in (one[k : k + 1] if unit else one)]) for k in range(3)
         ]
-        steps = np.array([[step.max() if self.cells and not self.samples.nodal else rms(step)] for step in found])
+        steps = np.array([[rms(step)] for step in found])
         return steps if unit is None else steps * [[1], [unit * np.abs(columns[0][0]).max()], [1]]
 
     @cached_property
@@ -84,8 +90,8 @@ class _Level:
 
 def external_fields(
     problem: Problem[Any], name: str, t: float, results: Sequence[tuple[str, Samples]], given: Given
-) -> tuple[list[Field], list[Placement]]:
-    """A field and its placement for each named result, in the same order."""
+) -> tuple[list[Field], Placement, list[str]]:
+    """A field for each named result, in the same order; the placement of the finest; and what was inferred."""
     levels, placed = [_Level(source, samples) for source, samples in results], {}
     by_size, hint = sorted(levels, key=lambda level: -len(level.samples.points)), None
     # The finest mesh shows the body best, so its placement is tried first on the others.
@@ -95,13 +101,42 @@ def external_fields(
             placed[level] = _place(problem, name, t, level, given, hint)
             hint = hint or placed[level].fit.frame
     _refuse_polygons(by_size[:2], placed)
-    fields = [
-        _field(problem, name, t, level, placed[level], given, by_size[: by_size.index(level)]) for level in levels
-    ]
-    sized = zip(fields, _spacings(problem, levels, placed, fields), strict=True)
-    return [replace(field, spacing=s, h=geometric_mean(s.values())) for field, s in sized], [
-        placed[k].record for k in levels
-    ]
+    spacings = dict(zip(levels, _spacings(problem, levels, placed), strict=True))
+
+    def field(level: _Level, convention: str) -> Field:
+        found = _field(problem, name, t, level, placed[level], given, by_size[: by_size.index(level)], convention)
+        return replace(found, spacing=spacings[level], h=geometric_mean(spacings[level].values()))
+
+    convention, notes = CORNER_MEAN, []
+    if any(level.samples.cells for level in levels):
+        convention = _convention(problem, name, t, lambda way: [field(level, way) for level in by_size[:2]])
+        why = "" if convention == CORNER_MEAN else ", which fits their errors best"
+        notes.append(f"The values are taken to be at {convention}{why}.")
+    fields, finest = {level: field(level, convention) for level in levels}, by_size[0]
+    corners, cells, _ = finest.cells or (None, [], 0)
+    fields[finest] = replace(fields[finest], traits=traits(finest.samples, placed[finest].fit, corners, cells))
+    return (
+        list(fields.values()),
+        placed[finest].record,
+        [*(statement(placed[level].record) for level in levels), *notes],
+    )
+
+
+def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[str], list[Field]]) -> str:
+    """A wrong place adds an error that falls with h, while a wrong constant adds one that does not."""
+    fields = finest(CORNER_MEAN)
+    if len(fields) < 2:
+        return CORNER_MEAN
+    link, changes, orders = transfer(fields[1], fields[0]), {}, {}
+    for way in CONVENTIONS:
+        pairs = zip(fields if way == CORNER_MEAN else finest(way), (link.fine, link.coarse), strict=True)
+        fine, coarse = (one.values[k] - problem.exact(name, one.points[:, k], t).value for one, k in pairs)
+        changes[way] = CONVENTIONS[way] * rms((fine := link.matrix @ fine) - coarse)
+        orders[way] = order_between([fields[1].h, fields[0].h], [rms(coarse), rms(fine)], 1) or 0.0
+    best = min(changes, key=changes.__getitem__)
+    # No place changes the order of a correct solver, but a wrong one can cancel the error of a faulty solver.
+    rival = min((way for way in CONVENTIONS if changes[way] <= _PLAUSIBLE * changes[best]), key=orders.__getitem__)
+    return rival if orders[rival] < orders[best] - _FLATTERED else best
 
 
 def by_mesh(fields: Sequence[Field]) -> list[Field]:
@@ -155,12 +190,21 @@ def _refuse_polygons(finest: Sequence[_Level], placed: Mapping[_Level, Placed]) 
 
 
 def _field(
-    problem: Problem[Any], name: str, t: float, level: _Level, placed: Placed, given: Given, finer: Sequence[_Level]
+    problem: Problem[Any],
+    name: str,
+    t: float,
+    level: _Level,
+    placed: Placed,
+    given: Given,
+    finer: Sequence[_Level],
+    convention: str,
 ) -> Field:
     frame, some = placed.fit.frame, level.some
     points = frame.in_body(level.points)
     values = given.value_scale * _scalar(name, level.samples.values, frame, points)
     kept = _distinct(points, values)
+    if level.samples.cells and convention != CORNER_MEAN:
+        points = centres(level.samples.cells, frame, convention, placed.fit.tolerance)
     with blaming(level.source):
         exact = problem.exact(name, points[:, some], t)
     slopes = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
@@ -169,7 +213,8 @@ def _field(
         slopes = np.array(
             [radial, np.sqrt(np.maximum(np.sum(exact.gradient[:2] ** 2, axis=0) - radial**2, 0)), exact.gradient[2]]
         )
-    moved = np.sqrt(3) * rms(slopes * frame.scale * level.steps(finer)[frame.order])
+    # The centre of a cell is the mean of two roundings at least.
+    moved = np.sqrt(1.5 if level.samples.cells else 3) * rms(slopes * frame.scale * level.steps(finer)[frame.order])
     # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
     noise = np.hypot(given.value_scale * rms(rounding(level.samples.values[some].ravel())), moved) / np.sqrt(12)
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
@@ -188,9 +233,7 @@ def _distinct(points: Array, values: Array) -> Indices:
     return np.sort(order[moved | (np.diff(values[order], prepend=0) > 1e-11 * np.abs(values).max())])
 
 
-def _spacings(
-    problem: Problem[Any], levels: Sequence[_Level], placed: Mapping[_Level, Placed], fields: Sequence[Field]
-) -> list[Spacing]:
+def _spacings(problem: Problem[Any], levels: Sequence[_Level], placed: Mapping[_Level, Placed]) -> list[Spacing]:
     """From the cells if every level has them, so that all are measured alike."""
     fits, cells = [placed[level].fit for level in levels], [level.cells for level in levels if level.cells]
     if len(cells) == len(levels):
@@ -198,5 +241,6 @@ def _spacings(
             Cloud(problem.domain, fit.frame.in_body(corners), fit.tolerance).by_cells(numbers, dimension)
             for fit, (corners, numbers, dimension) in zip(fits, cells, strict=True)
         ]
-    places = (field.points[:, _distinct(field.points, 0 * field.values)] for field in fields)
+    in_body = (fit.frame.in_body(level.points) for level, fit in zip(levels, fits, strict=True))
+    places = (points[:, _distinct(points, 0 * points[0])] for points in in_body)
     return spacings_by_points([Cloud(problem.domain, p, fit.tolerance) for p, fit in zip(places, fits, strict=True)])
