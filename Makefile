@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test test-long lint bench
+.PHONY: report test test-long test-oldest lint bench
 
 report: .venv/.runtime
 	$(BIN)/heatverify run tube-boiler --out report
@@ -12,6 +12,12 @@ test: .venv/.dev
 test-long: .venv/.dev
 	$(BIN)/pytest -q -n 2 -m long
 
+# With every direct dependency at its stated lower bound.
+test-oldest: .venv/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable ".[dev]"
+	.venv/oldest/bin/pytest -q -n 2 -m "not long"
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -19,6 +25,7 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.verdicts
 
 $(BIN)/python:

@@ -30,7 +30,7 @@ class Measured:
     output: str
 
 
-def measured(module: str, *arguments: object, repeats: int = 1) -> Measured:
+def measured(module: str, *arguments: object, repeats: int = 1, status: int = 0) -> Measured:
     """The quickest of some runs of a module as a process, on one thread."""
     runs = []
     for _ in range(repeats):
@@ -40,8 +40,8 @@ def measured(module: str, *arguments: object, repeats: int = 1) -> Measured:
             command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=single
         ) as process:
             output = process.stdout.read() if process.stdout else ""
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
+            _, ended, usage = os.wait4(process.pid, 0)
+        if os.waitstatus_to_exitcode(ended) != status:
             raise RuntimeError(f"{' '.join(command)} failed")
         runs.append(Measured(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6, output))
     return min(runs, key=lambda run: run.seconds)

@@ -1,34 +1,24 @@
 """Meshes and results from files. Whatever goes wrong comes out as one MeshError that names the file."""
 
 import warnings
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 import meshio
 import numpy as np
 from defusedxml import DefusedXmlException
 
 from meshes.cells import CELLS, Indices
-from meshes.formats.contents import ContentError, Contents
+from meshes.formats.contents import CellGroup, ContentError, Contents
+from meshes.formats.registry import FORMATS, identify
 from meshes.mesh import Block, Mesh, MeshError
 from meshes.write import FIRST_REGION_TAG
-
-# Each reader is imported when its format comes up, since HDF5 and netCDF are slow to load.
-READERS = {
-    **dict.fromkeys([".vtu", ".pvtu", ".pvd"], "vtu.read"),
-    **dict.fromkeys([".xdmf", ".xmf"], "xdmf.read"),
-    **dict.fromkeys([".e", ".exo", ".ex2", ".exii", ".g", ".gen"], "exodus.read"),
-    ".frd": "frd.read",
-    ".msh": "msh.read",
-    ".pos": "pos.read",
-    ".vtk": "through_meshio.read_vtk",
-    ".inp": "through_meshio.read_abaqus",
-    ".med": "through_meshio.read_med",
-}
 
 
 @contextmanager
@@ -45,21 +35,29 @@ def reading(path: Path) -> Iterator[None]:
         raise MeshError(f"{path}: it defines XML entities, which are never expanded") from error
     except FileNotFoundError as error:
         raise MeshError(f"{path}: there is no such file") from error
+    except PermissionError as error:
+        raise MeshError(f"{path}: cannot be read: {error.strerror}") from error
+    except (ParseError, EOFError, zlib.error) as error:
+        raise MeshError(f"{path}: it is damaged or cut short ({error})") from error
     except (Exception, SystemExit) as error:
-        # A damaged file can trip a parser anywhere, and in any way.
+        # A parser can be tripped anywhere, by a fault in the file or by a sound one of a kind that it has not met.
         detail = " ".join(str(error).split())[:200]
         detail = f" ({detail})" if detail else ""
-        raise MeshError(f"{path}: it is damaged, cut short or not a {path.suffix} file{detail}") from error
+        raise MeshError(f"{path}: it is cut short, or laid out in a way that is not supported{detail}") from error
+
+
+def has_reader(path: Path) -> bool:
+    with reading(path):
+        return identify(path) is not None
 
 
 def read_contents(path: Path) -> Contents:
     """Everything in a file. Load its records within `reading(path)`."""
-    if path.suffix.lower() not in READERS:
-        raise MeshError(f"{path}: the format is not known; use one of {', '.join(READERS)}")
-    module, function = READERS[path.suffix.lower()].split(".")
-    reader = getattr(import_module(f"meshes.formats.{module}"), function)
     with reading(path):
-        contents: Contents = reader(path)
+        if not (found := identify(path)):
+            raise ContentError(f"the format is not known; use one of {', '.join(f.name for f in FORMATS if f.reader)}")
+        module, function = found.reader.split(".")
+        contents: Contents = getattr(import_module(f"meshes.formats.{module}"), function)(path)
         return contents
 
 
@@ -80,9 +78,9 @@ def read_mesh(path: Path | str) -> Mesh:
 def read_in_space(path: Path | str) -> Mesh:
     """The same with all three coordinates, wherever it lies."""
     contents = read_contents(Path(path))
-    kinds: dict[str, list[Indices]] = defaultdict(list)
+    kinds: dict[str, list[CellGroup]] = defaultdict(list)
     for group in contents.body:
-        kinds[group.type].append(group.nodes)
+        kinds[group.type].append(group)
     if not kinds:
         found = ", ".join(sorted({group.type for group in contents.cells})) or "no"
         raise MeshError(
@@ -99,11 +97,11 @@ def read_in_space(path: Path | str) -> Mesh:
     blocks = []
     for kind, parts in kinds.items():
         # Gmsh repeats a cell for each physical group that holds it.
-        nodes = np.concatenate(parts)
-        nodes = nodes[
-            np.sort(np.unique(np.sort(nodes[:, : CELLS[kind].corners], axis=1), axis=0, return_index=True)[1])
-        ]
-        blocks.append(Block(CELLS[kind], nodes, np.zeros(len(nodes), np.int64)))
+        nodes = np.concatenate([group.nodes for group in parts])
+        regions = np.concatenate([np.zeros(len(g.nodes), np.int64) if g.regions is None else g.regions for g in parts])
+        corners = np.sort(nodes[:, : CELLS[kind].corners], axis=1)
+        once = np.sort(np.unique(corners, axis=0, return_index=True)[1])
+        blocks.append(Block(CELLS[kind], nodes[once], regions[once]))
     mesh = Mesh(contents.points, tuple(blocks))
     facets, corners = mesh.free_facets, mesh.free_facets[:, : mesh.facet.corners]
     named = {name: facets[np.isin(corners, nodes).all(axis=1)] for name, nodes in contents.named_nodes.items()}

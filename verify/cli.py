@@ -132,6 +132,7 @@ def mesh(case: str, **options: Any) -> None:
     "--order", type=float, required=True, help="The order at which the error should fall: 2 for linear elements."
 )
 @click.option("--time", metavar="T|steady", help="Needed where the files leave a choice.")
+@click.option("--frame", type=int, metavar="N", help="Take this frame, whatever its stamp: from 1, or -1 for the last.")
 @click.option("--field", metavar="F", help="An array's name, a field such as hoop_stress, or FIELD=ARRAY.")
 @_placed
 @_value_scale
@@ -151,6 +152,8 @@ def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: 
 @main.command()
 @click.argument("table")
 @click.option("--dim", type=int, help="Number of dimensions; needed with a column of cell counts.")
+@click.option("--size", metavar="COLUMN", help="The column of grid sizes or, with --dim, of cell counts.")
+@click.option("--column", "columns", metavar="NAME", multiple=True, help="A quantity to judge; may be repeated.")
 @click.option("--order", default=2.0, show_default=True, help="Formal order of the method.")
 @click.option("--target", default=0.001, show_default=True, help="Relative uncertainty to find the mesh size for.")
 @reporting

@@ -1,7 +1,10 @@
 """What any mesh or result file holds, and the checks that all readers share."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,11 @@ from meshes.text import decode
 
 LARGEST_FILE = 2 * 2**30
 MOST_NUMBERS = 100_000_000  # in one array
+_BEST_COMPRESSION = 2000
+_SHORT_TEXT = 2**22
+_SPACE = re.compile(rb"\s")
 
+UPPER_TRIANGLE = [0, 3, 5, 1, 4, 2]  # our order of a symmetric tensor, from one that is listed row by row
 _CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
 # Where Exodus, and for 20 nodes CalculiX's results too, keep each node of meshio's order.
 _TWENTY = [*range(12), *range(16, 20), *range(12, 16)]
@@ -29,6 +36,7 @@ class CellGroup:
 
     type: str
     nodes: Indices
+    regions: Indices | None = None
 
     @property
     def family(self) -> str:
@@ -59,6 +67,8 @@ class Samples:
     """For values in cells: the number of the cell of each, piece by piece."""
     angle_unit: float | None = None
     """If the points are r, an angle and z instead: the radians in a unit of that angle."""
+    absent_from: tuple[int, ...] = ()
+    """The blocks of the body that have no values."""
 
     @staticmethod
     def joined(parts: "list[Samples]") -> "Samples":
@@ -76,6 +86,9 @@ class Record:
     components: int
     load: Callable[[], Samples]
     whole_numbers: bool = False
+    nodal: bool | None = None
+    files: tuple[Path, ...] = ()
+    """Those that hold this record alone."""
 
 
 @dataclass
@@ -92,17 +105,17 @@ class Contents:
     """Whether the format needs a time, so that a lone stamp of 0 may be only a placeholder."""
 
     def __post_init__(self) -> None:
-        if self.points.ndim != 2 or self.points.shape[1] not in (2, 3):
-            raise ContentError("its points do not have two or three coordinates")
+        if self.points.ndim != 2 or self.points.shape[1] not in (1, 2, 3):
+            raise ContentError("its points do not have one to three coordinates")
         self.points = np.pad(self.points.astype(float), ((0, 0), (0, 3 - self.points.shape[1])))
-        self.cells = [CellGroup(group.type, group.nodes.astype(np.int64)) for group in self.cells]
+        self.cells = [replace(group, nodes=group.nodes.astype(np.int64, copy=False)) for group in self.cells]
         if any(
             group.nodes.size and not 0 <= group.nodes.min() <= group.nodes.max() < len(self.points)
             for group in self.cells
         ):
             raise ContentError("a cell refers to a node that the file does not hold")
 
-    @property
+    @cached_property
     def body(self) -> list[CellGroup]:
         """The cells of the highest dimension. Lines that bend are only the outline of a body."""
         highest = max((group.dimension for group in self.cells if group.nodes.size), default=0)
@@ -137,9 +150,9 @@ class Contents:
 
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
         place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))
-        if any((record.name, record.time) == (name, time) for record in self.records):
-            name += " (nodes)" if nodal else " (cells)"
-        self.records.append(Record(name, time, components, lambda: place(values, where), values.dtype.kind in "iu"))
+        self.records.append(
+            Record(name, time, components, lambda: place(values, where), values.dtype.kind in "iu", nodal)
+        )
 
 
 def _rows(values: Array, count: int) -> Array:
@@ -179,11 +192,75 @@ def require_count(claimed: int, available: float) -> None:
 
 def numbers(text: bytes | str, dtype: Any = float) -> Array:
     """Numbers that are separated by white space."""
-    words = text.split()
     try:
-        return np.array(words, float).astype(dtype, copy=False)
+        return (
+            np.array(text.split(), float).astype(dtype, copy=False) if len(text) < _SHORT_TEXT else _many(text, dtype)
+        )
     except ValueError as error:
         raise ContentError(f"it has text where a number belongs ({str(error).rpartition(': ')[2][:40]})") from error
+
+
+def _many(text: bytes | str, dtype: Any) -> Array:
+    """A piece at a time, since a list of all the words would take ten times their memory."""
+    data, parts, start = text.encode() if isinstance(text, str) else text, [], 0
+    while start < len(data):
+        gap = _SPACE.search(data, start + _SHORT_TEXT)
+        stop = gap.end() if gap else len(data)
+        parts.append(np.array(data[start:stop].split(), float).astype(dtype, copy=False))
+        start = stop
+    return np.concatenate(parts)
+
+
+def stored_array(dataset: Any, *index: slice) -> Array:
+    """From HDF5, unless its shape claims more than its storage can hold."""
+    stored = dataset.id.get_storage_size() * (_BEST_COMPRESSION if dataset.compression else 1) / dataset.dtype.itemsize
+    wanted = math.prod(len(range(*part.indices(size))) for part, size in zip(index, dataset.shape, strict=False))
+    require_count(wanted * math.prod(dataset.shape[len(index) :]), 0 if dataset.external else stored)
+    return np.asarray(dataset[index])
+
+
+def joined(pieces: Sequence[Contents]) -> Contents:
+    """The pieces of one body, less any that only bound it. A field that some lack says so when it is loaded."""
+    highest = max((group.dimension for piece in pieces for group in piece.body), default=0)
+    pieces = [p for p in pieces if len(p.points) and max((group.dimension for group in p.body), default=0) == highest]
+    if len(pieces) <= 1:
+        return pieces[0] if pieces else Contents()
+    offsets = np.cumsum([0, *(len(piece.points) for piece in pieces)])
+    cells = [CellGroup(g.type, g.nodes + offset) for p, offset in zip(pieces, offsets, strict=False) for g in p.cells]
+    alike: dict[tuple[str, float | None, bool | None], list[Record]] = {}
+    for record in (record for piece in pieces for record in piece.records):
+        alike.setdefault((record.name, record.time, record.nodal), []).append(record)
+
+    def load(records: list[Record]) -> Samples:
+        if len(records) < len(pieces):
+            raise ContentError(f"its field {records[0].name} is on only {len(records)} of its {len(pieces)} blocks")
+        return Samples.joined([record.load() for record in records])
+
+    records = [
+        replace(group[0], load=partial(load, group), files=tuple(f for r in group for f in r.files))
+        for group in alike.values()
+    ]
+    companions = [path for piece in pieces for path in piece.companions]
+    return Contents(np.concatenate([piece.points for piece in pieces]), cells, records=records, companions=companions)
+
+
+def in_time(times: Sequence[float], step: Callable[[int], Contents]) -> Contents:
+    """Steps that are stored apart. Only the last is read at once, for the names of the fields."""
+    if not times:
+        raise ContentError("it lists no data sets")
+    last = step(len(times) - 1)
+    series = Contents(last.points, last.cells, companions=list(last.companions))
+
+    def load(wanted: Record, number: int) -> Samples:
+        found = last if number == len(times) - 1 else step(number)
+        series.companions += found.companions
+        for record in found.records:
+            if (record.name, record.nodal) == (wanted.name, wanted.nodal):
+                return record.load()
+        raise ContentError(f"its step at t = {times[number]:g} has no field {wanted.name}")
+
+    series.records = [replace(r, time=t, load=partial(load, r, k)) for k, t in enumerate(times) for r in last.records]
+    return series
 
 
 def lookup(labels: Indices, wanted: Indices, what: str) -> Indices:

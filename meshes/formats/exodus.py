@@ -1,6 +1,8 @@
 """Exodus II with all its time steps, of which meshio reads the first only."""
 
+from dataclasses import replace
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -37,23 +39,36 @@ def read(path: Path) -> Contents:
             stamps_always=True,
         )
         for k, name in enumerate(_names(variables.get("ns_names")), start=1):
-            contents.named_nodes[name] = np.asarray(_values(variables[f"node_ns{k}"]), np.int64) - 1
+            if f"node_ns{k}" in variables:  # an empty set has none
+                contents.named_nodes[name] = np.asarray(_values(variables[f"node_ns{k}"]), np.int64) - 1
         times = np.ma.filled(variables["time_whole"][:], np.nan).tolist() if "time_whole" in variables else []
         fields = [(name, k, True) for k, name in enumerate(_names(variables.get("name_nod_var")), start=1)]
         fields += [(name, k, False) for k, name in enumerate(_names(variables.get("name_elem_var")), start=1)]
 
+    depth = max((group.dimension for group in contents.cells), default=0)
+
     def load(number: int, nodal: bool, step: int) -> Samples:
         with netCDF4.Dataset(path) as file:
             if not nodal:
-                return contents.at_centres(
-                    np.concatenate([_values(file[f"vals_elem_var{number}eb{b}"], step) for b in blocks])
-                )
+                held = np.array([f"vals_elem_var{number}eb{block}" in file.variables for block in blocks])
+                if not held.any():
+                    raise ContentError("that variable is on none of its element blocks")
+                values = [_values(file[f"vals_elem_var{number}eb{block}"], step) for block in compress(blocks, held)]
+                cells = np.flatnonzero(np.repeat(held, [len(group.nodes) for group in contents.cells]))
+                lacking = [
+                    b
+                    for b, has, g in zip(blocks, held, contents.cells, strict=True)
+                    if not has and g.dimension == depth
+                ]
+                return replace(contents.at_centres(np.concatenate(values), cells), absent_from=tuple(lacking))
             if "vals_nod_var" in file.variables:
                 return contents.at_nodes(_values(file["vals_nod_var"], step, number - 1))
             return contents.at_nodes(_values(file[f"vals_nod_var{number}"], step))
 
     for step, time in enumerate(times):
-        contents.records += [Record(name, time, 1, partial(load, k, nodal, step)) for name, k, nodal in fields]
+        contents.records += [
+            Record(name, time, 1, partial(load, k, nodal, step), nodal=nodal) for name, k, nodal in fields
+        ]
     return contents
 
 
@@ -66,7 +81,17 @@ def _require_whole(path: Path, file: Any) -> None:
         require_count(claimed, size)
     if file.data_model in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET"):
         # SciPy maps each variable onto the file, and so notices.
-        netcdf_file(path, mmap=True).close()
+        try:
+            netcdf_file(path, mmap=True).close()
+        except (ValueError, TypeError, IndexError) as error:
+            raise ContentError("it is cut short") from error
+    elif file.data_model == "NETCDF3_64BIT_DATA":
+        # The last value of a variable depends on what follows the file only if it lies beyond its end.
+        with netCDF4.Dataset("padded", memory=path.read_bytes() + b"\x7f" * (size + 2**16)) as padded:
+            for name, variable in ((name, v) for name, v in file.variables.items() if v.size and v.ndim):
+                ends = (np.ma.getdata(one[(-1,) * variable.ndim]).tobytes() for one in (variable, padded[name]))
+                if len(set(ends)) > 1:
+                    raise ContentError("it is cut short")
 
 
 def _values(variable: Any, *index: int) -> Array:
@@ -88,4 +113,6 @@ def _names(variable: Any) -> list[str]:
 
 def _cells(variable: Any) -> CellGroup:
     nodes, family = np.asarray(_values(variable), np.int64) - 1, _FAMILIES.get(variable.elem_type.upper()[:3], "line")
+    if nodes.shape[1] == 1:
+        return CellGroup("vertex", nodes)
     return CellGroup(family if nodes.shape[1] == _LINEAR[family] else f"{family}{nodes.shape[1]}", nodes)

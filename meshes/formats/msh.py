@@ -6,6 +6,7 @@ meshio drops element-node data and all time steps but one, and cannot read 4.1 w
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from meshes.formats.contents import (
     read_bytes,
     require_count,
 )
+from meshes.write import FIRST_REGION_TAG
 
 _SECTION = re.compile(rb"^\$(\w+)[ \t]*\r?\n", re.MULTILINE)
 
@@ -92,6 +94,14 @@ def read(path: Path) -> Contents:
         ]
         if members:
             contents.named_nodes[name.decode(errors="replace")] = np.concatenate(members)
+    bodies = [
+        (k, columns[0]) for k, (_, _, columns) in enumerate(elements) if columns and cells[k].dimension == highest
+    ]
+    tags_used = np.unique(np.concatenate([np.zeros(0, np.int64), *(column for _, column in bodies)]))
+    ours = b'"region' in first.get("PhysicalNames", b"") and tags_used.min(initial=FIRST_REGION_TAG) >= FIRST_REGION_TAG
+    for k, column in bodies:
+        regions = column - FIRST_REGION_TAG if ours else np.searchsorted(tags_used, column)
+        contents.cells[k] = replace(contents.cells[k], regions=regions)
     cell_labels = np.concatenate([np.zeros(0, np.int64), *(rows[:, 0] for _, rows, _ in elements)])
     contents.records = _records(contents, sections, binary, labels, cell_labels)
     return contents
@@ -203,7 +213,10 @@ def _records(
             name, time = b"".join(tags[0][:1]).strip().strip(b'"').decode(errors="replace"), float([*tags[1], b"0"][0])
             step, components, size = map(int, tags[2][:3])
             steps[name, time, step].append((kind, body, components, size))
-    return [Record(name, time, parts[0][2], partial(load, parts)) for (name, time, _), parts in steps.items()]
+    return [
+        Record(name, time, parts[0][2], partial(load, parts), nodal=parts[0][0] != "ElementData")
+        for (name, time, _), parts in steps.items()
+    ]
 
 
 def _element_nodes(

@@ -1,4 +1,4 @@
-"""The formats that meshio reads rightly, behind a guard: it neither prints nor exits, and believes no header."""
+"""Legacy VTK through meshio, behind a guard: it neither prints nor exits, and believes no header."""
 
 import io
 import re
@@ -8,27 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import h5py
 import meshio
 import numpy as np
-from meshio.abaqus._abaqus import abaqus_to_meshio_type
 
-from meshes.formats.contents import CellGroup, ContentError, Contents, read_bytes, require_count, require_size
+from meshes.formats.contents import CellGroup, Contents, read_bytes, require_count
 
 _VTK_COUNTS = re.compile(
     rb"^\s*(?:POINTS|CELLS|CELL_TYPES|POINT_DATA|CELL_DATA|DIMENSIONS|\w+(?= \d+ \d+ \w))((?: +\d+)+)", re.M
-)
-
-# meshio knows few of Abaqus's thermal and plane elements.
-abaqus_to_meshio_type.update(
-    (f"{family}{size}", kind)
-    for family in ("DC2D", "DCAX", "CPS", "CPE", "CAX")
-    for size, kind in {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}.items()
-)
-abaqus_to_meshio_type.update(
-    (f"{family}{size}", kind)
-    for family in ("DC3D", "C3D")
-    for size, kind in {4: "tetra", 8: "hexahedron", 10: "tetra10", 20: "hexahedron20"}.items()
 )
 
 
@@ -36,24 +22,12 @@ def read_vtk(path: Path) -> Contents:
     data = read_bytes(path)
     for counts in _VTK_COUNTS.findall(data):
         require_count(max(map(int, counts.split())), len(data))
-    stamp = re.search(rb"^(?:TIME|TimeValue) 1 1 (?:double|float)\s+([-+.\deE]+)\s", data, re.MULTILINE)
-    return _contents(_from_copy(meshio.vtk.read, data), float(stamp[1]) if stamp else None)
-
-
-def read_abaqus(path: Path) -> Contents:
-    data = read_bytes(path)
-    if re.search(rb"^\*INCLUDE", data, re.MULTILINE | re.IGNORECASE):
-        raise ContentError("it includes other files; give the one that holds the mesh")
-    if not re.search(rb"^\*NODE\b", data, re.MULTILINE | re.IGNORECASE):
-        raise ContentError("it has no *NODE section")
-    return _contents(_from_copy(meshio.abaqus.read, data.decode(errors="replace").encode("ascii", "replace")))
-
-
-def read_med(path: Path) -> Contents:
-    size = require_size(path)
-    with h5py.File(path, "r") as file:
-        file.visititems(lambda _, item: require_count(getattr(item, "size", 0), 2000 * size))
-    return _contents(quietly(meshio.med.read, path))
+    time, stamp = None, re.search(rb"^(?:TIME|TimeValue) 1 1 (double|float) *\r?\n(?=(.{8,40}))", data, re.M | re.S)
+    if stamp and re.search(rb"^BINARY", data[:400], re.MULTILINE):
+        time = float(np.frombuffer(stamp[2], ">f8" if stamp[1] == b"double" else ">f4", 1)[0])
+    elif stamp:
+        time = float(stamp[2].split()[0])
+    return _contents(_from_copy(meshio.vtk.read, data), time)
 
 
 def quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

@@ -4,12 +4,11 @@ meshio refuses version 2.2, can mix up raw appended arrays, and expands XML enti
 """
 
 import binascii
+import json
 import lzma
 import re
 import zlib
-from collections import defaultdict
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -17,23 +16,23 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 from defusedxml.ElementTree import fromstring
-from meshio._vtk_common import vtk_to_meshio_type
 
-from meshes.cells import Array, Indices
+from meshes.cells import Array
+from meshes.formats import vtk_library
 from meshes.formats.contents import (
-    CellGroup,
     ContentError,
     Contents,
-    Record,
-    Samples,
     companion,
+    in_time,
+    joined,
     numbers,
     read_bytes,
     require_count,
 )
+from meshes.formats.vtk_cells import vtk_piece
 
-_LAGRANGE = {68: "line", 69: "triangle", 70: "quad", 71: "tetra", 72: "hexahedron", 73: "wedge"}
-_LINEAR = {"line2", "triangle3", "quad4", "tetra4", "hexahedron8", "wedge6"}
+_DEEPEST = 3
+_NO_NUMBERS = ("Bit", "String")
 
 
 def parse_xml(data: bytes) -> Element:
@@ -41,67 +40,48 @@ def parse_xml(data: bytes) -> Element:
     return fromstring(re.sub(rb"^\s*<\?xml[^>]*>", b"", data, count=1).decode(errors="replace"))
 
 
-def read(path: Path, allowed: tuple[str, ...] = ("Collection", "PUnstructuredGrid", "UnstructuredGrid")) -> Contents:
+def read(path: Path, within: int = 0) -> Contents:
+    """Unstructured grids need no library, and neither do the indexes of them."""
+    if within > _DEEPEST:
+        raise ContentError("it includes itself")
+    if path.suffix.lower() in (".vtk", ".vtkhdf"):
+        return vtk_library.read(path)
     head, marker, tail = read_bytes(path).partition(b"<AppendedData")
     if marker and b"</AppendedData>" not in tail[-200:]:
         raise ContentError("it is cut short")
     root = parse_xml(head + b"</VTKFile>" * bool(marker))
     kind = root.get("type", "")
-    if root.tag != "VTKFile" or kind not in allowed:
-        raise ContentError(f"it holds {kind or root.tag}, where an unstructured grid is needed")
+    if root.tag != "VTKFile":
+        raise ContentError(f"it holds {root.tag}, and no VTK data")
     if kind == "Collection":
-        return _series(path, root)
+        entries = [(float(entry.get("timestep", 0)), entry.attrib["file"]) for entry in root.iter("DataSet")]
+        return _series(path, entries, within)
     if kind == "PUnstructuredGrid":
-        pieces = [companion(path, piece.attrib["Source"]) for piece in root.iter("Piece")]
-        joined = _joined([read(piece, ("UnstructuredGrid",)) for piece in pieces])
-        joined.companions = pieces
-        return joined
+        return _pieces(path, [piece.attrib["Source"] for piece in root.iter("Piece")], within)
+    if kind != "UnstructuredGrid" or "LZ4" in root.get("compressor", ""):
+        files = [companion(path, name) for part in root.iter() if (name := part.get("file") or part.get("Source"))]
+        return replace(vtk_library.read(path), companions=files)
     arrays = _Arrays(root, tail)
     stamps = [a for a in root.iterfind("*/FieldData/DataArray") if a.get("Name", "").lower() in ("timevalue", "time")]
     time = float(arrays.read(stamps[0], 1)[0]) if stamps else None
-    return _joined([_piece(piece, arrays, time) for piece in root.iter("Piece")])
+    return joined([_piece(piece, arrays, time) for piece in root.iter("Piece")])
 
 
-def _series(path: Path, root: Element) -> Contents:
-    """Only the last step is read at once, for the names of the fields."""
-    steps: dict[float, list[Path]] = defaultdict(list)
-    for entry in root.iter("DataSet"):
-        steps[float(entry.get("timestep", 0))].append(companion(path, entry.attrib["file"]))
-    if not steps:
-        raise ContentError("it lists no data sets")
-
-    def step(time: float) -> Contents:
-        pieces = [read(file, ("PUnstructuredGrid", "UnstructuredGrid")) for file in steps[time]]
-        series.companions += [*steps[time], *(other for piece in pieces for other in piece.companions)]
-        return _joined(pieces)
-
-    def load(name: str, time: float) -> Samples:
-        for record in (last if time == max(steps) else step(time)).records:
-            if record.name == name:
-                return record.load()
-        raise ContentError(f"its step at t = {time:g} has no field {name}")
-
-    series = Contents()
-    last = step(max(steps))
-    series.points, series.cells = last.points, last.cells
-    series.records = [replace(r, time=time, load=partial(load, r.name, time)) for time in steps for r in last.records]
-    return series
+def read_series(path: Path) -> Contents:
+    """ParaView's index in JSON."""
+    return _series(path, [(float(entry["time"]), entry["name"]) for entry in json.loads(read_bytes(path))["files"]], 0)
 
 
-def _joined(pieces: list[Contents]) -> Contents:
-    if len(pieces) <= 1:
-        return pieces[0] if pieces else Contents()
-    offsets = np.cumsum([0, *(len(piece.points) for piece in pieces)])
-    cells = [CellGroup(g.type, g.nodes + offset) for p, offset in zip(pieces, offsets, strict=False) for g in p.cells]
-    by_name: dict[str, list[Record]] = defaultdict(list)
-    for record in (record for piece in pieces for record in piece.records):
-        by_name[record.name].append(record)
+def _series(path: Path, entries: list[tuple[float, str]], within: int) -> Contents:
+    times = sorted({time for time, _ in entries})
+    return in_time(times, lambda k: _pieces(path, [name for time, name in entries if time == times[k]], within))
 
-    def load(records: list[Record]) -> Samples:
-        return Samples.joined([record.load() for record in records])
 
-    records = [replace(group[0], load=partial(load, group)) for group in by_name.values()]
-    return Contents(np.concatenate([piece.points for piece in pieces]), cells, records=records)
+def _pieces(path: Path, names: list[str], within: int) -> Contents:
+    files = [companion(path, name) for name in names]
+    contents = joined([read(file, within + 1) for file in files])
+    contents.companions += files
+    return contents
 
 
 def _piece(piece: Element, arrays: "_Arrays", time: float | None) -> Contents:
@@ -110,38 +90,19 @@ def _piece(piece: Element, arrays: "_Arrays", time: float | None) -> Contents:
         return Contents()
     points = arrays.read(next(piece.iterfind("Points/DataArray")), point_count)
     topology = {array.get("Name"): array for array in piece.iterfind("Cells/DataArray")}
-    cells: list[CellGroup] = []
-    order = np.zeros(0, np.int64)
+    connectivity = ends = types = np.zeros(0, np.int64)
     if cell_count:
         ends, types = (arrays.read(topology[name], cell_count).astype(np.int64) for name in ("offsets", "types"))
-        cells, order = _cells(arrays.read(topology["connectivity"], int(ends[-1])), ends, types)
-    contents = Contents(points, cells)
-    for place, count in (("PointData", point_count), ("CellData", cell_count)):
-        found = {a.get("Name", ""): arrays.read(a, count) for a in piece.iterfind(f"{place}/DataArray")}
-        # Ghosts belong to another piece, and need not be up to date in this one.
-        own = np.flatnonzero(found.pop("vtkGhostType", np.zeros(count)) == 0)
-        for name, values in found.items():
-            where = own if place == "PointData" else np.argsort(order)[own]
-            contents.add(name, time, values[own], nodal=place == "PointData", where=where)
-    return contents
-
-
-def _cells(connectivity: Array, ends: Indices, types: Indices) -> tuple[list[CellGroup], Indices]:
-    """Cells grouped by type and size, and where in the file each came from."""
-    sizes = np.diff(ends, prepend=0)
-    if sizes.min() <= 0:
-        raise ContentError("its cell offsets do not increase")
-    groups, order = [], []
-    for code in np.unique(types):
-        for size in np.unique(sizes[types == code]):
-            order.append(np.flatnonzero((types == code) & (sizes == size)))
-            name = f"{_LAGRANGE[code]}{size}" if code in _LAGRANGE else vtk_to_meshio_type.get(code, f"VTK type {code}")
-            # From third order on, VTK numbers the nodes of a quadrilateral in its own way.
-            name = name[:-1] if name in _LINEAR else f"quad0{size}" if code == 70 and size > 9 else name
-            groups.append(
-                CellGroup(name, np.asarray(connectivity[(ends - sizes)[order[-1], None] + np.arange(size)], np.int64))
-            )
-    return groups, np.concatenate(order)
+        connectivity = arrays.read(topology["connectivity"], int(ends[-1])).astype(np.int64, copy=False)
+    on_points, on_cells = (
+        {
+            a.get("Name", ""): arrays.read(a, count)
+            for a in piece.iterfind(f"{place}/DataArray")
+            if a.get("type") not in _NO_NUMBERS
+        }
+        for place, count in (("PointData", point_count), ("CellData", cell_count))
+    )
+    return vtk_piece(points, connectivity, ends, types, on_points, on_cells, time)
 
 
 class _Arrays:

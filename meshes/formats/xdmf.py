@@ -3,6 +3,8 @@
 meshio reads either one grid or one series of its own layout, and expands XML entities.
 """
 
+import math
+import re
 from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
@@ -10,10 +12,12 @@ from xml.etree.ElementTree import Element
 
 import h5py
 import numpy as np
+from meshio._common import num_nodes_per_cell
 from meshio.xdmf.common import translate_mixed_cells, xdmf_to_meshio_type
 
 from meshes.cells import Array
 from meshes.formats.contents import (
+    UPPER_TRIANGLE,
     CellGroup,
     ContentError,
     Contents,
@@ -23,90 +27,183 @@ from meshes.formats.contents import (
     numbers,
     read_bytes,
     require_count,
+    stored_array,
 )
 from meshes.formats.vtu import parse_xml
 
 _CELL_TYPES = {name.lower(): kind for name, kind in xdmf_to_meshio_type.items()}
-_TENSOR6 = [0, 3, 5, 1, 4, 2]  # XDMF lists the upper triangle row by row
+_MOST_LINKS = 200_000  # that are followed in one file, so that a circle or a fan of them ends
 
 
 def read(path: Path) -> Contents:
-    root = parse_xml(read_bytes(path))
-    grids = list(_grids(root, None))
-    with_mesh = [grid for grid, _ in grids if grid.find("Topology") is not None and grid.find("Geometry") is not None]
-    if root.tag != "Xdmf" or not with_mesh:
-        raise ContentError("it holds no XDMF grid with a topology and a geometry")
-    companions: list[Path] = []
-
-    def data(parent: Element) -> Array:
-        return _data(path, next(parent.iter("DataItem")), companions)
+    document = _Document(path)
 
     @cache
-    def mesh(grid: Element) -> Contents:
-        topology, geometry = next(grid.iter("Topology")), next(grid.iter("Geometry"))
-        kind, layout = topology.get("TopologyType") or topology.attrib["Type"], geometry.get("GeometryType", "XYZ")
-        if layout not in ("XY", "XYZ") or kind.lower() not in (*_CELL_TYPES, "mixed"):
-            raise ContentError(f"its topology {kind} with the geometry {layout} is not supported")
-        nodes = np.asarray(data(topology), np.int64)
-        if kind.lower() == "mixed":
-            cells = [CellGroup(block.type, block.data) for block in translate_mixed_cells(nodes.ravel())]
-        else:
-            cells = [
-                CellGroup(
-                    _CELL_TYPES[kind.lower()], nodes.reshape(int(topology.get("NumberOfElements", len(nodes))), -1)
-                )
-            ]
-        return Contents(data(geometry).reshape(-1, len(layout)), cells)
-
-    def load(grid: Element, attribute: Element) -> Samples:
-        values = data(attribute)
-        values = values[:, _TENSOR6] if attribute.get("AttributeType") == "Tensor6" else values
-        return (
-            mesh(grid).at_nodes(values) if attribute.get("Center", "Node") == "Node" else mesh(grid).at_centres(values)
+    def mesh(topology: Element | None, geometry: Element | None) -> Contents:
+        if topology is None or geometry is None:
+            raise ContentError("it holds no XDMF grid with a topology and a geometry")
+        kind = (topology.get("TopologyType") or topology.attrib["Type"]).lower()
+        layout = (geometry.get("GeometryType") or geometry.get("Type", "XYZ")).upper()
+        if layout not in ("X", "XY", "XYZ", "X_Y", "X_Y_Z") or kind not in (
+            *_CELL_TYPES,
+            "mixed",
+            "2dsmesh",
+            "3dsmesh",
+        ):
+            raise ContentError(
+                f"its topology {kind} with the geometry {layout} is not supported; write it unstructured"
+            )
+        parts = [document.data(item) for item in document.children(geometry, "DataItem")]
+        points = (
+            np.column_stack([part.ravel() for part in parts]) if "_" in layout else parts[0].reshape(-1, len(layout))
         )
+        if kind.endswith("smesh"):
+            return Contents(points)
+        nodes = np.asarray(document.data(document.children(topology, "DataItem")[0]), np.int64) - int(
+            topology.get("BaseOffset", 0)
+        )
+        if kind == "mixed":
+            return Contents(
+                points, [CellGroup(block.type, block.data) for block in translate_mixed_cells(nodes.ravel())]
+            )
+        width = int(topology.get("NodesPerElement", 0)) or num_nodes_per_cell.get(_CELL_TYPES[kind], nodes.shape[-1])
+        return Contents(points, [CellGroup(_CELL_TYPES[kind], nodes.reshape(-1, width))])
 
-    contents = mesh(with_mesh[0])
-    for grid, time in grids:
-        # A step with no mesh of its own includes an earlier one.
-        current = grid if grid in with_mesh else with_mesh[0]
-        for attribute in grid.iterfind("Attribute"):
-            if attribute.get("Center", "Node") in ("Node", "Cell"):
-                item = next(attribute.iter("DataItem"))
-                components = int(np.prod([int(size) for size in item.attrib["Dimensions"].split()[1:]]))
-                whole = "Int" in (item.get("NumberType") or item.get("DataType", ""))
-                name = attribute.get("Name", "")
-                contents.records.append(Record(name, time, components, partial(load, current, attribute), whole))
-    contents.companions = companions
-    return contents
+    def load(parts: list[tuple[tuple[Element | None, ...], Element]], nodal: bool, width: int) -> Samples:
+        found = []
+        for shape, attribute in parts:
+            values = document.data(document.children(attribute, "DataItem")[0]).reshape(-1, width)
+            values = values[:, UPPER_TRIANGLE] if width == 6 else values
+            found.append(mesh(*shape).at_nodes(values) if nodal else mesh(*shape).at_centres(values))
+        return Samples.joined(found)
+
+    grids = list(document.grids(document.root, None, None))
+    shapes = [
+        tuple(next(iter(document.children(grid, tag)), None) for tag in ("Topology", "Geometry"))
+        for grid, _, _ in grids
+    ]
+    meshes = list(dict.fromkeys(shape for shape in shapes if None not in shape)) or [(None, None)]
+    fields: dict[
+        tuple[str, float | None, bool, int, bool, Element], list[tuple[tuple[Element | None, ...], Element]]
+    ] = {}
+    for (grid, time, whole), shape in zip(grids, shapes, strict=True):
+        for attribute in document.children(grid, "Attribute"):
+            if (centre := attribute.get("Center", "Node")) in ("Node", "Cell"):
+                if None in shape and len(meshes) > 1:
+                    raise ContentError(
+                        "a step has no mesh of its own, and there are several; include the one that is meant"
+                    )
+                item = document.children(attribute, "DataItem")[0]
+                integers = "Int" in (item.get("NumberType") or item.get("DataType", ""))
+                key = attribute.get("Name", ""), time, centre == "Node", _width(attribute, item), integers, whole
+                fields.setdefault(key, []).append((meshes[0] if None in shape else shape, attribute))
+    first = mesh(*meshes[0])
+    records = [
+        Record(name, time, width, partial(load, parts, nodal, width), integers, nodal)
+        for (name, time, nodal, width, integers, _), parts in fields.items()
+    ]
+    return Contents(first.points, first.cells, records=records, companions=document.companions)
 
 
-def _grids(parent: Element, time: float | None) -> Iterator[tuple[Element, float | None]]:
-    listed = parent.find("Time[@TimeType='List']/DataItem")
-    times = iter(numbers(listed.text or "").tolist()) if listed is not None else None
-    for grid in parent.iterfind("Domain/Grid" if parent.tag == "Xdmf" else "Grid"):
-        stamp = grid.find("Time[@Value]")
-        own = float(stamp.attrib["Value"]) if stamp is not None else next(times) if times else time
-        if grid.get("CollectionType") == "Spatial" and len(grid.findall("Grid")) > 1:
-            raise ContentError("it is split into several spatial grids; write it as one")
-        yield from _grids(grid, own) if grid.get("GridType") == "Collection" else [(grid, own)]
+def _width(attribute: Element, item: Element) -> int:
+    kind, sizes = attribute.get("AttributeType") or attribute.get("Type"), item.get("Dimensions", "").split()
+    return {"Scalar": 1, "Tensor6": 6, "Tensor": 9}.get(kind or "") or math.prod(map(int, sizes[1:]))
 
 
-def _data(path: Path, item: Element, companions: list[Path]) -> Array:
-    shape = [int(size) for size in item.attrib["Dimensions"].split()]
-    claimed, form = int(np.prod(shape, dtype=object)), item.get("Format", "XML")
-    if form == "XML":
-        values = numbers(item.text or "")
-        require_count(claimed, values.size)
-        return values.reshape(shape)
-    if form != "HDF":
-        raise ContentError(f"its data are stored as {form}; use HDF or XML")
-    name, _, inside = (item.text or "").strip().rpartition(":")
-    companions.append(companion(path, name))
-    try:
-        with h5py.File(companions[-1], "r") as file:
-            dataset = file[inside]
-            stored = dataset.id.get_storage_size() * (2000 if dataset.compression else 1) / dataset.dtype.itemsize
-            require_count(max(claimed, dataset.size), 0 if dataset.external else min(stored, dataset.size))
-            return np.asarray(dataset[()]).reshape(shape)
-    except (OSError, KeyError) as error:
-        raise ContentError(f"{name} is damaged or does not hold {inside}") from error
+class _Document:
+    """The tree, with its includes and references followed."""
+
+    def __init__(self, path: Path) -> None:
+        self.root, self.companions, self.links = parse_xml(read_bytes(path)), list[Path](), 0
+        if self.root.tag != "Xdmf":
+            raise ContentError("it holds no XDMF grid with a topology and a geometry")
+        self.homes = dict.fromkeys(self.root.iter(), (path, self.root))
+        self.trees = {path.resolve(): self.root}
+
+    def children(self, parent: Element, tag: str) -> list[Element]:
+        return [element for child in parent for element in self._followed(child) if element.tag == tag]
+
+    def _followed(self, element: Element) -> Iterator[Element]:
+        (path, root), reference = self.homes[element], element.get("Reference")
+        if element.tag.endswith("}include"):
+            root = self._tree(companion(path, element.attrib["href"])) if element.get("href") else root
+            pointer = element.get("xpointer", "")
+        elif reference:
+            pointer = (element.text or "").strip() if reference == "XML" else reference
+        else:
+            yield element
+            return
+        self.links += 1
+        if not (targets := _pointed(root, pointer)) or self.links > _MOST_LINKS or element in targets:
+            raise ContentError(f"its link to {pointer[:80]} leads nowhere, or in a circle")
+        for target in targets:
+            yield from self._followed(target)
+
+    def _tree(self, path: Path) -> Element:
+        if path.resolve() not in self.trees:
+            self.trees[path.resolve()] = root = parse_xml(read_bytes(path))
+            self.homes |= dict.fromkeys(root.iter(), (path, root))
+            self.companions.append(path)
+        return self.trees[path.resolve()]
+
+    def grids(
+        self, parent: Element, time: float | None, whole: Element | None
+    ) -> Iterator[tuple[Element, float | None, Element]]:
+        """Each plain grid, its time, and the grid of which it is a part in space."""
+        listed = [stamp for stamp in self.children(parent, "Time") if stamp.get("TimeType") == "List"]
+        times = iter(self.data(self.children(listed[0], "DataItem")[0]).ravel().tolist()) if listed else None
+        for domain in self.children(parent, "Domain"):
+            yield from self.grids(domain, time, whole)
+        for grid in self.children(parent, "Grid"):
+            stamps = [float(stamp.attrib["Value"]) for stamp in self.children(grid, "Time") if "Value" in stamp.attrib]
+            own = stamps[0] if stamps else next(times) if times else time
+            if grid.get("GridType") not in ("Collection", "Tree"):
+                yield grid, own, grid if whole is None else whole
+            else:
+                yield from self.grids(
+                    grid, own, grid if whole is None and grid.get("CollectionType") != "Temporal" else whole
+                )
+
+    def data(self, item: Element, part: tuple[slice, ...] = ()) -> Array:
+        kind, form = item.get("ItemType") or item.get("Type", "Uniform"), item.get("Format", "XML")
+        if kind == "HyperSlab":
+            selection, source = self.children(item, "DataItem")
+            return self.data(source, _slices(self.data(selection).reshape(3, -1)))
+        if kind != "Uniform" or form not in ("XML", "HDF"):
+            raise ContentError(f"its data are stored as {form if kind == 'Uniform' else kind}; use HDF or XML")
+        shape = [int(size) for size in item.attrib["Dimensions"].split()]
+        if form == "XML":
+            require_count(math.prod(shape), (values := numbers(item.text or "")).size)
+            return values.reshape(shape)[part]
+        address, _, slab = (item.text or "").strip().partition("|")
+        name, _, inside = address.rpartition(":")
+        if (file := companion(self.homes[item][0], name)) not in self.companions:
+            self.companions.append(file)
+        try:
+            with h5py.File(file, "r") as stored:
+                own = _slices(np.array([numbers(row) for row in slab.split(":")[:3]])) if slab else part
+                values = stored_array(stored[inside], *own)
+        except (OSError, KeyError) as error:
+            raise ContentError(f"{name} is damaged or does not hold {inside}") from error
+        require_count(0 if part else math.prod(shape), values.size)
+        return values if part else values.reshape(shape)
+
+
+def _slices(rows: Array) -> tuple[slice, ...]:
+    return tuple(slice(start, start + stride * count, stride) for start, stride, count in rows.astype(int).T.tolist())
+
+
+def _pointed(root: Element, pointer: str) -> list[Element]:
+    """By XPointer's element(), or as much of XPath as XDMF files use."""
+    if numbered := re.fullmatch(r"element\(/1((?:/\d+)*)\)", pointer):
+        for position in numbered[1].split("/")[1:]:
+            root = root[int(position) - 1]
+        return [root]
+    steps = re.sub(r"^xpointer\((.*)\)$", r"\1", pointer)
+    if not steps:
+        return list(root) if root.tag == "Xdmf" else [root]
+    top = Element("top")
+    top.append(root)
+    steps, _, tags = steps.partition("/*[self::")
+    found = top.findall(f".{steps}" if steps.startswith("/") else f"./{steps}")
+    return [child for element in found for child in element if child.tag in re.findall(r"\w+", tags)] if tags else found

@@ -175,7 +175,8 @@ def test_hollow_and_missing_companions(tmp_path):
     with pytest.raises(MeshError, match=r"transient_p1_L0\.h5, which is missing"):
         load_all(path)
     with h5py.File(path.with_suffix(".h5"), "w") as file:
-        file.create_dataset("/Mesh/mesh/topology", (10**10, 3), "i8", chunks=True)
+        for name in ("topology", "geometry"):
+            file.create_dataset(f"/Mesh/mesh/{name}", (10**10, 3), "i8", chunks=True)
     with pytest.raises(MeshError, match="claims"):
         load_all(path)
     write_exodus(tmp_path / "a.e", [1, 2, 3])

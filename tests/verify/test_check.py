@@ -147,7 +147,6 @@ def test_a_series_refined_in_time_on_a_coarse_mesh(method, order, verdict, cli_j
     [
         (["steady_half_quad_L0.tsv"], [], "choose a time with --time"),
         (["transient_cps4_L0.frd"], ["--time", 2], "stamped 0.75, 1.5, 2.25"),
-        (["transient_cps4_L0.frd"], ["--time", "steady"], "no frame for steady"),
         (["steady_cps4_L0.frd"], ["--time", 2.25], "stamped 1"),
         (["steady_cps4_L0.frd"], ["--field", "flux"], "no field flux"),
         (["steady_cps4_L1.frd", "steady_cps4_binary_L1.frd"], [], "same mesh"),

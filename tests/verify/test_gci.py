@@ -74,7 +74,7 @@ def test_a_power_law_is_recovered_at_any_ratios(seed):
         ("h,f\n1,2\n1,3\n2,4\n", "no two the same"),
         ("cells,f\n1,2\n4,3\n16,4\n", "--dim"),
         ("h,f,g\n1,2,(5)\n2,3,(6)\n4,5,(9)\n", "line 2, column g"),
-        ("size,f\n1,2\n2,3\n4,4\n", "h or cells"),
+        ("seed,f\n1,2\n2,3\n4,4\n", "h or cells"),
         ("h,f\n1,2\n2,\n4,4\n", "line 3"),
     ],
 )

@@ -31,7 +31,7 @@ def test_exact_reproduces_the_references_within_its_estimate(name, cli):
     ("text", "encoding"),
     [
         ("x,y,t\n0.019,0,2.25\n", "utf-8-sig"),
-        ("X\tY\tT\r\n0.019\t0\t2.25\r\n", "utf-16"),
+        ("X\tY\tTIME\r\n0.019\t0\t2.25\r\n", "utf-16"),
         ("Messpunkte 1 und 2, Rohr Ø38\n\nx [m];y [m];t [s];Ort\n;;;\n0,019;0;2,25;außen\n\n", "cp1252"),
         ("% Model: tube\n% r   phi (deg)   time\n  1.9D-02  360  2.25\n", "ascii"),
         ('sep=,\n"name","x","y","t","T"\n"A, top","0,019","0","2,25",7\n', "ascii"),

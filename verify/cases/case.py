@@ -3,6 +3,7 @@
 import logging
 import math
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -12,6 +13,7 @@ from fem.stepping import METHODS
 from meshes import CellType, Mesh
 from meshes.cells import ELEMENTS, elements
 from verify.cases.catalogue import CASES
+from verify.cases.table_files import names_a_table, table_value
 from verify.errors import InputError, blaming, suggestion
 from verify.problems import problem_type
 from verify.problems.base import Problem
@@ -77,6 +79,12 @@ class Case:
     times: tuple[float, ...]
     options: Options
     source: Input
+    tables: tuple[Input, ...] = ()
+    """The files that its keys name."""
+
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        return self.source, *self.tables
 
     @property
     def model(self) -> Model:
@@ -115,10 +123,10 @@ def load_case(case: CaseLike) -> Case:
     if isinstance(case, Case):
         return case
     text, source, name = CASES.read(case)
-    return parse_case(text, name, source)
+    return parse_case(text, name, source, Path(case).parent)
 
 
-def parse_case(text: str, name: str, source: Input) -> Case:
+def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Case:
     keys = parse_toml(text, source.name)
     kind = problem_type(keys, source.name)
     del keys["problem"]
@@ -128,10 +136,14 @@ def parse_case(text: str, name: str, source: Input) -> Case:
             raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")
         if "element" in study and "elements" not in study:
             study["elements"] = study.pop("element")
+    tables = []
+    for key in [key for key, value in keys.items() if names_a_table(kind.keys, key, value)]:
+        keys[key], table = table_value(kind.keys, key, folder / keys[key])
+        tables.append(table)
     constants = validated(kind.keys, keys, source.name, also=_Frame.model_fields)
     with blaming(source.name):
         problem = kind(constants)
         frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
         times = tuple(dict.fromkeys(frame.times))
         problem.check_times(times)
-    return Case(name, problem, times, frame.study, source)
+    return Case(name, problem, times, frame.study, source, tuple(tables))

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,12 +27,14 @@ from verify.report.sections.pictures import field_section
 from verify.report.sections.problem import problem_section
 from verify.result import Result, Study
 from verify.sources.files.fields import by_mesh, external_fields
-from verify.sources.files.result_file import ResultFile, Wanted, choose_time
+from verify.sources.files.result_file import ResultFile, Wanted, choose_time, own_values
 from verify.sources.placement.frame import Given
 from verify.text.files import PathLike, printable
 from verify.text.keys import positive
 
 log = logging.getLogger("verify")
+
+_SMALL_PART = 0.1
 
 
 def check(
@@ -41,6 +43,7 @@ def check(
     *,
     order: float,
     time: float | str | None = None,
+    frame: int | None = None,
     field: str | None = None,
     model: str | None = None,
     axis: str | None = None,
@@ -63,7 +66,8 @@ def check(
     if steps and len(steps) != len(paths):
         raise InputError(f"--time-steps lists {len(steps)} steps for {len(paths)} files; give one for each, in order")
     check_folder(out)
-    opened = [ResultFile.open(path, Wanted.parse(field)) for path in paths]
+    opened = own_values([ResultFile.open(path, Wanted.parse(field)) for path in paths])
+    opened = opened if frame is None else [file.with_frame(frame) for file in opened]
     t = choose_time(opened, loaded.times) if time is None else _time(time)
     series = RefinementSeries(loaded.problem, opened[0].field, t, order, floor_name="the precision of the files")
     _require_exact(loaded, series, given)
@@ -76,6 +80,12 @@ def check(
         results.append((printable(str(file.path)), samples))
         notes += map(printable, [note, *file.contents.notes])
     study = study_of(loaded, series, results, given, notes, steps)
+    if math.isinf(t):
+        changes = {
+            name: abs(given.value_scale) * file.last_change(samples)
+            for file, (name, samples) in zip(opened, results, strict=True)
+        }
+        study = study.model_copy(update={"notes": (*study.notes, *_still_changing(study, changes))})
     quantities = [] if steps else engineering_quantities(series, study)
     sections = [
         problem_section(replace(loaded, times=(t,))),
@@ -89,7 +99,7 @@ def check(
         summary=study.reason,
         studies=(study,),
         quantities=tuple(quantities),
-        provenance=provenance([loaded.source, *(source for file in opened for source in file.inputs())]),
+        provenance=provenance([*loaded.inputs, *(source for file in opened for source in file.inputs(t))]),
         chapters=(Chapter(title=loaded.name, sections=tuple(sections)),),
     )
     publish(result, out)
@@ -153,6 +163,16 @@ def study_of(
         with blaming(one.source or case.name):
             series.add(one)
     return explained([series], [series.study(case.name, "external", notes)])[0]
+
+
+def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
+    for level in study.levels:
+        change, error = changes.get(level.source or "", 0.0), level.errors.rms or 0.0
+        if change > max(_SMALL_PART * error, level.floor):
+            yield (
+                f"The last two frames of {level.source} still differ by {change:.2g}, against an error of {error:.2g}, "
+                "so it may not be steady yet."
+            )
 
 
 def _samples(number: int, points: ArrayLike, values: ArrayLike, tensors: bool) -> Samples:

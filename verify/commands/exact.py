@@ -15,9 +15,10 @@ from verify.result import Placement
 from verify.sources.placement.frame import Frame, Given
 from verify.sources.placement.infer import statement
 from verify.sources.placement.points import is_inside, place_points
+from verify.text.blocks import read_table
 from verify.text.coordinates import coordinates
 from verify.text.files import PathLike, printable
-from verify.text.table import TextTable, read_table
+from verify.text.table import TextTable
 
 FIELDS = (
     TEMPERATURE,
@@ -93,15 +94,11 @@ def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array],
 
 
 def _time_column(table: TextTable) -> int | None:
-    """A capital T is a time only in a header that is all capitals; among x and y it is a temperature."""
+    """A capital T may be a time or a temperature, and only its unit tells which."""
     candidates = [k for k, name in enumerate(table.names) if name == "t"]
-    lower = [k for k in candidates if table.titles[k].startswith("t")]
-    if len(lower) == 1 or not candidates:
-        return lower[0] if lower else table.find("time")
-    if "time" in table.names:
+    clear = [k for k in candidates if table.titles[k].startswith("t") or table.unit(k).lower() in ("s", "sec", "ms")]
+    if len(clear) == 1:
+        return clear[0]
+    if "time" in table.names or all(table.unit(k).upper().lstrip("°ºDEG") in ("K", "C", "F") for k in candidates):
         return table.find("time")
-    if table.unit(candidates[0]).lstrip("°").upper() in ("K", "C", "F"):
-        return None
-    if any(title[:1] in ("X", "R") for title in table.titles):
-        return table.find("t")
     raise InputError(f"{table.source.name}: the column T may be a time or a temperature; name it t or temperature")

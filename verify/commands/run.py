@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 from meshes import cells
 from verify.cases.case import Case, CaseLike, load_case
@@ -88,7 +89,12 @@ def run(
         checks=tuple(checks),
         findings=tuple(finding for outcome in outcomes for finding in outcome.findings),
         quantities=tuple(quantity for outcome in outcomes for quantity in outcome.quantities),
-        provenance=provenance([*(case.source for case in loaded), *map(fingerprint, meshes)]),
+        provenance=provenance(
+            [
+                *(source for case in loaded for source in case.inputs),
+                *(fingerprint(path) for path in meshes if Path(path).is_file()),
+            ]
+        ),
         files=tuple(files),
         chapters=tuple(
             _chapter(case, [outcome for (owner, _), outcome in zip(planned, outcomes, strict=True) if owner is case])

@@ -165,4 +165,4 @@ def _formula(
         raise ValueError("first_root is known for a tube or a disc only")
     constants = list(parameters(case.problem))
     at = {key: tuple(parse(str(value), constants, f"at.{key}") for value in values) for key, values in keys.at.items()}
-    return Formula(name, case, keys, at, approximation, written, (*inputs, case.source))
+    return Formula(name, case, keys, at, approximation, written, (*inputs, *case.inputs))

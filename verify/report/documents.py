@@ -3,19 +3,38 @@
 import csv
 import io
 import re
+import unicodedata
 
 from verify.exhibits import Table
 from verify.report.summary import numeric_columns, texts
 
-_GREEK = {"φ": "varphi", "κ": "kappa", "μ": "mu", "ν": "nu", "σ": "sigma", "α": "alpha", "ρ": "rho", "π": "pi"}
+_NAMES = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδζηθικλμνξπρστυχψω"
+}
+_GREEK = _NAMES | {letter.upper(): _NAMES[letter].title() for letter in "γδθλξπσυψω"}
+_GREEK |= {"ε": "varepsilon", "ς": "varsigma", "φ": "varphi", "ϑ": "vartheta", "ϕ": "phi", "Φ": "Phi"}
+_GREEK |= {"\u00b5": "mu", "\u2206": "Delta", "\u2126": "Omega"}  # the signs that look like these letters
 _SIGNS = {"≤": "le", "≥": "ge", "±": "pm", "∂": "partial", "∞": "infty", "·": "cdot", "→": "to", "Ẇ": "dot W"}
 _LATEX = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}"},
     **{letter: f"$\\{name}$" for letter, name in (_GREEK | _SIGNS).items()},
-    **{letter: f"$_{{{plain}}}$" for letter, plain in zip("₀₁₂₃₋ₙ", "0123-n", strict=True)},
-    **{"²": "$^2$", "⁺": "$^+$", "−": "$-$", "\ufffd": "?"},
+    **{letter: f"$_{{{plain}}}$" for letter, plain in zip("₀₁₂₃₄₅₆₇₈₉₋ₙ", "0123456789-n", strict=True)},
+    **{letter: f"$^{{{plain}}}$" for letter, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+", strict=True)},
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
+    **{
+        "°": r"$^\circ$",
+        "×": r"$\times$",
+        "≈": r"$\approx$",
+        "“": "``",
+        "”": "''",
+        "–": "--",
+        "—": "---",
+        "−": "$-$",
+        "\ufffd": "?",
+    },
 }
 
 
@@ -24,7 +43,8 @@ def as_csv(content: Table) -> str:
     buffer = io.StringIO()
     rows = [[column.title for column in content.columns], *content.rows]
     csv.writer(buffer).writerows([_inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return buffer.getvalue()
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return "\ufeff" * (not buffer.getvalue().isascii()) + buffer.getvalue()
 
 
 def _inert(text: str) -> str:
@@ -42,9 +62,16 @@ def as_markdown(content: Table) -> str:
     return f"**{plain(content.title)}**\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
+def _in_latex(letter: str) -> str:
+    """A character that plain pdflatex has no glyph for would stop it, so that is given by its number."""
+    if letter in _LATEX:
+        return _LATEX[letter]
+    return letter if letter.isascii() or ("À" <= letter <= "ÿ" and letter not in "ÐÞðþ") else f"U+{ord(letter):04X}"
+
+
 def as_latex(content: Table) -> str:
     def line(cells: list[str]) -> str:
-        return " & ".join(" ".join(cell.split()).translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
+        return " & ".join("".join(map(_in_latex, " ".join(cell.split()))) for cell in cells) + r" \\"
 
     rows = texts(content)
     long = [any(len(row[k]) > 40 for row in rows) for k in range(len(content.columns))]

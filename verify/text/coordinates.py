@@ -9,7 +9,11 @@ from meshes.cells import Array
 from verify.errors import InputError
 from verify.text.table import TextTable
 
-_SPELLINGS = "@,points:#,points_#,@ location,@-coordinate,@_coordinate,@ coordinate,coord@,coord_@,@coord,@_coord"
+# Of an axis: @ is its letter, # its number from 0 and $ its number from 1.
+_SPELLINGS = (
+    "@,points:#,points_#,@ location,@-coordinate,@_coordinate,@ coordinate,"
+    "coord@,coord_@,@coord,@_coord,coord.coor$,coor$,@ position,position_@"
+)
 _MOST_RADIANS = 3 * math.pi  # an angle beyond this is in degrees
 
 
@@ -26,11 +30,7 @@ class Coordinates:
 
 def coordinates(table: TextTable, *, theta_is_angle: bool) -> Coordinates:
     """Theta may also be the name of the temperature, which the caller can tell."""
-    found = {
-        axis: table.find(*_SPELLINGS.replace("@", axis).replace("#", str(k)).split(",")) for k, axis in enumerate("xyz")
-    }
-    found |= {"r": table.find("r", "radius"), "phi": table.find("phi", "φ", "angle", *["theta", "θ"] * theta_is_angle)}
-    present = {name: column for name, column in found.items() if column is not None}
+    present = _columns(table, theta_is_angle)
     polar = "r" in present and not {"x", "y"} <= present.keys()
     names = ("r", "phi", "z") if polar else ("x", "y", "z")
     if not present.keys() & {*names} or (not polar and "phi" in present and not {"x", "y"} <= present.keys()):
@@ -49,3 +49,18 @@ def coordinates(table: TextTable, *, theta_is_angle: bool) -> Coordinates:
         note = f"The angle {table.titles[columns['phi']]} runs far past 2π, so it is taken to be in degrees."
         return Coordinates(columns, points, math.pi / 180, (note,))
     return Coordinates(columns, points, math.pi / 180 if unit.startswith(("deg", "°", "º")) else 1.0)
+
+
+def has_coordinates(table: TextTable) -> bool:
+    return bool(_columns(table, False))
+
+
+def _columns(table: TextTable, theta_is_angle: bool) -> dict[str, int]:
+    found = {
+        axis: table.find(*_SPELLINGS.replace("@", axis).replace("#", str(k)).replace("$", str(k + 1)).split(","))
+        for k, axis in enumerate("xyz")
+    }
+    found |= {"r": table.find("r", "radius"), "phi": table.find("phi", "φ", "angle", *["theta", "θ"] * theta_is_angle)}
+    if all(column is None for column in found.values()):
+        found["x"] = table.find("position")  # along a line
+    return {name: column for name, column in found.items() if column is not None}

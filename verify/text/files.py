@@ -24,7 +24,7 @@ def read_text(path: PathLike) -> tuple[str, Input]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     except UnicodeError as error:
-        raise InputError(f"{path}: this is not a text file, or it is cut short") from error
+        raise InputError(f"{path}: this is no text, and no format that is known") from error
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return text, Input(name=printable(os.fspath(path)), sha256=hashlib.sha256(data).hexdigest())

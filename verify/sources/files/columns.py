@@ -1,19 +1,24 @@
 """Results that are tables of coordinates and values."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from meshes.cells import Array
-from meshes.formats.contents import Contents, Record, Samples
-from verify.errors import InputError
-from verify.text.coordinates import coordinates
-from verify.text.table import TextTable, read_table
+from meshes.formats.contents import Contents, Record, Samples, lookup
+from verify.errors import InputError, blaming
+from verify.text.blocks import STATED_TIME, read_blocks
+from verify.text.coordinates import coordinates, has_coordinates
+from verify.text.table import TextTable
 
-_LABEL = re.compile(r"(node|point|element|cell|elem)?[ _]?(id|number|no\.?|label|index|#)?|vtk.*|unnamed.*|n|i")
+_LABEL = re.compile(
+    r"(node|point|element|cell|elem)?[ _]?(id|number|no\.?|label|index|#)?|vtk.*|section point|unnamed.*|n|i"
+)
 _NUMBER = r"([-+]?[\d.]+(?:e[-+]?\d+)?|inf|steady)"
 # As in T @ t=2.25, T(t = 2.25 s), t=2.25, T_2.25s or 2.25.
 _STAMPS = [
@@ -27,9 +32,51 @@ _COORDINATES = {"x", "y", "z", "r", "radius", "phi", "φ", "angle"}
 
 
 def table_contents(path: Path) -> Contents:
-    table = read_table(path)
-    if not table.titles:
-        return _without_header(table)
+    tables = read_blocks(path)
+    if len(tables) == 1 and not tables[0].titles:
+        return _without_header(tables[0])
+    parts = [_records(table) for table in _joined(tables)]
+    notes = list(dict.fromkeys(note for _, notes in parts for note in notes))
+    return Contents(records=[record for records, _ in parts for record in records], notes=notes)
+
+
+def _joined(tables: list[TextTable]) -> Iterator[TextTable]:
+    """A block of values with no coordinates takes those of another: by node number, or else row by row."""
+    if not tables[0].titles and len(tables[0].columns) <= 3:
+        tables = [replace(tables[0], titles=[*"xyz"][: len(tables[0].columns)]), *tables[1:]]
+    places = [table for table in tables if has_coordinates(table)]
+    if not places or len(places) == len(tables):
+        yield from tables
+        return
+    nodes = places[0]
+    yield from places
+    for table in tables:
+        if any(table is place for place in places) or not table.titles or len(table.columns) > 1 > len(_labels(table)):
+            continue
+        if _labels(table) and _labels(nodes):
+            with blaming(table.source.name):
+                known, wanted = (t.numbers(_labels(t)[0]).astype(np.int64) for t in (nodes, table))
+                rows = lookup(known, wanted, "node").tolist()
+        elif len(table.lines) == len(nodes.lines):
+            rows = list(range(len(nodes.lines)))
+        else:
+            raise InputError(
+                f"{table.source.name}: the block from line {table.lines[0]} has no coordinates and no node numbers"
+            )
+        used = list(coordinates(nodes, theta_is_angle=False).columns.values())
+        titles = [nodes.titles[k] for k in used] + [re.sub(r"^Data \((.*)\)$", r"\1", title) for title in table.titles]
+        columns = [tuple(nodes.columns[k][row] for row in rows) for k in used] + table.columns
+        fewer = [f"It has values at {len(rows)} of the {len(nodes.lines)} nodes that it lists."] * (
+            len(rows) < len(nodes.lines)
+        )
+        yield replace(table, titles=titles, columns=columns, notes=(*table.notes, *fewer))
+
+
+def _labels(table: TextTable) -> list[int]:
+    return [k for k, name in enumerate(table.names) if name and _LABEL.fullmatch(name) and table.holds_numbers(k)]
+
+
+def _records(table: TextTable) -> tuple[list[Record], tuple[str, ...]]:
     numeric = [k for k, name in enumerate(table.names) if not _LABEL.fullmatch(name) and table.holds_numbers(k)]
     # A capital T is always a temperature. Beside another column of values, a small t is the time and theta the angle.
     clocks = [k for k in numeric if table.names[k] == "time" or (table.names[k] == "t" and table.titles[k][0] == "t")]
@@ -40,6 +87,9 @@ def table_contents(path: Path) -> Contents:
     others = [k for k in named if k not in where.columns.values()]
     clock = clocks[0] if clocks and len(others) > 1 else None
     times = None if clock is None else table.numbers(clock, times=True)
+    for cells in (cells for cells in table.columns if times is None and STATED_TIME.search(cells[0])):
+        stated = {cell: float([*STATED_TIME.findall(cell), "nan"][0]) for cell in set(cells)}
+        times = np.array([stated[cell] for cell in cells])
 
     def load(column: int, time: float | None) -> Samples:
         rows = slice(None) if times is None else times == time
@@ -48,9 +98,9 @@ def table_contents(path: Path) -> Contents:
     records = []
     for column in (k for k in others if k != clock):
         name, stamp = _stamp(table.titles[column])
-        for time in [stamp] if times is None else np.unique(times).tolist():
+        for time in [table.time if stamp is None else stamp] if times is None else np.unique(times).tolist():
             records.append(Record(name, time, 1, partial(load, column, time)))
-    return Contents(records=records, notes=list(where.notes))
+    return records, (*table.notes, *where.notes)
 
 
 def _stamp(title: str) -> tuple[str, float | None]:

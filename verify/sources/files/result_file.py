@@ -4,12 +4,15 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from meshes import MeshError
 from meshes.formats.contents import Contents, Record, Samples
-from meshes.read import READERS, read_contents, reading
+from meshes.read import has_reader, read_contents, reading
 from verify.errors import InputError, suggestion
 from verify.problems.base import TEMPERATURE
 from verify.problems.stress import STRESSES
@@ -17,7 +20,9 @@ from verify.result import Input, when
 from verify.sources.files.columns import table_contents
 from verify.text.files import PathLike, fingerprint
 
-_TEMPERATURE = re.compile(r"t|u|theta|nt(11)?|(nd)?temp|(nodal_?)?temperature|temperatur|solution|value")
+# EnSight files from ParaView add _n or _c to a name.
+_TEMPERATURE = re.compile(r"(t|u|theta|\w+_temp|nt(11)?|(nd)?temp|(nodal_?)?temperature?|solution|value)(_[nc])?")
+_SAME_VALUE = 1e-5  # relative: six printed digits, twice rounded
 _STAMP_TOLERANCE = 6e-6  # a time printed to six digits
 
 
@@ -51,17 +56,53 @@ class ResultFile:
     field: str
     frames: list[Record]
 
+    twins: list[Record]
+    """The same field in the cells, where `frames` has it at the nodes and the user chose neither."""
+    chosen: bool = False
+    """Whether the user picked the one frame that is left."""
+
     @classmethod
     def open(cls, path: PathLike, wanted: Wanted) -> "ResultFile":
         path = Path(path)
         with as_bad_input():
-            contents = read_contents(path) if path.suffix.lower() in READERS else table_contents(path)
-        name = _choose_array(path, contents.records, wanted)
+            contents = read_contents(path) if not _is_sheet(path) and has_reader(path) else table_contents(path)
+        places = {(record.name, record.nodal) for record in contents.records}
+        both = {name for name, nodal in places if nodal and (name, False) in places}
+        records = [
+            replace(r, name=f"{r.name} ({'nodes' if r.nodal else 'cells'})") if r.name in both else r
+            for r in contents.records
+        ]
+        explicit = wanted.array in {record.name for record in records} or not both
+        name = _choose_array(path, records if explicit else contents.records, wanted)
         field = wanted.field or next((stress for stress in STRESSES if _plain(name) == stress), TEMPERATURE)
-        frames = [record for record in contents.records if record.name == name]
+        frames = [record for record in (records if explicit else contents.records) if record.name == name]
         if frames[0].components != 1 and (field == TEMPERATURE or frames[0].components not in (6, 9)):
             raise InputError(f"{path}: {name} has {frames[0].components} components, so it cannot be the {field}")
-        return cls(path, contents, field, frames)
+        twins = [record for record in frames if name in both and not record.nodal]
+        return cls(path, contents, field, [record for record in frames if name not in both or record.nodal], twins)
+
+    def with_frame(self, number: int) -> "ResultFile":
+        """From 1, or from the end if it is negative."""
+        if not 0 < abs(number) <= len(self.frames):
+            counted = f"--frame counts from 1 to {len(self.frames)}, or back from -1"
+            raise InputError(f"{self.path}: {counted}; they are stamped {self.stamps}")
+        return replace(self, frames=[self.frames[number - (number > 0)]], chosen=True)
+
+    def cells_follow_nodes(self) -> bool:
+        """Whether the values in the cells are only the means of those at their corners."""
+        if self.contents.stamps_always:  # the formats of finite-element codes
+            return True
+        with as_bad_input(), reading(self.path):
+            nodal, centred = self.frames[-1].load(), self.twins[-1].load()
+        (grid, numbers), *_ = centred.cells
+        group = next(group for group in grid.cells if group.dimension == grid.body[0].dimension)
+        start = sum(len(other.nodes) for other in grid.cells[: [id(g) for g in grid.cells].index(id(group))])
+        rows = np.flatnonzero((numbers >= start) & (numbers < start + len(group.nodes)))[:1000]
+        nearest = KDTree(nodal.points).query(grid.points[group.nodes[numbers[rows] - start]])[1]
+        return bool(
+            np.abs(nodal.values[nearest].mean(axis=1) - centred.values[rows]).max()
+            <= _SAME_VALUE * np.abs(nodal.values).max()
+        )
 
     @property
     def stamps(self) -> str:
@@ -71,14 +112,23 @@ class ResultFile:
     def frame(self, t: float, *, asked: bool) -> Record | None:
         """The frame that is the state at t. If the user has `asked` for t, a placeholder stamp is no objection."""
         times = [frame.time for frame in self.frames]
-        if times == [None] or (asked and times == [0] and self.contents.stamps_always):
+        if times == [None] or (asked and (self.chosen or (times == [0] and self.contents.stamps_always))):
             return self.frames[0]
         if math.isinf(t):
+            if (
+                asked
+                and len(times) > 1
+                and times[-1] == times[-2]
+                and self.frames[-1].load().points.shape != self.frames[-2].load().points.shape
+            ):
+                raise InputError(
+                    f"{self.path}: its last frames have one stamp but different meshes; choose with --frame"
+                )
             # Some solvers write their starting guess at 0 and the steady solution at 1.
-            return self.frames[-1] if times in ([0], [1], [0, 1]) or times[-1] == math.inf else None
+            return self.frames[-1] if asked or times in ([0], [1], [0, 1]) or times[-1] == math.inf else None
         gaps = [abs(time - t) if time is not None else math.inf for time in times]
         if gaps.count(min(gaps)) > 1 and min(gaps) <= _STAMP_TOLERANCE * t:
-            raise InputError(f"{self.path}: several frames are stamped {t:g}; keep one")
+            raise InputError(f"{self.path}: several frames are stamped {t:g}; choose one with --frame")
         return self.frames[gaps.index(min(gaps))] if min(gaps) <= _STAMP_TOLERANCE * t else None
 
     def load(self, t: float) -> tuple[Samples, str]:
@@ -88,22 +138,58 @@ class ResultFile:
             raise InputError(f"{self.path}: it has no frame for {when(t)}; its frames are stamped {self.stamps}")
         with as_bad_input(), reading(self.path):
             samples = frame.load()
-        place = {True: " at nodes", False: " at cell centres", None: ""}[samples.nodal]
+        if samples.absent_from:
+            raise InputError(
+                f"{self.path}: {frame.name} is absent from element block {samples.absent_from[0]} of the body"
+            )
+        place = {True: " at nodes", False: " in cells", None: ""}[samples.nodal]
         stamped = "with no time stamp" if frame.time is None else f"stamped {frame.time:.6g}"
-        return samples, f"The field {frame.name}{place}, from the frame {stamped}, is taken for {when(t)}."
+        which = "chosen frame" if self.chosen else "last frame" if math.isinf(t) and len(self.frames) > 1 else "frame"
+        note = f"The field {frame.name}{place}, from the {which} {stamped}, is taken for {when(t)}."
+        if self.twins:
+            other = "cells" if samples.nodal else "nodes"
+            note += (
+                f' Those on its {other} are taken for derived; --field "{frame.name} ({other})" checks them instead.'
+            )
+        return samples, note
 
-    def inputs(self) -> list[Input]:
-        return [fingerprint(path) for path in dict.fromkeys([self.path, *self.contents.companions])]
+    def last_change(self, samples: Samples) -> float:
+        """The root mean square by which the last frame differs from the one before, unless that is only a start."""
+        if len(self.frames) < 2 or [frame.time for frame in self.frames] == [0, 1] or self.frames[-1].time == math.inf:
+            return 0.0
+        with as_bad_input(), reading(self.path):
+            before = self.frames[-2].load().values
+        return float(np.sqrt(np.mean((samples.values - before) ** 2))) if before.shape == samples.values.shape else 0.0
+
+    def inputs(self, t: float) -> list[Input]:
+        frame = self.frame(t, asked=True)
+        own = Path(str(self.path).rpartition("#")[0]) if _is_sheet(self.path) else self.path
+        paths = dict.fromkeys([own, *self.contents.companions, *(frame.files if frame else ())])
+        return [fingerprint(path) for path in paths if path.is_file()]
+
+
+def own_values(files: Sequence[ResultFile]) -> list[ResultFile]:
+    """Of a field that is both at nodes and in cells, the solver's own: the cells, unless they follow from the nodes."""
+    if all(file.cells_follow_nodes() for file in files if file.twins):
+        return list(files)
+    return [replace(file, frames=file.twins, twins=file.frames) if file.twins else file for file in files]
 
 
 def choose_time(files: Sequence[ResultFile], case_times: Sequence[float]) -> float:
     """The one time that the files can sensibly be for."""
     fitting = [t for t in case_times if all(file.frame(t, asked=False) for file in files)]
-    if len(fitting) == 1:
-        return fitting[0]
+    if len(fitting) == 1 or tuple(case_times) == (math.inf,):
+        return (*fitting, math.inf)[0]
     stamp = files[0].frames[0].time
+    # A whole number may count the iterations of a steady run.
     lone = all(len(file.frames) == 1 for file in files) and stamp not in (None, 0, 1)
-    if not fitting and lone and stamp and all(file.frame(stamp, asked=False) for file in files):
+    if (
+        not fitting
+        and lone
+        and stamp
+        and (stamp % 1 or math.inf not in case_times)
+        and all(file.frame(stamp, asked=False) for file in files)
+    ):
         return float(f"{stamp:.12g}")
     choices = ", ".join("steady" if math.isinf(t) else f"{t:.10g}" for t in fitting or case_times)
     odd = next((file for file in files if not any(file.frame(t, asked=False) for t in case_times)), files[0])
@@ -111,6 +197,10 @@ def choose_time(files: Sequence[ResultFile], case_times: Sequence[float]) -> flo
         f"{odd.path}: choose a time with --time; its frames are: {odd.stamps}; the case's times "
         f"{'that fit ' if fitting else ''}are: {choices}"
     )
+
+
+def _is_sheet(path: Path) -> bool:
+    return "#" in path.name and not path.exists()
 
 
 def _plain(name: str) -> str:
