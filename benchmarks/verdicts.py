@@ -33,7 +33,7 @@ from verify.sources.files.fields import external_fields
 from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial
 
-HELD_OUT = 100_000  # tune on lower seeds only
+HELD_OUT = 200_000  # tune on lower seeds only
 OTHERS_CORRECT, OTHERS_WRONG, CORRECT_CASES = 1000, 500, 200
 _MOST_UNKNOWNS = 600_000
 _ELEMENTS = (

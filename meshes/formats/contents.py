@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -206,9 +207,16 @@ def _many(text: bytes | str, dtype: Any) -> Array:
     while start < len(data):
         gap = _SPACE.search(data, start + _SHORT_TEXT)
         stop = gap.end() if gap else len(data)
-        parts.append(np.array(data[start:stop].split(), float).astype(dtype, copy=False))
+        parts.append(_piece(data[start:stop], dtype))
         start = stop
     return np.concatenate(parts)
+
+
+def _piece(data: bytes, dtype: Any) -> Array:
+    if np.dtype(dtype).kind == "i" and data.strip():
+        with suppress(ValueError):  # three times as quick, if all are written as integers
+            return np.loadtxt([data.translate(bytes.maketrans(b"\r\n", b"  ")).decode()], dtype, None, ndmin=1)
+    return np.array(data.split(), float).astype(dtype, copy=False)
 
 
 def stored_array(dataset: Any, *index: slice) -> Array:

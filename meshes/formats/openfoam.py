@@ -113,7 +113,7 @@ class _File:
         else:
             closing = re.compile(rb"\)\s*\)" if width > 1 and count else rb"\)").search(self.data, start)
             self.position = closing.end() if closing else start
-            flat = self._numbers(start, self.position)
+            flat = self._numbers(start, self.position, np.int64 if kind == "label" else float)
         if flat.size != count * width:
             raise ContentError(f"{self.name} does not hold the {count:,} entries that it claims; is it cut short?")
         return flat.reshape(count, width).astype(float)
@@ -124,11 +124,9 @@ class _File:
             starts, nodes = (self.next_list(1, "label").astype(np.int64).ravel() for _ in range(2))
             return nodes, np.diff(starts)
         start = next(_LIST.finditer(self.data, self.position)).end()
-        flat = numbers(self.data[start : self.data.rindex(b")")].replace(b"(", b" -1 ").replace(b")", b" ")).astype(
-            np.int64
-        )
+        flat = numbers(self.data[start : self.data.rindex(b")")].replace(b"(", b" -1 ").replace(b")", b" "), np.int64)
         marks = np.flatnonzero(flat < 0)
-        return np.delete(flat, np.r_[marks, marks - 1]), flat[marks - 1]
+        return np.delete(flat, np.r_[marks, marks - 1]), flat[marks - 1].astype(np.int64)
 
     def internal_field(self, width: int, count: int) -> Array:
         self.position = self.data.index(b"internalField")
@@ -138,8 +136,8 @@ class _File:
             raise ContentError(f"{self.name} has {len(values):,} values for {count:,} cells")
         return values
 
-    def _numbers(self, start: int, stop: int) -> Array:
-        return numbers(self.data[start:stop].translate(bytes.maketrans(b"()", b"  ")))
+    def _numbers(self, start: int, stop: int, dtype: type = float) -> Array:
+        return numbers(self.data[start:stop].translate(bytes.maketrans(b"()", b"  ")), dtype)
 
 
 def _polyhedra(nodes: Indices, sizes: Indices, owner: Indices, neighbour: Indices, points: int) -> Iterator[CellGroup]:
@@ -155,7 +153,7 @@ def _centres(points: Array, nodes: Indices, sizes: Indices, owner: Indices, neig
     """Each face is a fan of triangles round the mean of its nodes, and each cell pyramids round that of its faces."""
     centre, area, starts = np.empty((sizes.size, 3)), np.empty((sizes.size, 3)), np.cumsum(sizes) - sizes
     for size in np.unique(sizes):
-        for faces in np.array_split(found := np.flatnonzero(sizes == size), 1 + found.size // 100_000):
+        for faces in np.array_split(found := np.flatnonzero(sizes == size), 1 + found.size // 5000):
             corners = points[nodes[starts[faces, None] + np.arange(size)]]
             middle, following = corners.mean(axis=1, keepdims=True), np.roll(corners, -1, axis=1)
             normals = np.cross(following - corners, middle - corners)

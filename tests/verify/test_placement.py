@@ -9,6 +9,8 @@ import pytest
 import verify
 from meshes import annulus, write_mesh
 from meshes.cells import ELEMENTS
+from verify.sources.placement.frame import Given
+from verify.sources.placement.infer import Shape, place
 
 A, B = 0.015, 0.019
 ORDERS = {"z": [0, 1, 2], "x": [2, 0, 1], "y": [1, 2, 0]}  # the body's coordinates, as a file has them
@@ -182,3 +184,12 @@ def test_a_slanted_line_has_one_dimension():
 
     with pytest.raises(AssertionError, match=r"fail: The rms order is 1\.00"):
         verify.assert_order("tube-stress", levels(), order=2, time="steady")
+
+
+def test_a_section_that_reaches_the_rim_beats_one_that_stops_short_of_it():
+    """With the other axis, its height of 0.21 could be the last cell centre of a radius of 0.25."""
+    problem = verify.load_case("disc-stepped").problem
+    z, r = (a.ravel() for a in np.meshgrid(np.linspace(0, 0.21, 7), np.linspace(0, 0.25, 13)))
+    shape = Shape(np.array([z, r, 0 * r]), nodal=None)
+    placed = place(problem, shape, Given(), lambda frame: np.hypot(*frame.in_body(shape.points)[:2]))
+    assert placed.record.axis == "x"

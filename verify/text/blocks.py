@@ -22,7 +22,8 @@ _SUMMARY = re.compile(
 )
 STATED_TIME = re.compile(r"(?i)(?:^|[:,#%]|\bstep|\bat|  )\s*time\s*=\s*([-+]?[\d.]+(?:e[-+]?\d+)?)")
 _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "−": "-"})
-_CHUNK = 50_000
+_TYPOGRAPHY |= {ord(plain) + 0xFEE0: plain for plain in "()[].0123456789"}  # their full-width forms
+_CHUNK = 500  # rows; more of them alive at once keep the garbage collector busy
 
 
 @dataclass

@@ -30,7 +30,7 @@ class Coordinates:
 
 def coordinates(table: TextTable, *, theta_is_angle: bool) -> Coordinates:
     """Theta may also be the name of the temperature, which the caller can tell."""
-    present = _columns(table, theta_is_angle)
+    present = coordinate_columns(table, theta_is_angle)
     polar = "r" in present and not {"x", "y"} <= present.keys()
     names = ("r", "phi", "z") if polar else ("x", "y", "z")
     if not present.keys() & {*names} or (not polar and "phi" in present and not {"x", "y"} <= present.keys()):
@@ -51,11 +51,7 @@ def coordinates(table: TextTable, *, theta_is_angle: bool) -> Coordinates:
     return Coordinates(columns, points, math.pi / 180 if unit.startswith(("deg", "°", "º")) else 1.0)
 
 
-def has_coordinates(table: TextTable) -> bool:
-    return bool(_columns(table, False))
-
-
-def _columns(table: TextTable, theta_is_angle: bool) -> dict[str, int]:
+def coordinate_columns(table: TextTable, theta_is_angle: bool = False) -> dict[str, int]:
     found = {
         axis: table.find(*_SPELLINGS.replace("@", axis).replace("#", str(k)).replace("$", str(k + 1)).split(","))
         for k, axis in enumerate("xyz")

@@ -8,15 +8,18 @@ WHITESPACE = " "
 _UNITS = re.compile(r"[(\[].*[)\]]|m|mm|s|K|[°º]?C|rad|deg|[°º]|-|")
 # A name, perhaps with a unit in brackets and with settings after an @.
 _TITLE = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?(?:\s*@\s*\w+=[^\s,]+(?:\s+s\b)?(?:,\s*\w+=[^\s,]+)*)?")
+_MINUS_AFTER_DIGIT = re.compile(r"-(?<=[\d.]-)")  # far quicker to look for than the next
 _RUN_TOGETHER = re.compile(r"(\.\d*(?:[eEdD][+-]?\d+)?)-(?=[\d.])")
 
 
 def split(lines: list[str], separator: str) -> list[list[str]]:
     if separator == WHITESPACE:
         # Columns of fixed width leave no room before a minus.
-        return [line.split() for line in _RUN_TOGETHER.sub(r"\1 -", "\n".join(lines)).split("\n")]
+        text = "\n".join(lines)
+        lines = _RUN_TOGETHER.sub(r"\1 -", text).split("\n") if _MINUS_AFTER_DIGIT.search(text) else lines
+        return [line.split() for line in lines]
     if separator == "|":
-        lines = [re.sub(r"^\s*\||\*\*|`", "", line) for line in lines]
+        lines = [line.lstrip().removeprefix("|").replace("**", "").replace("`", "") for line in lines]
     return list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
 
 

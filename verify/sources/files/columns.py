@@ -13,7 +13,7 @@ from meshes.cells import Array
 from meshes.formats.contents import Contents, Record, Samples, lookup
 from verify.errors import InputError, blaming
 from verify.text.blocks import STATED_TIME, read_blocks
-from verify.text.coordinates import coordinates, has_coordinates
+from verify.text.coordinates import coordinate_columns, coordinates
 from verify.text.table import TextTable
 
 _LABEL = re.compile(
@@ -44,12 +44,12 @@ def _joined(tables: list[TextTable]) -> Iterator[TextTable]:
     """A block of values with no coordinates takes those of another: by node number, or else row by row."""
     if not tables[0].titles and len(tables[0].columns) <= 3:
         tables = [replace(tables[0], titles=[*"xyz"][: len(tables[0].columns)]), *tables[1:]]
-    places = [table for table in tables if has_coordinates(table)]
+    places = [table for table in tables if coordinate_columns(table)]
     if not places or len(places) == len(tables):
         yield from tables
         return
     nodes = places[0]
-    yield from places
+    yield from (t for t in places if len(t.columns) > len(coordinate_columns(t)) + len(_labels(t)))
     for table in tables:
         if any(table is place for place in places) or not table.titles or len(table.columns) > 1 > len(_labels(table)):
             continue
@@ -63,12 +63,11 @@ def _joined(tables: list[TextTable]) -> Iterator[TextTable]:
             raise InputError(
                 f"{table.source.name}: the block from line {table.lines[0]} has no coordinates and no node numbers"
             )
-        used = list(coordinates(nodes, theta_is_angle=False).columns.values())
+        used = list(coordinate_columns(nodes).values())
         titles = [nodes.titles[k] for k in used] + [re.sub(r"^Data \((.*)\)$", r"\1", title) for title in table.titles]
-        columns = [tuple(nodes.columns[k][row] for row in rows) for k in used] + table.columns
-        fewer = [f"It has values at {len(rows)} of the {len(nodes.lines)} nodes that it lists."] * (
-            len(rows) < len(nodes.lines)
-        )
+        columns = [tuple(map(nodes.columns[k].__getitem__, rows)) for k in used] + table.columns
+        note = f"It has values at {len(rows)} of the {len(nodes.lines)} nodes that it lists."
+        fewer = [note] if len(rows) < len(nodes.lines) else []
         yield replace(table, titles=titles, columns=columns, notes=(*table.notes, *fewer))
 
 

@@ -31,7 +31,8 @@ def as_bad_input() -> Iterator[None]:
     try:
         yield
     except MeshError as error:
-        raise InputError(str(error)) from error
+        # A table's own complaint needs no guess at what went wrong.
+        raise InputError(str(error.__cause__ if isinstance(error.__cause__, InputError) else error)) from error
 
 
 @dataclass(frozen=True)

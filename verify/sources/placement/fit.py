@@ -68,6 +68,13 @@ class Fit:
             found["inner"] = nearest
         return found
 
+    @property
+    def reaches_walls(self) -> bool:
+        """Whether it needs no allowance for cell centres."""
+        slack = max(self.domain.slack, self.tolerance / 2)
+        on_axis = self.domain.inner or np.hypot(*self.points[:2]).min() <= slack
+        return bool(on_axis) and all(abs(depth.min()) <= slack for depth in self.domain.depths(self.points).values())
+
     @cached_property
     def _cell_size(self) -> float:
         """A generous one, since cell centres stop short of a wall and cells may be graded."""

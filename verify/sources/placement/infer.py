@@ -71,6 +71,7 @@ def place(problem: Problem[Any], shape: Shape, given: Given, outcome: Outcome, h
     usable = [fit for fit in bodies if not _objection(problem, fit, given)]
     if not usable:
         raise ValueError(f"with {bodies[0].frame}, {_objection(problem, bodies[0], given)}")
+    usable = [fit for fit in usable if fit.reaches_walls or fit.frame == hint] or usable
     # A case that is stated in r and z has them as x and y, like the meshes that it exports.
     stated = Frame("y", ZERO, given.length_scale) if problem.domain.height and not shape.points[2].any() else None
     chosen = next((fit for fit in usable if fit.frame in (hint, stated)), None)
