@@ -12,11 +12,12 @@ import verify
 from tests.support import DATA
 
 NAME = r"=cmd|<b>$x_1^2$ & 50% \input{a} [#]"
+SYMBOLS = "ΔT θ₁ λσΦΩ µm² °C ≤ ± Größe 温度"
 
 
 @pytest.fixture
 def reported(cli):
-    Path("grids.csv").write_text(f"h,{NAME},up,swing\n1,1.01,4,1.01\n2,1.04,2,0.96\n4,1.16,1,1.16\n")
+    Path("grids.csv").write_text(f"h,{NAME},{SYMBOLS},swing\n1,1.01,4,1.01\n2,1.04,2,0.96\n4,1.16,1,1.16\n", "utf-8")
     assert cli("gci", "grids.csv", "--junit", "ci/junit.xml").exit_code == 1
     return Path("report")
 
@@ -37,6 +38,11 @@ def test_users_text_stays_text_in_every_table_and_figure(reported):
     ).read_text(encoding="utf-8")
     figures = list(reported.glob("figures/*.svg"))
     assert [ElementTree.parse(figure).getroot().tag[-3:] for figure in figures] == ["svg"] * 3
+
+
+def test_csv_has_the_mark_that_excel_needs(reported):
+    text = (reported / "tables/0-quantities.csv").read_text(encoding="utf-8")
+    assert (text[0], SYMBOLS in text) == ("\ufeff", True)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")

@@ -1,6 +1,7 @@
 """The part of reading a workbook that runs in a process of its own. It writes each sheet as text."""
 
 import csv
+import gc
 import json
 from pathlib import Path
 
@@ -10,6 +11,7 @@ _MOST_CELLS = 30_000_000
 
 
 def main(folder: str, path: str) -> None:
+    gc.disable()  # it would search the rows again and again
     with Path(path).open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
     for number, name in enumerate(book.sheet_names):
@@ -17,7 +19,10 @@ def main(folder: str, path: str) -> None:
         if sheet.total_height * sheet.total_width > _MOST_CELLS:
             raise ValueError(f"its sheet {name} spans more than the limit of {_MOST_CELLS:,} cells")
         with Path(folder, f"{number}.tsv").open("w", encoding="utf-8", newline="") as out:
-            rows = sheet.to_python(skip_empty_area=False)
-            plain = ([" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row] for row in rows)
-            csv.writer(out, delimiter="\t", lineterminator="\n").writerows(plain)
+            writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+            for row in sheet.to_python(skip_empty_area=False):
+                try:  # nearly all rows of a long sheet are numbers alone
+                    out.write("\t".join(map(float.__repr__, row)) + "\n")
+                except TypeError:
+                    writer.writerow(" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row)
     Path(folder, "names.json").write_text(json.dumps(book.sheet_names))
