@@ -22,6 +22,8 @@ STUDIES = {
     "named totals": "Mesh,Elements,T\na,100,74\nb,400,26\nc,1600,14\nTotal,2100,114\n",
     "costs and changes": "Element size (mm);Nodes;T;Change (%);Run time (s)\n"
     "4;121;74;;1\n2;441;26;-64,9;3\n1;1681;14;-46,2;9\n",
+    "along one side": "nx,ny,T\n10,10,74\n20,20,26\n40,40,14\n",
+    "millions": "Cells (millions),T\n0.1,74\n0.4,26\n1.6,14\n",
     "no header": "0.4 74\n0.2 26\n0.1 14\n",
     "a column for each grid": "Mesh,coarse,medium,fine\ncells,100,400,1600\nT,74,26,14\n",
     "a row of zeros": "time,h,T\n0,0,0\n1,0.4,74\n2,0.2,26\n3,0.1,14\n",

@@ -13,13 +13,9 @@ from verify.text.table import TextTable
 _SIZE = re.compile(
     r"h(_?(max|min|mean|avg))?|[dδ][xr]|delta_?x|((element|mesh|cell|grid|max\w*) ?)*(size|spacing)|edge length"
 )
-_COUNTED = (
-    "cell",
-    "elem(ent)?",
-    "(n_?)?dof|unknown|degrees of freedom",
-    "node|point|vertice",
-    "n",
-)  # the best measure first
+_ALONG_ONE_SIDE = "n_?[xyzr]|(sub)?divisions?"
+# The best measure first.
+_COUNTED = ("cell", "elem(ent)?", "(n_?)?dof|unknown|degrees of freedom", "node|point|vertice", "n", _ALONG_ONE_SIDE)
 _LENGTH = re.compile(r"[mcµμun]?m|in(ch)?|ft|-|")
 _LABEL = re.compile(r"grid|mesh|level|name|case|id|run|index|refinement( level)?|no\.?|#|unnamed.*|")
 _COST = re.compile(
@@ -53,8 +49,10 @@ def grids(table: TextTable, dim: int | None, size: str | None, wanted: Sequence[
         raise ValueError("two columns have the same name; rename one")
     column, is_count = _size_column(table, size, dim)
     sizes = table.numbers(column, counts=is_count)
+    one_side = bool(re.fullmatch(_ALONG_ONE_SIDE, table.names[column]))
+    dim = 1 if one_side else dim
     if table.names[column] not in ("h", "cells"):
-        measure = "number of cells" if is_count else "size of the grid"
+        measure = f"number of cells{' along one side' * one_side}" if is_count else "size of the grid"
         notes.append(f"The column {table.titles[column]} is taken for the {measure}.")
     chosen = [_named(table, name, "--column") for name in wanted]
     for k in (k for k in range(len(table.columns)) if k != column and not wanted):
@@ -80,7 +78,7 @@ def grids(table: TextTable, dim: int | None, size: str | None, wanted: Sequence[
         raise ValueError(f"it has {sizes.size} grid, and an estimate needs at least 2")
     if (sizes <= 0).any() or np.unique(sizes).size < sizes.size:
         raise ValueError(f"the values of {table.titles[column]} must be positive, and no two the same")
-    if is_count and (sizes % 1).any():
+    if is_count and (sizes % 1).any() and not table.unit(column):  # a unit such as millions
         raise ValueError(f"{table.titles[column]} must be whole numbers")
     if is_count and dim is None:
         raise ValueError("cell counts give a size only with the number of dimensions; add --dim 1, 2 or 3")
