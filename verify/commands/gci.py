@@ -1,6 +1,5 @@
 """`gci`: discretisation uncertainty from a table of results."""
 
-import logging
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -44,8 +43,6 @@ def gci(
         quantities = [
             estimate(printable(name), found.h, values, order, target) for name, values in found.quantities.items()
         ]
-    for note in found.notes:
-        logging.getLogger("verify").warning("%s: %s", table.source.name, printable(note))
     result = Result(
         verdict=worst(quantity.verdict for quantity in quantities),
         title="Discretisation uncertainty",
