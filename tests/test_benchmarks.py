@@ -17,7 +17,7 @@ def test_a_planted_defect_does_not_escape(number):
             assert verdicts.named_first(number, study)
 
 
-@pytest.mark.parametrize("number", [0, 3, 7, 8, 13, 16, 24, 5121])
+@pytest.mark.parametrize("number", [0, 3, 7, 8, 13, 16, 24, pytest.param(5121, marks=pytest.mark.long)])
 def test_a_correct_solver_passes(number):
     trial = verdicts.correct_trial(number)
     assert (trial.run, trial.check) == ("pass", "pass"), trial.reason

@@ -14,13 +14,14 @@ from analytic import disc, rod, shell, tube
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted(ROOT.glob("docs/*.md"))
+LONG = ("check.md", "run.md", "formulas.md")
 BLOCK = re.compile(r"^```(sh|python|toml) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name == "check.md"))
+        pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name in LONG))
         for page in PAGES
         if BLOCK.search(page.read_text("utf-8"))
     ],
@@ -36,7 +37,12 @@ def test_examples(page, tmp_path):
     for kind, interpreter in (("sh", ["sh", "-ec"]), ("python", [sys.executable, "-c"])):
         script = "\n".join(text for language, _, text in blocks if language == kind)
         done = subprocess.run(
-            [*interpreter, script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True, check=False
+            [*interpreter, script],
+            cwd=tmp_path,
+            env=os.environ | path,
+            capture_output=True,
+            encoding="utf-8",
+            check=False,
         )
         assert done.returncode == 0, done.stdout + done.stderr
 
