@@ -27,7 +27,10 @@ def read_vtk(path: Path) -> Contents:
         time = float(np.frombuffer(stamp[2], ">f8" if stamp[1] == b"double" else ">f4", 1)[0])
     elif stamp:
         time = float(stamp[2].split()[0])
-    return _contents(_from_copy(meshio.vtk.read, data), time)
+    # meshio wants a file, and cannot decode one itself.
+    with TemporaryDirectory() as scratch:
+        (copy := Path(scratch) / "mesh").write_bytes(data)
+        return _contents(quietly(meshio.vtk.read, copy), time)
 
 
 def quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
@@ -35,14 +38,7 @@ def quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> An
         return function(*arguments, **options)
 
 
-def _from_copy(reader: Callable[..., Any], data: bytes) -> Any:
-    """meshio wants a file, and cannot decode one itself."""
-    with TemporaryDirectory() as scratch:
-        (Path(scratch) / "mesh").write_bytes(data)
-        return quietly(reader, Path(scratch) / "mesh")
-
-
-def _contents(mesh: Any, time: float | None = None) -> Contents:
+def _contents(mesh: Any, time: float | None) -> Contents:
     contents = Contents(mesh.points, [CellGroup(block.type, np.asarray(block.data)) for block in mesh.cells])
     contents.named_nodes = {name: np.asarray(nodes, np.int64) for name, nodes in mesh.point_sets.items()}
     for name, values in mesh.point_data.items():

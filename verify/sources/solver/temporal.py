@@ -10,6 +10,7 @@ from fem.assembly import assemble
 from fem.solve import round_off
 from fem.stepping import METHODS, longest_step, march
 from meshes import Mesh
+from meshes.cells import Array
 from verify.cases.case import Case
 from verify.diagnose.explain import explained
 from verify.judge.norms import Field, cell_size, measure, rms
@@ -42,21 +43,14 @@ def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Pl
             steps = _FIRST_STEPS << len(series.fields)
             error = march(system, scheme, t, steps) - limit.temperature
             noise = limit.round_off * rms(limit.temperature)
-            series.add(
-                Field(
-                    case.model.in_body(mesh.points.T),
-                    error,
-                    h,
-                    noise,
-                    mesh,
-                    model=case.model,
-                    time_step=longest_step(system, t, steps),
-                ),
-                against_zero(series),
-            )
+            series.add(_field(case, mesh, error, h, noise, longest_step(system, t, steps)), against_zero(series))
         found.append(series)
     note = "The error is measured against the solution that is exact in time on the same mesh."
     return _named(explained(found, [series.study(case.name, element, [note]) for series in found]), method)
+
+
+def _field(case: Case, mesh: Mesh, values: Array, h: float, noise: float, step: float) -> Field:
+    return Field(case.model.in_body(mesh.points.T), values, h, noise, mesh, model=case.model, time_step=step)
 
 
 def _wants_another_level(series: RefinementSeries, levels: int | None) -> bool:
@@ -83,17 +77,7 @@ def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: st
         for series in found:
             state = march(system, scheme, series.time, steps)
             noise = round_off(system, state, series.time) * rms(state)
-            series.add(
-                Field(
-                    case.model.in_body(mesh.points.T),
-                    state,
-                    h,
-                    noise,
-                    mesh,
-                    model=case.model,
-                    time_step=longest_step(system, series.time, steps),
-                )
-            )
+            series.add(_field(case, mesh, state, h, noise, longest_step(system, series.time, steps)))
     studies = []
     for series, limit in zip(found, fem.solve(model, meshes[-1], times), strict=True):
         finest = series.fields[-1]
