@@ -4,6 +4,7 @@ Besides the names below, `verify` may use the modules `body` and `constants`, an
 """
 
 from analytic import approximate
+from analytic.block import Block
 from analytic.body import Estimate
 from analytic.disc import Disc
 from analytic.numerics import AccuracyError
@@ -11,5 +12,6 @@ from analytic.rod import Rod
 from analytic.shell import Shell
 from analytic.stress import Stresses
 from analytic.tube import Tube
+from analytic.wall import Wall
 
-__all__ = ["AccuracyError", "Disc", "Estimate", "Rod", "Shell", "Stresses", "Tube", "approximate"]
+__all__ = ["AccuracyError", "Block", "Disc", "Estimate", "Rod", "Shell", "Stresses", "Tube", "Wall", "approximate"]

@@ -45,6 +45,11 @@ class Body(StrictModel):
     def datum(self) -> float:
         """The temperature from which the rise is counted."""
 
+    @property
+    def _round(self) -> bool:
+        """Whether r is a distance, and so never negative."""
+        return True
+
     @abstractmethod
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         """The field at flat arrays of points, at one time or at one time per point."""
@@ -68,7 +73,7 @@ class Body(StrictModel):
     def continued(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike, method: str = "auto") -> Rise:
         """The field, continued analytically to points just beyond a wall, where straight-sided cells put them."""
         if method not in ("auto", *self._methods):
-            raise ValueError(f"method must be one of auto, {', '.join(self._methods)}; not {method!r}")
+            raise ValueError(f"method must be one of {', '.join(['auto', *self._methods])}; not {method!r}")
         radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
         if not np.isfinite(angles).all():
             raise ValueError("phi must be finite")
@@ -86,14 +91,16 @@ class Body(StrictModel):
         require_finite(parts)
         return Rise(*parts.reshape(4, *shape))
 
-    def inside(self, r: ArrayLike) -> Array:
+    def inside(self, r: ArrayLike, name: str = "r") -> Array:
         """Radii in the body; one that is off a wall by rounding is put on it."""
         radii = np.asarray(r, float)
         inner, outer = self.radii
-        slack = rounding_slack(outer, outer - inner)
-        outside = ~((radii >= max(inner - slack, 0)) & (radii <= outer + slack))
+        slack = rounding_slack(max(outer, -inner), outer - inner)
+        outside = ~((radii >= (max(inner - slack, 0) if self._round else inner - slack)) & (radii <= outer + slack))
         if outside.any():
-            raise ValueError(f"r = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ r ≤ {outer:g}")
+            raise ValueError(
+                f"{name} = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ {name} ≤ {outer:g}"
+            )
         return np.asarray(np.clip(radii, inner, outer))
 
 

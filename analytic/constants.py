@@ -1,9 +1,11 @@
 """The kinds of value that a physical constant may take."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 
 def _number(value: object) -> object:
@@ -18,10 +20,31 @@ def _number(value: object) -> object:
 Number = Annotated[float, BeforeValidator(_number)]
 Finite = Annotated[Number, Field(allow_inf_nan=False)]
 Positive = Annotated[Finite, Field(gt=0)]
+NonNegative = Annotated[Finite, Field(ge=0)]
 Film = Annotated[Number, Field(ge=0)]
 PositiveFilm = Annotated[Number, Field(gt=0)]
 Poisson = Annotated[Finite, Field(gt=-1, lt=0.5)]
 Count = Annotated[int, BeforeValidator(_number), Field(ge=1)]
+
+
+def _from_zero(table: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
+    if not table or table[0][0] != 0 or any(later[0] <= earlier[0] for earlier, later in pairwise(table)):
+        raise ValueError("must start at t = 0, and its times must increase")
+    return table
+
+
+History = Annotated[tuple[tuple[Finite, Finite], ...], AfterValidator(_from_zero)]
+
+
+def form(value: object) -> str:
+    """Which of a number and a list a value is meant as, so that a fault is told for that form alone."""
+    return "<list>" if isinstance(value, list | tuple) or np.ndim(value) else "<number>"  # type: ignore[arg-type]
+
+
+def require_capacity(density: object, specific_heat: object, prefix: str = "") -> None:
+    for key, value in (("density", density), ("specific_heat", specific_heat)):
+        if value is None:
+            raise ValueError(f"{prefix}{key} is missing; add it, since only the steady state can do without")
 
 
 def require_wall(inner_radius: float, outer_radius: float) -> None:

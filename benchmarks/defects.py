@@ -10,13 +10,13 @@ from scipy import sparse
 from scipy.sparse.linalg import cg, splu
 
 import fem
-from fem.assembly import System, assemble, diffusion, load
+from fem.assembly import assemble
 from fem.cells import body_cells, boundary_cells
 from fem.krylov import evolve
-from fem.linear import Resolvent
 from fem.model import CONSTANT
 from fem.shapes import shape_functions
 from fem.stepping import METHODS, march
+from fem.system import Resolvent, System, diffusion, load
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from verify.problems.base import Problem

@@ -1,6 +1,34 @@
 """Heat conduction by finite elements, on scikit-fem. Nothing here knows an exact solution."""
 
-from fem.model import Conduction, Fixed, Flux, Robin, SolverError
+from fem.model import (
+    ByRegion,
+    Conduction,
+    Contact,
+    Fixed,
+    Flux,
+    OfTemperature,
+    Orthotropic,
+    Radiation,
+    Robin,
+    Sine,
+    SolverError,
+    Varying,
+)
 from fem.solve import Solution, solve
 
-__all__ = ["Conduction", "Fixed", "Flux", "Robin", "Solution", "SolverError", "solve"]
+__all__ = [
+    "ByRegion",
+    "Conduction",
+    "Contact",
+    "Fixed",
+    "Flux",
+    "OfTemperature",
+    "Orthotropic",
+    "Radiation",
+    "Robin",
+    "Sine",
+    "Solution",
+    "SolverError",
+    "Varying",
+    "solve",
+]

@@ -1,32 +1,37 @@
-"""The weak form on a mesh: M Ṫ + K T = loads at the free nodes, and T = wall values + gain · mean at the others."""
+"""The weak form on a mesh."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.spatial import KDTree
 from skfem import BilinearForm, LinearForm
 from skfem.helpers import dot, grad
 
 from fem.cells import Cells, body_cells, boundary_cells, boundary_facets
+from fem.linear import factorise
 from fem.model import (
-    CONSTANT,
+    ByRegion,
     Coefficient,
     Conduction,
+    Contact,
     Fixed,
     Flux,
-    History,
-    Varying,
+    Robin,
+    SolverError,
+    along_axes,
+    depends_on_temperature,
     evaluate,
-    history_factor,
 )
-from meshes.cells import Array, Indices, Mask
+from fem.nonlinear import Nonlinear
+from fem.system import System
+from meshes.cells import Array, Indices
 from meshes.mesh import Mesh
 
 
 def _diffusion(u: Any, v: Any, w: Any) -> Any:
-    return w.coefficient * dot(grad(u), grad(v))
+    return dot(w.coefficient * grad(u), grad(v))
 
 
 def _product(u: Any, v: Any, w: Any) -> Any:
@@ -40,65 +45,66 @@ def _load(v: Any, w: Any) -> Any:
 diffusion, product, load = BilinearForm(_diffusion), BilinearForm(_product), LinearForm(_load)
 
 
-@dataclass
-class System:
-    """A drive is an array [2, node] of loads and wall values, which is what the right-hand side consists of."""
-
-    mass: csr_matrix
-    stiffness: csr_matrix
-    volume: Array  # ∫ w v, whose sum is the body's
-    initial: Array
-    fixed: Mask
-    gain: Array
-    dimension: int
-    drives: dict[History, Array] = field(default_factory=dict)
-    varying: list[Callable[[float], Array]] = field(default_factory=list)
-
-    def drive(self, t: float) -> Array:
-        total = np.zeros((2, self.initial.size))
-        for history, drive in self.drives.items():
-            total += history_factor(history, t) * drive
-        for function in self.varying:
-            total += function(t)
-        return total
-
-    def add(self, drive: Callable[[Coefficient], Array], data: Coefficient | Varying, history: History) -> None:
-        if isinstance(data, Varying):
-            self.varying.append(lambda t: history_factor(history, t) * drive(lambda points: data.function(points, t)))
-        elif data != 0:
-            self.drives[history] = self.drives.get(history, 0) + drive(data)
-
-
 def assemble(model: Conduction, mesh: Mesh) -> System:
-    size = len(mesh.points)
-    initial = evaluate(model.initial_temperature, mesh.points.T).copy()
+    size, axes = len(mesh.points), along_axes(model.conductivity, mesh.dimension)
     empty = csr_matrix((size, size))
-    system = System(empty, empty, np.zeros(size), initial, np.zeros(size, bool), np.zeros(size), mesh.dimension)
+    system = System(
+        empty, empty, np.zeros(size), _initial(model, mesh), np.zeros(size, bool), np.zeros(size), mesh.dimension
+    )
     for cells in body_cells(mesh, 2 * mesh.order):
         weight = cells.coefficient(model.weight)
-        conductivity = weight * cells.coefficient(model.conductivity)
-        system.stiffness = system.stiffness + diffusion.assemble(cells.basis, coefficient=conductivity)
+        if not depends_on_temperature(model.conductivity):
+            conductivity = weight * np.array([cells.coefficient(along) for along in axes])
+            system.stiffness = system.stiffness + diffusion.assemble(cells.basis, coefficient=conductivity)
         system.volume += load.assemble(cells.basis, coefficient=weight)
-        if model.heat_capacity is not None:
+        if model.heat_capacity is not None and not depends_on_temperature(model.heat_capacity):
             capacity = weight * cells.coefficient(model.heat_capacity)
             system.mass = system.mass + product.assemble(cells.basis, coefficient=capacity)
-        system.add(_heat(cells, weight), model.source, CONSTANT)
-    for name, condition in model.boundaries.items():
+        system.add(_heat(cells, weight), model.source, model.source_history)
+    for name, condition in model.conditions:
         if isinstance(condition, Fixed):
             # A corner between two fixed boundaries belongs to the first.
             nodes = np.setdiff1d(boundary_facets(mesh, name), np.flatnonzero(system.fixed))
             system.fixed[nodes], system.gain[nodes] = True, condition.mean_gain
-            system.add(_wall_values(mesh, nodes), condition.temperature, CONSTANT)
+            system.add(_wall_values(mesh, nodes), condition.temperature, condition.history)
             continue
         facets = boundary_cells(mesh, name)
         weight = facets.coefficient(model.weight)
         if isinstance(condition, Flux):
             system.add(_heat(facets, weight), condition.value, condition.history)
-        else:
+        elif isinstance(condition, Robin):
             film = weight * facets.coefficient(condition.film_coefficient)
             system.stiffness = system.stiffness + product.assemble(facets.basis, coefficient=film)
-            system.add(_heat(facets, film), condition.fluid_temperature, CONSTANT)
+            system.add(_heat(facets, film), condition.fluid_temperature, condition.history)
+        elif isinstance(condition, Contact):
+            jump, conductance = _jump(mesh, name, condition.opposite), facets.coefficient(condition.conductance)
+            system.stiffness += jump.T @ product.assemble(facets.basis, coefficient=weight * conductance) @ jump
+    system.nonlinear = None if model.is_linear else Nonlinear(model, mesh)
     return system
+
+
+def _initial(model: Conduction, mesh: Mesh) -> Array:
+    """A start that jumps between regions has no nodal values. Its projection holds the same heat against every v."""
+    if not isinstance(model.initial_temperature, ByRegion):
+        return evaluate(model.initial_temperature, mesh.points.T).copy()
+    mass, heat = csr_matrix((len(mesh.points),) * 2), np.zeros(len(mesh.points))
+    for cells in body_cells(mesh, 2 * mesh.order):
+        start = cells.coefficient(model.initial_temperature)
+        capacity = evaluate(model.heat_capacity or 1.0, cells.x, cells.block.regions, start)
+        weight = cells.coefficient(model.weight) * capacity
+        mass += product.assemble(cells.basis, coefficient=weight)
+        heat += load.assemble(cells.basis, coefficient=weight * start)
+    return factorise(mass, mesh.dimension)(heat)
+
+
+def _jump(mesh: Mesh, name: str, opposite: str) -> csr_matrix:
+    """From T to its jump, at the nodes of one side of a contact."""
+    own, theirs = (np.unique(boundary_facets(mesh, side)) for side in (name, opposite))
+    gaps, nearest = KDTree(mesh.points[theirs]).query(mesh.points[own])
+    if own.size != theirs.size or gaps.max() > 1e-6 * np.abs(mesh.points).max() or np.isin(own, theirs).any():
+        raise SolverError(f"{name} and {opposite} are in contact, so each needs a node of its own at the other's nodes")
+    entries = np.repeat([1.0, -1.0], own.size), (np.tile(own, 2), np.concatenate([own, theirs[nearest]]))
+    return csr_matrix(entries, (len(mesh.points),) * 2)
 
 
 def _heat(cells: Cells, weight: Array) -> Callable[[Coefficient], Array]:

@@ -11,10 +11,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import skfem
+from scipy.sparse import csr_matrix
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefHex, RefLine, RefQuad, RefTet, RefTri
 
-from fem.model import Coefficient, SolverError, evaluate
+from fem.model import Property, SolverError, evaluate
 from fem.shapes import shape_functions
 from meshes.cells import Array, CellType, Indices
 from meshes.mesh import Block, Mesh
@@ -57,7 +58,7 @@ class Cells:
     def dx(self) -> Array:
         return np.abs(self._geometry[0]) * _reference(self.block.cell, self.rule)[1]
 
-    def coefficient(self, coefficient: Coefficient) -> Array:
+    def coefficient(self, coefficient: Property) -> Array:
         return evaluate(coefficient, self.x, self.block.regions)
 
     def value(self, nodal: Array) -> Array:
@@ -65,6 +66,16 @@ class Cells:
 
     def gradient(self, nodal: Array) -> Array:
         return np.asarray(np.einsum("ijcp,icp->jcp", self._geometry[1], self._local_gradient(nodal[self.block.nodes])))
+
+    def matrices(self) -> list[csr_matrix]:
+        """From the nodes to the points: for the value, and unless these are facets for each part of the gradient."""
+        (_, _, values, gradients), nodes = _reference(self.block.cell, self.rule), self.block.nodes
+        entries = [np.broadcast_to(values.T, (len(nodes), *values.T.shape))]
+        if self.block.cell.dimension == len(self.x):
+            entries += list(np.einsum("ijcp,nip->jcpn", self._geometry[1], gradients))
+        columns, rows = np.repeat(nodes, values.shape[1], axis=0).ravel(), self.dx.size
+        starts = nodes.shape[1] * np.arange(rows + 1)
+        return [csr_matrix((one.ravel(), columns, starts), (rows, len(self.mesh.points)), copy=True) for one in entries]
 
     @cached_property
     def basis(self) -> skfem.CellBasis:

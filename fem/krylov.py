@@ -1,4 +1,4 @@
-"""Time integration with no time step, for drives that are linear in time between corners.
+"""Time integration with no time step, for drives that are linear in time between corners, or are sines.
 
 Let R solve with K + σM, and A = RM, whose eigenvalues are θ = 1/(λ + σ) for the decay rates λ. A drive d with the
 time factor f gives the state g(A) Rd, where g = (λ + σ) ∫₀ᵗ exp(−λ(t − τ)) f(τ) dτ. Shift-and-invert Lanczos
@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fem.assembly import System
-from fem.linear import Resolvent, Vector
-from fem.model import History, SolverError
+from fem.linear import Vector
+from fem.model import Sine, SolverError, Table
+from fem.system import Resolvent, System
 from meshes.cells import Array
 
 TOLERANCE = 1e-12
@@ -29,7 +29,7 @@ class _Term:
     that begins `elapsed` after the step. With no `history` it is the decay of the initial state instead."""
 
     output: int
-    history: History | None
+    history: Table | None
     size: float
     elapsed: float
     span: float = 0.0
@@ -48,7 +48,16 @@ class _Term:
 def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
     """The states at finite, positive times; and how many times larger than each are the terms that it is the sum of."""
     states, gross = np.zeros((len(times), system.initial.size)), np.zeros(len(times))
-    terms = sorted((term for k, t in enumerate(times) for term in _terms(system, k, t)), key=lambda term: term.age)
+    initial = system.initial
+    for sine in (history for history in system.drives if isinstance(history, Sine) and times):
+        # The periodic state is known outright, and the start differs from it by something that decays.
+        periodic = Resolvent(system, 2j * np.pi / sine.period)(*system.drives[sine].astype(complex))
+        states += np.outer(np.exp(2j * np.pi * np.fmod(times, sine.period) / sine.period), periodic).imag
+        gross += np.sqrt(abs(periodic.conj() @ (system.mass @ periodic)))
+        initial = initial - periodic.imag
+    terms = [_Term(k, None, 1.0, t) for k, t in enumerate(times) if initial.any()]
+    terms += [term for k, t in enumerate(times) for term in _terms(system, k, t)]
+    terms.sort(key=lambda term: term.age)
     while terms:
         group = [term for term in terms if term.age <= _WIDEST_RANGE * terms[0].age]
         terms = terms[len(group) :]
@@ -57,7 +66,7 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
         while (resolvent := Resolvent(system, shift)).feedback >= 1:
             shift *= 3
         for history in dict.fromkeys(term.history for term in group):
-            start = resolvent(system.mass @ system.initial) if history is None else resolvent(*system.drives[history])
+            start = resolvent(system.mass @ initial) if history is None else resolvent(*system.drives[history])
             mine = [term for term in group if term.history == history]
             gross += _add(states, system, resolvent, shift, start, mine)
     net = np.sqrt([abs(state @ (system.mass @ state)) for state in states])
@@ -65,9 +74,7 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
 
 
 def _terms(system: System, output: int, t: float) -> Iterator[_Term]:
-    if system.initial.any():
-        yield _Term(output, None, 1.0, t)
-    for history in system.drives:
+    for history in (history for history in system.drives if not isinstance(history, Sine)):
         parts = [(history[0][1], t, 0.0)]
         for (start, before), (stop, after) in pairwise(history):
             rate, span, elapsed = (after - before) / (stop - start), min(t, stop) - start, max(t - stop, 0.0)

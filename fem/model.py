@@ -1,15 +1,17 @@
 """The statement of a conduction problem. With w the weight (a thickness, or r for a body of revolution):
 
-    w c ∂T/∂t = ∇·(w k ∇T) + w Q        in the body
-    k ∂T/∂n = q,   k ∂T/∂n = h (T_fluid − T),   or T given,       on named boundaries; the rest is insulated
+    w c ∂T/∂t = ∇·(w k ∇T) + w Q                                    in the body
+    k ∂T/∂n = q + h (T_fluid − T) + εσ (T_surroundings⁴ − T⁴)       or T given, on named boundaries
 
-and, for every v that vanishes where T is given,
+The rest is insulated. k may differ along each axis, and k and c may depend on T. Across a contact the flux is its
+conductance g times the jump [T]. For every v that vanishes where T is given,
 
-    ∫ w (c Ṫ v + k ∇T·∇v) + ∮ w h T v = ∫ w Q v + ∮ w (q + h T_fluid) v
+    ∫ w (c Ṫ v + k ∇T·∇v) + ∮ w g [T][v] = ∫ w Q v + ∮ w (k ∂T/∂n) v
 """
 
 import inspect
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,8 +19,8 @@ import numpy as np
 
 from meshes.cells import Array, Indices
 
-History = tuple[tuple[float, float], ...]
-CONSTANT: History = ((0.0, 1.0),)
+Table = tuple[tuple[float, float], ...]
+CONSTANT: Table = ((0.0, 1.0),)
 
 
 class SolverError(ArithmeticError):
@@ -26,14 +28,42 @@ class SolverError(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class ByRegion:
-    """A coefficient with its own formula in each region of the mesh, so that it can jump along mesh lines."""
+class Sine:
+    """mean + amplitude · sin(2πt/period)."""
 
-    pieces: tuple[Callable[[Array], Array], ...]
+    mean: float
+    amplitude: float
+    period: float
+
+
+History = Table | Sine
+"""A factor on a load: a sine, or linear between the (t, f) of a table and constant after the last."""
+
+
+@dataclass(frozen=True)
+class OfTemperature:
+    """A conductivity or a heat capacity that is a function of the points and the temperature."""
+
+    function: Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class ByRegion:
+    """A coefficient with its own value or formula in each region of the mesh, so that it can jump along mesh lines."""
+
+    pieces: "tuple[Coefficient | OfTemperature, ...]"
 
 
 # A function takes one array of points [direction, …]. One that can take two arguments is given x and y instead.
 Coefficient = float | Callable[[Array], Array] | Callable[[Array, Array], Array] | ByRegion
+Property = Coefficient | OfTemperature
+
+
+@dataclass(frozen=True)
+class Orthotropic:
+    """A conductivity for each axis of the mesh."""
+
+    axes: tuple[Property, ...]
 
 
 @dataclass(frozen=True)
@@ -43,62 +73,145 @@ class Varying:
     function: Callable[[Array, float], Array]
 
 
+# A function that needs three arguments is given x, y and t.
+Load = Coefficient | Varying | Callable[[Array, Array, float], Array]
+
+
 @dataclass(frozen=True)
 class Flux:
-    """Heat flux into the body, times a factor that is linear between the (t, f) of `history`."""
+    """Heat flux into the body."""
 
-    value: Coefficient | Varying
+    value: Load
     history: History = CONSTANT
 
 
 @dataclass(frozen=True)
 class Robin:
+    """A film. The `history` is a factor on the fluid's temperature."""
+
     film_coefficient: Coefficient
-    fluid_temperature: Coefficient | Varying = 0.0
+    fluid_temperature: Load = 0.0
+    history: History = CONSTANT
 
 
 @dataclass(frozen=True)
 class Fixed:
-    """T = `temperature` + `mean_gain` · (the weighted mean of T over the body)."""
+    """T = `temperature` · `history` + `mean_gain` · (the weighted mean of T over the body)."""
 
-    temperature: Coefficient | Varying = 0.0
+    temperature: Load = 0.0
     mean_gain: float = 0.0
+    history: History = CONSTANT
 
 
-def convection(film_coefficient: float, fluid_temperature: Coefficient | Varying = 0.0) -> Robin | Fixed:
+@dataclass(frozen=True)
+class Radiation:
+    """Exchange with black surroundings. The `coefficient` is εσ, and `absolute_zero` is −273.15 for Celsius."""
+
+    coefficient: Coefficient
+    surroundings_temperature: Load
+    absolute_zero: float = 0.0
+
+
+@dataclass(frozen=True)
+class Contact:
+    """A conductance to the boundary named `opposite`, which has a node of its own at each node of this one."""
+
+    conductance: Coefficient
+    opposite: str
+
+
+Condition = Flux | Robin | Fixed | Radiation | Contact
+
+
+def convection(film_coefficient: float, fluid_temperature: Load = 0.0, history: History = CONSTANT) -> Robin | Fixed:
     """A Robin wall, which an infinite film coefficient holds at the fluid's temperature."""
-    return Fixed(fluid_temperature) if np.isinf(film_coefficient) else Robin(film_coefficient, fluid_temperature)
+    if np.isinf(film_coefficient):
+        return Fixed(fluid_temperature, history=history)
+    return Robin(film_coefficient, fluid_temperature, history)
 
 
 @dataclass(frozen=True)
 class Conduction:
-    conductivity: Coefficient
-    boundaries: Mapping[str, Flux | Robin | Fixed] = field(default_factory=dict)
-    heat_capacity: Coefficient | None = None  # per volume; a steady problem needs none
-    initial_temperature: Coefficient = 0.0
-    source: Coefficient | Varying = 0.0
+    """A boundary has one condition, or several whose fluxes add up."""
+
+    conductivity: Property | Orthotropic
+    boundaries: Mapping[str, Condition | Sequence[Condition]] = field(default_factory=dict)
+    heat_capacity: Property | None = None  # per volume; a steady problem needs none
+    initial_temperature: Coefficient = 0.0  # in a steady problem, where Newton's method starts
+    source: Load = 0.0
     weight: Coefficient = 1.0
+    source_history: History = CONSTANT
+
+    @property
+    def conditions(self) -> list[tuple[str, Condition]]:
+        listed = ((name, given if isinstance(given, Sequence) else [given]) for name, given in self.boundaries.items())
+        return [(name, condition) for name, conditions in listed for condition in conditions]
+
+    @property
+    def is_linear(self) -> bool:
+        radiates = any(isinstance(condition, Radiation) for _, condition in self.conditions)
+        return not (radiates or depends_on_temperature(self.conductivity) or depends_on_temperature(self.heat_capacity))
 
 
-def evaluate(coefficient: Coefficient, points: Array, regions: Indices | None = None) -> Array:
+def depends_on_temperature(given: Property | Orthotropic | None) -> bool:
+    if isinstance(given, ByRegion | Orthotropic):
+        return any(map(depends_on_temperature, given.pieces if isinstance(given, ByRegion) else given.axes))
+    return isinstance(given, OfTemperature)
+
+
+def along_axes(conductivity: Property | Orthotropic, dimension: int) -> tuple[Property, ...]:
+    """One for all axes, or one for each."""
+    if not isinstance(conductivity, Orthotropic):
+        return (conductivity,)
+    if len(conductivity.axes) != dimension:
+        raise ValueError(f"the conductivity has {len(conductivity.axes)} axes, but the mesh has {dimension}")
+    return conductivity.axes
+
+
+def evaluate(
+    coefficient: Property, points: Array, regions: Indices | None = None, temperature: Array | None = None
+) -> Array:
     """Values at points [direction, cell, …], whose cells lie in the `regions`."""
     if isinstance(coefficient, ByRegion):
         if regions is None:
             raise ValueError("temperatures at nodes cannot be given by region")
+        if regions.max() >= len(coefficient.pieces):
+            raise ValueError(f"the mesh has a region {regions.max()}, but only {len(coefficient.pieces)} are given")
         out = np.empty(points.shape[1:])
-        for region in np.unique(regions):
-            out[regions == region] = coefficient.pieces[region](points[:, regions == region])
+        for region in np.flatnonzero(np.bincount(regions)):
+            here, piece = regions == region, coefficient.pieces[region]
+            out[here] = evaluate(piece, points[:, here], None, None if temperature is None else temperature[here])
         return out
     values: Any = coefficient
-    if callable(values):
-        values = values(*[*points, 0 * points[0]][:2]) if _takes_x_and_y(values) else values(points)
+    if isinstance(values, OfTemperature):
+        if temperature is None:
+            raise ValueError("only the conductivity and the heat capacity may depend on the temperature")
+        values = values.function(points, temperature)
+    elif callable(values):
+        values = values(*_x_and_y(points)) if _can_take(values, 2) else values(points)
     # On a line, a function that treats its one array as x returns that extra axis too.
     return np.broadcast_to(np.asarray(values, float), (1, *points.shape[1:])).squeeze(0)
 
 
-def _takes_x_and_y(function: Callable[..., Array]) -> bool:
+def in_time(load: Any) -> Coefficient | Varying:
+    if callable(load) and _can_take(load, 3) and not _can_take(load, 2) and not _can_take(load, 1):
+        return Varying(lambda points, t: load(*_x_and_y(points), t))
+    given: Coefficient | Varying = load
+    return given
+
+
+def at_time(load: Load, t: float) -> Coefficient:
+    given = in_time(load)
+    return (lambda points: given.function(points, t)) if isinstance(given, Varying) else given
+
+
+def _x_and_y(points: Array) -> list[Array]:
+    return [*points, 0 * points[0]][:2]
+
+
+def _can_take(function: Callable[..., Array], count: int) -> bool:
     try:
-        inspect.signature(function).bind(0, 0)
+        inspect.signature(function).bind(*[0] * count)
     except TypeError:
         return False
     except ValueError:  # a compiled function, which tells nothing
@@ -107,5 +220,9 @@ def _takes_x_and_y(function: Callable[..., Array]) -> bool:
 
 
 def history_factor(history: History, t: float) -> float:
+    if isinstance(history, Sine):
+        if math.isinf(t):
+            raise ValueError("under a sine there is no steady state")
+        return history.mean + history.amplitude * math.sin(2 * math.pi * math.fmod(t, history.period) / history.period)
     times, factors = np.transpose(history)
     return float(np.interp(t, times, factors))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.assembly import System, assemble
+from fem.assembly import assemble
 from fem.krylov import TOLERANCE, evolve
-from fem.linear import Resolvent
-from fem.model import Conduction, Flux, Robin, SolverError
+from fem.model import Condition, Conduction, Fixed, Radiation, Robin, SolverError
+from fem.steady import steady_state
 from fem.stepping import settle
+from fem.system import System
 from meshes.cells import Array
 from meshes.mesh import Mesh
 
@@ -30,31 +31,32 @@ def solve(model: Conduction, mesh: Mesh, times: Sequence[float] = (np.inf,)) -> 
     if transient and model.heat_capacity is None:
         raise ValueError("a transient problem needs a heat capacity")
     system = assemble(model, mesh)
-    if system.varying and transient:
+    states, errors = {0.0: system.initial}, {0.0: TOLERANCE}
+    if transient and (system.varying or system.nonlinear):
         states, time_error = settle(system, transient)
-        errors = {t: time_error + round_off(system, state, t) for t, state in states.items()}
-    else:
-        evolved, cancellation = evolve(system, transient)
-        states = {0.0: system.initial} | dict(zip(transient, evolved, strict=True))
-        # What is left after a pulse has died away carries the round-off of the pulse.
-        errors = {
-            t: round_off(system, states[t], t) * factor for t, factor in zip(states, [1, *cancellation], strict=True)
-        }
+        errors |= {t: time_error + round_off(system.linearised(states[t]), states[t], t) for t in transient}
+    elif transient:
+        for t, state, cancellation in zip(transient, *evolve(system, transient), strict=True):
+            # What is left after a pulse has died away carries the round-off of the pulse.
+            states[t], errors[t] = state, round_off(system, state, t) * cancellation
     if np.inf in times:
-        states[np.inf], errors[np.inf] = _steady(model, system)
+        if not any(_anchors(condition) for _, condition in model.conditions):
+            raise ValueError("a steady state needs a boundary with a film, radiation or a fixed temperature")
+        states[np.inf], disturbed = steady_state(system)
+        errors[np.inf] = TOLERANCE + disturbed
     if not all(np.isfinite(state).all() for state in states.values()):
         raise SolverError("the finite-element solution overflows")
+    if system.nonlinear:
+        for t in times:
+            system.nonlinear.require_physical(states[t])
     return [Solution(states[t], errors[t]) for t in times]
 
 
-def _steady(model: Conduction, system: System) -> tuple[Array, float]:
-    walls = model.boundaries.values()
-    if all(isinstance(wall, Flux) or (isinstance(wall, Robin) and wall.film_coefficient == 0) for wall in walls):
-        raise ValueError("a steady state needs a boundary with a film or a fixed temperature")
-    resolvent = Resolvent(system, 0.0)
-    state = resolvent(*system.drive(np.inf))
-    disturbed = resolvent(np.finfo(float).eps * system.stiffness.diagonal() * np.abs(state))
-    return state, float(TOLERANCE + np.linalg.norm(disturbed) / (np.linalg.norm(state) or 1))
+def _anchors(condition: Condition) -> bool:
+    """Whether it ties the temperature to some level."""
+    if isinstance(condition, Robin | Radiation):
+        return (condition.film_coefficient if isinstance(condition, Robin) else condition.coefficient) != 0
+    return isinstance(condition, Fixed)
 
 
 def round_off(system: System, state: Array, t: float) -> float:

@@ -6,11 +6,10 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import Legendre
 
-from fem.assembly import System
-from fem.linear import Resolvent
-from fem.model import SolverError
+from fem.model import Sine, SolverError
+from fem.radau import radau
+from fem.system import Resolvent, System
 from meshes.cells import Array
 
 _SETTLED = 1e-10
@@ -23,30 +22,6 @@ class Method:
     order: int
     march: Callable[[System, Array, Array], Array]
     """From a state at the first of some evenly spaced times to the state at the last."""
-
-
-def _radau(stages: int, system: System, state: Array, times: Array) -> Array:
-    """Radau IIA, which is L-stable and of order 2·stages − 1. Diagonalising its matrix uncouples the stages."""
-    nodes = np.sort((Legendre.basis(stages, [0, 1]) - Legendre.basis(stages - 1, [0, 1])).roots().real)
-    powers = np.arange(1, stages + 1)
-    inverse_butcher = nodes[:, None] ** (powers - 1) @ np.linalg.inv(nodes[:, None] ** powers / powers)
-    shifts, vectors = np.linalg.eig(inverse_butcher / (times[1] - times[0]))
-    mixing = np.linalg.inv(vectors)
-    # Of a conjugate pair only one is solved for; the other's share is its conjugate.
-    solves = [
-        (Resolvent(system, shift), shift, row, 2 * weight)
-        if shift.imag
-        else (Resolvent(system, shift.real), shift.real, row.real, weight.real)
-        for shift, row, weight in zip(shifts, mixing, vectors[-1], strict=True)
-        if shift.imag >= 0
-    ]
-    for start, stop in pairwise(times):
-        drives, stored = np.array([system.drive(start + node * (stop - start)) for node in nodes]), system.mass @ state
-        state = np.zeros_like(state)
-        for resolvent, shift, row, weight in solves:
-            loads, walls = np.tensordot(row, drives, 1)
-            state += (weight * resolvent(loads + shift * row.sum() * stored, walls)).real
-    return state
 
 
 def _crank_nicolson(system: System, state: Array, times: Array) -> Array:
@@ -65,7 +40,7 @@ def _crank_nicolson(system: System, state: Array, times: Array) -> Array:
 
 def _bdf2(system: System, state: Array, times: Array) -> Array:
     step = times[1] - times[0]
-    resolvent, before, state = Resolvent(system, 1.5 / step), state, _radau(1, system, state, times[:2])
+    resolvent, before, state = Resolvent(system, 1.5 / step), state, radau(1, system, state, times[:2])
     for t in times[2:]:
         loads, walls = system.drive(t)
         before, state = state, resolvent(loads + system.mass @ (2 * state - before / 2) / step, walls)
@@ -73,20 +48,23 @@ def _bdf2(system: System, state: Array, times: Array) -> Array:
 
 
 METHODS = {
-    "backward-euler": Method("backward Euler", 1, partial(_radau, 1)),
+    "backward-euler": Method("backward Euler", 1, partial(radau, 1)),
     "crank-nicolson": Method("Crank–Nicolson", 2, _crank_nicolson),
     "bdf2": Method("BDF2", 2, _bdf2),
-    "radau3": Method("Radau IIA", 3, partial(_radau, 2)),
+    "radau3": Method("Radau IIA", 3, partial(radau, 2)),
 }
 
 
 def _stops(system: System, times: Sequence[float]) -> list[float]:
-    corners = {t for history in system.drives for t, _ in history if t < max(times)}
+    tables = (history for history in system.drives if not isinstance(history, Sine))
+    corners = {t for table in tables for t, _ in table if t < max(times)}
     return sorted({0.0, *corners, *times})
 
 
 def march(system: System, method: Method, t: float, steps: int) -> Array:
     """The state at t. The method restarts at each corner of a history, and takes `steps` steps between any two."""
+    if system.nonlinear:
+        raise ValueError("the time-stepping methods are studied on linear problems only; drop --method")
     state = system.initial
     for start, stop in pairwise(_stops(system, [t])):
         state = method.march(system, state, np.linspace(start, stop, steps + 1))
@@ -98,18 +76,25 @@ def longest_step(system: System, t: float, steps: int) -> float:
 
 
 def settle(system: System, times: Sequence[float]) -> tuple[dict[float, Array], float]:
-    """States under data that vary freely in time, by a method of order 9 whose steps halve until nothing changes.
+    """States of any system, by a method of order 9 whose steps halve until nothing changes.
 
     Also returns the largest relative change that the last halving made.
     """
     states, worst = {0.0: system.initial}, 0.0
+    # Newton's method factorises anew at each step, so it costs nothing to crowd the steps after a sudden change.
+    grading = 3 if system.nonlinear else 1
+
+    def marched(start: float, stop: float, steps: int) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return radau(5, system, states[start], start + (stop - start) * np.linspace(0, 1, steps + 1) ** grading)
+
     for start, stop in pairwise(_stops(system, times)):
-        steps, change, state = 2, np.inf, _radau(5, system, states[start], np.linspace(start, stop, 3))
+        steps, change, state = 2, np.inf, marched(start, stop, 2)
         while change > _SETTLED:
             steps *= 2
             if steps > _MOST_STEPS:
                 raise SolverError(f"the time integration did not settle in {_MOST_STEPS} steps before t = {stop:g}")
-            before, state = state, _radau(5, system, states[start], np.linspace(start, stop, steps + 1))
+            before, state = state, marched(start, stop, steps)
             size = max(np.abs(state).max(), np.abs(states[start]).max()) or 1.0
             earlier, change = change, float(np.abs(state - before).max() / size)
             if earlier / 2 < change < 1e-8:

@@ -1,5 +1,7 @@
 """Multiple-precision solutions, written straight from the governing equations, that share nothing with `analytic`."""
 
+from itertools import pairwise
+
 import mpmath as mp
 
 DIGITS = 30
@@ -14,8 +16,9 @@ def besselk(order, z):
     """As mp.besselk, which is very slow at whole orders: from I of a slightly different order, with spare digits."""
     if abs(z) > 0.7 * mp.mp.prec:
         return mp.besselk(order, z)
+    nudge = mp.mpf(10) ** -(mp.mp.dps + 4)
     with mp.extradps(int(mp.mp.dps + 5 + abs(mp.re(z)))):
-        nu = order + mp.mpf(10) ** -(DIGITS + 4)
+        nu = order + nudge
         return mp.pi / 2 * (mp.besseli(-nu, z) - mp.besseli(nu, z)) / mp.sinpi(nu)
 
 
@@ -103,3 +106,74 @@ def shell_temperature(k, limits, slopes, start, r, fourier, shift=0):
 
     with mp.workdps(DIGITS):
         return invert(transform, mp.mpf(fourier), shift)
+
+
+def wall_temperature(keys, r, t, n=0):
+    """A linear wall under constant loads, or the amplitude of cos nφ in it: Thomas's method on the faces' values."""
+    m = ("slab", "cylinder", "sphere").index(keys["shape"])
+
+    def waves(p, x):
+        """Two solutions and their slopes."""
+        if m == 1:
+            i, k = mp.besseli(n, p * x), besselk(n, p * x)
+            return (i, k), (p * mp.besseli(n + 1, p * x) + n * i / x, n * k / x - p * besselk(n + 1, p * x))
+        values = [mp.exp(way * p * x) / (x if m else 1) for way in (1, -1)]
+        return values, [value * (way * p - (1 / x if m else 0)) for way, value in zip((1, -1), values, strict=True)]
+
+    def particular(layer, s, x):
+        capacity = mp.mpf(layer["density"]) * layer["specific_heat"]
+        value, slope = layer.get("initial_temperature", keys["initial_temperature"]) / s, 0
+        for j, q in enumerate(layer.get("source", [])):
+            term = q / (capacity * s * s)
+            for power in range(j, -2, -2):
+                value, slope = value + term * x**power, slope + term * power * x ** (power - 1)
+                term *= layer["conductivity"] / (capacity * s) * power * (power + m - 1)
+        return (0, 0) if n else (value, slope)
+
+    def transform(s):
+        # Each link gives the flows k rᵐ U′ at its two ends as c₀·U₀ + c₁·U₁ + c₂.
+        links, start = [], mp.mpf(keys["inner_radius"]) or mp.mpf(10) ** -25
+        for layer in keys["layers"]:
+            if g := layer.get("contact_conductance", 0) * start**m:
+                links.append([(-g, g, 0)] * 2)
+            ends, k = (start, start + layer["thickness"]), layer["conductivity"]
+            p = mp.sqrt(s * layer["density"] * layer["specific_heat"] / k)
+            at_ends, loads = [waves(p, x) for x in ends], [particular(layer, s, x) for x in ends]
+
+            def shares(pair, load, at_ends=at_ends, loads=loads):
+                (a, b), (c, d) = at_ends[0][0], at_ends[1][0]
+                first, second = (
+                    (pair[0] * d - pair[1] * c) / (a * d - b * c),
+                    (pair[1] * a - pair[0] * b) / (a * d - b * c),
+                )
+                return first, second, load - first * loads[0][0] - second * loads[1][0]
+
+            links.append([[k * ends[e] ** m * c for c in shares(at_ends[e][1], loads[e][1])] for e in (0, 1)])
+            if ends[0] <= r:
+                link, wanted = len(links) - 1, shares(waves(p, r)[0], particular(layer, s, r)[0])
+            start = ends[1]
+
+        def face(given, area, own, other, rest):
+            if "temperature" in given:
+                return 1, 0, (0 if n else given["temperature"] / s)
+            film = given.get("film_coefficient", 0)
+            heat = [*given.get("flux_cos", []), *[0] * (n + 1)][n]
+            heat += 0 if n else given.get("flux", 0) + mp.mpf(film) * given.get("fluid_temperature", 0)
+            return own + area * film, other, area * heat / s - rest
+
+        a, b, c = links[0][0]
+        rows = [(0, *face(keys.get("inner", {}), mp.mpf(keys["inner_radius"]) ** m, -a, -b, -c))]
+        rows += [(x[1][0], x[1][1] - y[0][0], -y[0][1], y[0][2] - x[1][2]) for x, y in pairwise(links)]
+        own, other, right = face(keys["outer"], start**m, links[-1][1][1], links[-1][1][0], links[-1][1][2])
+        reduced = [(0, 0)]
+        for below, diagonal, above, right_side in [*rows, (other, own, 0, right)]:
+            pivot = diagonal - below * reduced[-1][0]
+            reduced.append((above / pivot, (right_side - below * reduced[-1][1]) / pivot))
+        values = [0]
+        for factor, value in reduced[:0:-1]:
+            values.insert(0, value - factor * values[0])
+        return wanted[0] * values[link] + wanted[1] * values[link + 1] + wanted[2]
+
+    with mp.workdps(DIGITS):
+        r = mp.mpf(r)
+        return invert(mp.workdps(3 * DIGITS)(transform), mp.mpf(t))

@@ -1,14 +1,23 @@
-"""Duhamel's integral for a load that is linear between the (t, f) of a history."""
+"""Duhamel's integral for a load that is linear between the (t, f) of a history, or is a sine."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from analytic.numerics import Array
+from analytic.numerics import Array, Complex
+from analytic.numerics.laplace import Transfer, contour, invert, step_response
+from analytic.numerics.profile import pick, scaled
+
+Table = tuple[tuple[float, float], ...]
+TransferAt = Callable[[Array, Complex], Transfer]  # from a column of points, and rows of s: one, or one for each point
+
+STEP: Table = ((0.0, 1.0),)
+_ENCLOSED = 0.1  # of ωt: up to here the poles ±iω are so near zero that the contour goes round them
 
 
-def rises(history: tuple[tuple[float, float], ...], t: Array) -> Iterator[tuple[Array, Array, Array]]:
+def rises(history: Table, t: Array) -> Iterator[tuple[Array, Array, Array]]:
     """The load at t as rises (change, elapsed, span), each spread evenly over a `span` that ended `elapsed` ago."""
     never = np.zeros_like(t)
     yield never + history[0][1], t, never
@@ -20,3 +29,28 @@ def rises(history: tuple[tuple[float, float], ...], t: Array) -> Iterator[tuple[
         yield np.where(recent, 0, rate * span), elapsed, span
         yield np.where(recent, rate * (elapsed + span), 0), never, elapsed + span
         yield np.where(recent, -rate * elapsed, 0), never, elapsed
+
+
+def table_response(transfer: TransferAt, history: Table, x: Array, t: Array) -> Array:
+    """The profile at finite times, and zero at others."""
+    out = np.zeros((4, x.size))
+    for change, elapsed, span in rises(history, t):
+        where = np.broadcast_to((change != 0) & (elapsed + span > 0) & np.isfinite(t), x.shape)
+        if where.any():
+            mean = step_response(partial(transfer, x[where, None]), pick(elapsed, where), pick(span, where))
+            out[:, where] += scaled(mean, pick(change, where))
+    return out
+
+
+def sine_response(transfer: TransferAt, period: float, x: Array, t: Array) -> Array:
+    """The profile under sin ωt from t = 0. Its poles lie beyond the contour, so the periodic part is taken out."""
+    out, omega = np.zeros((4, x.size)), 2 * np.pi / period
+    if (moving := np.broadcast_to(t > 0, x.shape)).any():
+        column, t = x[moving, None], pick(t, moving)
+        (s, weights), pole = contour(t), np.array([[1j * omega]])
+        # Of the pole's share, what the contour finds is replaced by the true residue.
+        found = np.sum(weights / (s - pole) + np.conj(weights / (s + pole)), axis=1) / 2j
+        residue = np.where(omega * t > _ENCLOSED, -1j * np.exp(pole[0] * np.fmod(t, period)) - found, 0)
+        out[:, moving] = invert(weights * omega / (s**2 + omega**2), *transfer(column, s))
+        out[:, moving] += invert(residue[:, None], *transfer(column, pole))
+    return out

@@ -11,7 +11,6 @@ pobocznicy" (submitted 1978), and "Unsteady temperature and thermal stresses in 
 and cooled on the inner surface" (1979).
 """
 
-from itertools import pairwise, zip_longest
 from typing import Self
 
 import numpy as np
@@ -19,8 +18,8 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from analytic.body import Body, Rise, checked_times
-from analytic.constants import Film, Finite, Poisson, Positive, require_wall
-from analytic.numerics import EPS, Array
+from analytic.constants import Film, Finite, History, Poisson, Positive, require_capacity, require_wall
+from analytic.numerics import EPS, Array, harmonics
 from analytic.numerics.profile import ERROR, SLOPE, VALUE, sample
 from analytic.stress import Stresses, stresses
 from analytic.tube import series
@@ -45,9 +44,9 @@ class Tube(Body):
     """b"""
     conductivity: Positive
     """k"""
-    density: Positive
+    density: Positive | None = None
     """mass per volume"""
-    specific_heat: Positive
+    specific_heat: Positive | None = None
     """heat capacity per mass"""
     film_coefficient: Film
     """h at the inner wall; 0 insulates it and inf holds it at the fluid temperature"""
@@ -57,7 +56,7 @@ class Tube(Body):
     """qₙ, the amplitude of cos nφ in the heat flux into the outer wall, from n = 0"""
     flux_sin: tuple[Finite, ...] = ()
     """sₙ, the amplitude of sin nφ; entry 0 must be zero"""
-    flux_history: tuple[tuple[Finite, Finite], ...] = ((0.0, 1.0),)
+    flux_history: History = ((0.0, 1.0),)
     """[t, f] pairs from t = 0: a factor on the flux, linear between them and constant after the last"""
     youngs_modulus: Positive | None = None
     """E, for the stresses"""
@@ -73,11 +72,7 @@ class Tube(Body):
         require_wall(self.inner_radius, self.outer_radius)
         if not self.flux_cos and not self.flux_sin:
             raise ValueError("flux_cos is missing; give the heat flux into the outer wall, as in flux_cos = [1000.0]")
-        if self.flux_sin and self.flux_sin[0] != 0:
-            raise ValueError("flux_sin[0] multiplies sin 0φ and must be zero; the amplitude of sin φ is entry 1")
-        times = [t for t, _ in self.flux_history]
-        if not times or times[0] != 0 or any(later <= earlier for earlier, later in pairwise(times)):
-            raise ValueError("flux_history must start at t = 0, and its times must increase")
+        harmonics.present(self.flux_cos, self.flux_sin)
         missing = [key for key in _ELASTIC_KEYS if getattr(self, key) is None]
         if 0 < len(missing) < len(_ELASTIC_KEYS):
             raise ValueError(f"stresses need {' and '.join(missing)} as well; give all three elastic constants or none")
@@ -93,7 +88,13 @@ class Tube(Body):
 
     @property
     def diffusivity(self) -> float:
-        return self.conductivity / (self.density * self.specific_heat)
+        require_capacity(self.density, self.specific_heat)
+        return self.conductivity / ((self.density or 0) * (self.specific_heat or 0))
+
+    @property
+    def steady_only(self) -> bool:
+        """Whether it lacks what a transient needs."""
+        return self.density is None or self.specific_heat is None
 
     @property
     def biot(self) -> float:
@@ -110,8 +111,7 @@ class Tube(Body):
     @property
     def harmonics(self) -> list[tuple[int, float, float]]:
         """(n, qₙ, sₙ) for each harmonic that is present in the flux."""
-        pairs = zip_longest(self.flux_cos, self.flux_sin, fillvalue=0.0)
-        return [(n, cos, sin) for n, (cos, sin) in enumerate(pairs) if cos or sin]
+        return harmonics.present(self.flux_cos, self.flux_sin)
 
     def roots(self, n: int, count: int) -> Array:
         """The first `count` roots γ of harmonic `n`, whose modes decay as exp(−γ²κt/a²)."""
@@ -128,7 +128,7 @@ class Tube(Body):
         if any(n > 0 for n, _, _ in self.harmonics):
             raise ValueError("exact stresses are known for a uniform flux only; keep flux_cos[0] alone")
         times = checked_times(t)
-        self._require_steady_state(times)
+        self.require_times(times)
         unit = modulus * sum(self.flux_cos[:1]) * self.outer_radius / self.conductivity
         response, x = self._response(0), (np.asarray(r) - self.outer_radius) / self.inner_radius
         return stresses(response, response.harmonic.ratio, x, times, unit, response.fourier_rate)
@@ -141,14 +141,18 @@ class Tube(Body):
 
     def _response(self, n: int, method: str = "auto") -> Response:
         a, b = self.radii
-        return Response(series.Harmonic(n, (b - a) / a, self.biot), self.flux_history, self.diffusivity / a**2, method)
+        rate = 1.0 if self.steady_only else self.diffusivity / a**2
+        return Response(series.Harmonic(n, (b - a) / a, self.biot), self.flux_history, rate, method)
 
-    def _require_steady_state(self, t: Array) -> None:
+    def require_times(self, t: ArrayLike) -> None:
+        """Raise ValueError unless there is a solution at each."""
+        if np.isfinite(t).any():
+            require_capacity(self.density, self.specific_heat)
         if self.film_coefficient == 0 and np.isinf(t).any():
             raise ValueError("with film_coefficient = 0 the tube has no steady state; give finite times only")
 
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
-        self._require_steady_state(t)
+        self.require_times(t)
         a, b = self.radii
         x, unit = (r - b) / a, b / self.conductivity
         value, error, radial, tangential = np.zeros((4, r.size))

@@ -50,7 +50,7 @@ class TubeProblem(RoundProblem[Tube]):
 
         return fem.Conduction(
             conductivity=tube.conductivity,
-            heat_capacity=tube.density * tube.specific_heat,
+            heat_capacity=tube.density and tube.specific_heat and tube.density * tube.specific_heat,
             boundaries={"inner": convection(tube.film_coefficient), "outer": fem.Flux(flux, tube.flux_history)},
             weight=model.weight,
         )

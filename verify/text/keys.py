@@ -46,6 +46,11 @@ def checked(model: type[Model], keys: Mapping[str, Any], also: Iterable[str] = (
         raise ValueError(_explain(model, first, also)) from error
 
 
+def key_at(path: Iterable[str | int]) -> str:
+    """As a user would point to it: layers[1].conductivity."""
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
+
+
 def positive(**options: float) -> None:
     for name, value in options.items():
         if not 0 < value < math.inf:
@@ -53,7 +58,9 @@ def positive(**options: float) -> None:
 
 
 def _explain(model: type[BaseModel], fault: ErrorDetails, also: Iterable[str]) -> str:
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+    # Where a key may take several forms, the place of a fault also names the form, as in <list>.
+    fault = fault | {"loc": tuple(part for part in fault["loc"] if part not in ("<number>", "<list>", "<table>"))}
+    key = key_at(fault["loc"])
     for part in fault["loc"][: None if fault["type"] == "model_type" else -1]:
         if isinstance(part, str) and part in model.model_fields:
             model = _inner_model(model.model_fields[part].annotation) or model
