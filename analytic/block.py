@@ -88,14 +88,14 @@ class Block(StrictModel):
     def estimate(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Estimate:
         """The temperature with its error."""
         places = self._places(x, y, z)
-        rise, error, slopes = self.continued(inside := self._inside(places), t)
+        rise, error, slopes = self.continued(inside := self.inside(places), t)
         for slope, place, on_face in zip(slopes, places, inside, strict=True):
             error = error + np.abs(slope) * (2 * np.abs(place - on_face) + EPS * np.abs(place))
         return Estimate(self.datum + rise, error + EPS * np.abs(self.datum + rise))
 
     def gradient(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = np.inf) -> tuple[Array, ...]:
         """The slope along each axis: x, y and perhaps z, or r and z."""
-        return tuple(self.continued(self._inside(self._places(x, y, z)), t)[2])
+        return tuple(self.continued(self.inside(self._places(x, y, z)), t)[2])
 
     def continued(self, places: list[Array], t: ArrayLike) -> tuple[Array, Array, list[Array]]:
         """The rise, its error and its slopes, from a coordinate for each axis, which may be just beyond a face."""
@@ -117,7 +117,8 @@ class Block(StrictModel):
         points = np.broadcast_arrays(*(np.asarray(one, float) for one in (x, y, z)))
         return [np.hypot(*points[:2]), points[2]] if self.shape == "cylinder" else [*points[: len(self.lengths)]]
 
-    def _inside(self, places: list[Array]) -> list[Array]:
+    def inside(self, places: list[Array]) -> list[Array]:
+        """A coordinate for each axis, put on a face that it misses by rounding."""
         names = "rz" if self.shape == "cylinder" else "xyz"
         return [wall.inside(place, name) for wall, place, name in zip(self._walls(), places, names, strict=False)]
 

@@ -10,13 +10,13 @@ from scipy import sparse
 from scipy.sparse.linalg import cg, splu
 
 import fem
-from fem.assembly import assemble
+from fem.assembly import assemble, diffusion, load
 from fem.cells import body_cells, boundary_cells
 from fem.krylov import evolve
-from fem.model import CONSTANT
+from fem.model import CONSTANT, along_axes
 from fem.shapes import shape_functions
 from fem.stepping import METHODS, march
-from fem.system import Resolvent, System, diffusion, load
+from fem.system import Resolvent, System
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from verify.problems.base import Problem
@@ -112,7 +112,8 @@ def _under_integrated(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     model, system = _model(problem), assemble(_model(problem), mesh)
     full = assemble(replace(model, boundaries={}), mesh).stiffness
     reduced = sum(
-        diffusion.assemble(c.basis, coefficient=c.coefficient(model.conductivity)) for c in body_cells(mesh, (0.5, 0.5))
+        diffusion.assemble(c.basis, coefficient=c.coefficient(*along_axes(model.conductivity, 2)))
+        for c in body_cells(mesh, (0.5, 0.5))
     )
     system.stiffness = system.stiffness + 0.95 * (reduced - full)
     return _solved(system, t)

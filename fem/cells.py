@@ -170,10 +170,7 @@ def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:
 
 def boundary_cells(mesh: Mesh, name: str) -> Cells:
     facets = boundary_facets(mesh, name)
-    regions = np.zeros(len(mesh.points), np.int64)
-    for block in mesh.blocks:
-        regions[block.nodes] = block.regions[:, None]
-    return Cells(mesh, Block(mesh.facet, facets, regions[facets].min(axis=1)), 2 * mesh.order + 5)
+    return Cells(mesh, Block(mesh.facet, facets, mesh.node_regions[facets].min(axis=1)), 2 * mesh.order + 5)
 
 
 def boundary_facets(mesh: Mesh, name: str) -> Indices:

@@ -177,6 +177,8 @@ def evaluate(
             raise ValueError("temperatures at nodes cannot be given by region")
         if regions.max() >= len(coefficient.pieces):
             raise ValueError(f"the mesh has a region {regions.max()}, but only {len(coefficient.pieces)} are given")
+        if regions.min() == regions.max():
+            return evaluate(coefficient.pieces[regions[0]], points, None, temperature)
         out = np.empty(points.shape[1:])
         for region in np.flatnonzero(np.bincount(regions)):
             here, piece = regions == region, coefficient.pieces[region]

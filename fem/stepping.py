@@ -78,7 +78,7 @@ def longest_step(system: System, t: float, steps: int) -> float:
 def settle(system: System, times: Sequence[float]) -> tuple[dict[float, Array], float]:
     """States of any system, by a method of order 9 whose steps halve until nothing changes.
 
-    Also returns the largest relative change that the last halving made.
+    Also returns an estimate of their largest relative error.
     """
     states, worst = {0.0: system.initial}, 0.0
     # Newton's method factorises anew at each step, so it costs nothing to crowd the steps after a sudden change.
@@ -89,15 +89,17 @@ def settle(system: System, times: Sequence[float]) -> tuple[dict[float, Array], 
             return radau(5, system, states[start], start + (stop - start) * np.linspace(0, 1, steps + 1) ** grading)
 
     for start, stop in pairwise(_stops(system, times)):
-        steps, change, state = 2, np.inf, marched(start, stop, 2)
-        while change > _SETTLED:
+        steps, change, error, state = 2, 0.0, np.inf, marched(start, stop, 2)
+        while error > _SETTLED:
             steps *= 2
             if steps > _MOST_STEPS:
                 raise SolverError(f"the time integration did not settle in {_MOST_STEPS} steps before t = {stop:g}")
             before, state = state, marched(start, stop, steps)
             size = max(np.abs(state).max(), np.abs(states[start]).max()) or 1.0
             earlier, change = change, float(np.abs(state - before).max() / size)
-            if earlier / 2 < change < 1e-8:
+            # The change is the error before this halving, which has cut it much as the last one did.
+            error = change * max(min(4 * change / (earlier or change or 1), 1), 1 / 32)
+            if earlier / 2 < change < 1e-8 and earlier:
                 break  # round-off, which more steps would only add to
-        states[stop], worst = state, max(worst, change)
+        states[stop], worst = state, max(worst, error)
     return states, worst

@@ -7,10 +7,11 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from meshes.cells import Array, Indices
 from meshes.formats.contents import EXODUS_ORDER
 from meshes.formats.through_meshio import quietly
-from meshes.mesh import Mesh
-from meshes.write import in_space, write_mesh
+from meshes.mesh import Block, Mesh
+from meshes.write import in_space, region_names, write_mesh
 
 SUFFIXES = {"gmsh": ".msh", "vtu": ".vtu", "xdmf": ".xdmf", "exodus": ".e", "inp": ".inp", "calculix": ".inp"}
 # CalculiX has no DC2D elements; its mechanical ones conduct heat instead.
@@ -29,22 +30,34 @@ def export(mesh: Mesh, path: Path, format: str, *, revolved: bool = False) -> No
     elif path.suffix == ".inp":
         family = _FAMILIES[format].get("revolved" if revolved and mesh.dimension == 2 else mesh.dimension)
         if family is None:
-            raise ValueError("CalculiX has no element for conduction along a radius; use --model axisymmetric")
+            raise ValueError("CalculiX has no element for conduction along a line; use --model axisymmetric or plane")
         lines = _abaqus(_without_centre_nodes(mesh), family)
         path.write_text("".join(f"{line}\n" for line in lines), encoding="ascii")
     else:
         (block,), wall = mesh.blocks, np.zeros(len(mesh.points), np.int32)
         cells, sets = [(block.cell.name, block.nodes)], {name: np.unique(e) for name, e in mesh.boundaries.items()}
-        points, width = mesh.points if mesh.dimension == 2 and format != "vtu" else in_space(mesh), block.nodes.shape[1]
+        points = mesh.points if mesh.dimension == 2 and format != "vtu" else in_space(mesh)
         if path.suffix == ".e":
-            cells = [(block.cell.name, block.nodes[:, np.argsort(EXODUS_ORDER.get(block.cell.name, range(width)))])]
-            quietly(meshio.exodus.write, path, meshio.Mesh(points, cells, point_sets=sets))
+            _exodus(path, points, block, sets)
             return
         # These two formats keep no names, so the walls are numbered.
         for number, nodes in enumerate(sets.values(), start=1):
             wall[nodes] = number
         tagged = meshio.Mesh(points, cells, {"wall": wall}, {"region": [block.regions.astype(np.int32)]})
         quietly(tagged.write, path)
+
+
+def _exodus(path: Path, points: Array, block: Block, sets: dict[str, Indices]) -> None:
+    """A block for each region. meshio leaves them unnamed."""
+    import netCDF4
+
+    nodes = block.nodes[:, np.argsort(EXODUS_ORDER.get(block.cell.name, range(block.nodes.shape[1])))]
+    names = region_names(block.regions)
+    cells = [(block.cell.name, nodes[block.regions == region]) for region in names]
+    quietly(meshio.exodus.write, path, meshio.Mesh(points, cells, point_sets=sets))
+    with netCDF4.Dataset(path, "a") as file:
+        written = file.createVariable("eb_names", "S1", ("num_el_blk", "len_string"))
+        written[:] = np.array([*names.values()], f"S{written.shape[1]}").view("S1").reshape(written.shape)
 
 
 def _without_centre_nodes(mesh: Mesh) -> Mesh:
@@ -73,8 +86,8 @@ def _abaqus(mesh: Mesh, family: str) -> Iterator[str]:
     yield f"*ELEMENT, TYPE={family}{block.nodes.shape[1]}, ELSET=body"
     for k, nodes in enumerate(block.nodes[:, [0, 2, 1]] if block.cell.name == "line3" else block.nodes):
         yield ",\n".join(listed(np.append(k, nodes)))
-    for region in np.unique(block.regions) if block.regions.any() else ():
-        yield f"*ELSET, ELSET=region{region}"
+    for region, name in region_names(block.regions).items() if block.regions.any() else ():
+        yield f"*ELSET, ELSET={name}"
         yield from listed(np.flatnonzero(block.regions == region))
     keys = mesh.facet_keys(mesh.facets).reshape(len(block.nodes), -1)
     for name, facets in mesh.boundaries.items():

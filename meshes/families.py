@@ -1,4 +1,4 @@
-"""Systematically refined meshes of round bodies. Level 0 is the coarsest, and each level halves every cell."""
+"""Systematically refined meshes. Level 0 is the coarsest, and each level halves every cell."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -15,20 +15,23 @@ FULL_TURN = (0.0, 2 * np.pi)
 
 def annulus(
     cell: CellType,
-    radii: tuple[float, float],
+    radii: tuple[float, ...],
     size: Size,
     around: int,
     level: int,
     angles: tuple[float, float] = FULL_TURN,
 ) -> Mesh:
-    """A ring, or a sector of one, with the walls "inner" and "outer".
+    """A ring, or a sector of one, with the walls "inner" and "outer" and a region between each two `radii`.
 
     At level 0 it has `around` cells along each wall, and cells about `size(r)` deep.
     """
-    radial, turning = graded(*radii, size, level), np.linspace(*angles, (around << level) + 1)
-    tolerance = 1e-3 * np.diff(radial).min()
-    mesh = sew([Patch(_polar, radial, turning)], cell)
-    return mesh.named({"inner": on_circle(radii[0], tolerance), "outer": on_circle(radii[1], tolerance)})
+    rings, turning = (
+        [graded(*ends, size, level) for ends in pairwise(radii)],
+        np.linspace(*angles, (around << level) + 1),
+    )
+    tolerance = 1e-3 * min(np.diff(lines).min() for lines in rings)
+    mesh = sew([Patch(_polar, lines, turning, region) for region, lines in enumerate(rings)], cell)
+    return mesh.named({"inner": on_circle(radii[0], tolerance), "outer": on_circle(radii[-1], tolerance)})
 
 
 def disc(
@@ -86,26 +89,23 @@ def _wedge(radius: float, start: float, stop: float, along: Array, outward: Arra
 
 
 def radial_line(cell: CellType, radii: Sequence[float], size: Size, level: int) -> Mesh:
-    """A line along r with a region between each two `radii`. Its ends are "outer", and "inner" or else "axis"."""
+    """A line with a region between each two `radii`."""
     pieces = [graded(start, stop, size, level) for start, stop in pairwise(radii)]
     r = subdivided(np.unique(np.concatenate(pieces)), cell.order)
     nodes = np.arange(0, r.size - 1, cell.order)[:, None] + cell.lattice[:, 0]
     regions = np.repeat(np.arange(len(pieces)), [lines.size - 1 for lines in pieces])
-    return Mesh(r[:, None], (Block(cell, nodes, regions),)).named(_radial_walls(radii))
+    return Mesh(r[:, None], (Block(cell, nodes, regions),))
 
 
-def rectangle(cell: CellType, radii: Sequence[float], size: Size, heights: Array, level: int) -> Mesh:
-    """The (r, z) section of a cylinder: the same line at each of the `heights`, between "bottom" and "top"."""
+def rectangle(
+    cell: CellType, radii: Sequence[float], size: Size, heights: Array, level: int, *, upright: bool = False
+) -> Mesh:
+    """The same line along x at each of the `heights`; or if `upright`, along y."""
     patches = [
-        Patch(lambda r, z: (r, z), graded(start, stop, size, level), heights, region)
+        Patch(lambda u, v: (v, u) if upright else (u, v), graded(start, stop, size, level), heights, region)
         for region, (start, stop) in enumerate(pairwise(radii))
     ]
-    ends = {"bottom": lambda _, z: z == heights[0], "top": lambda _, z: z == heights[-1]}
-    return sew(patches, cell).named(_radial_walls(radii) | ends)
-
-
-def _radial_walls(radii: Sequence[float]) -> dict[str, Callable[..., Mask]]:
-    return {"inner" if radii[0] else "axis": lambda r, *_: r == radii[0], "outer": lambda r, *_: r == radii[-1]}
+    return sew(patches, cell)
 
 
 def half_section(

@@ -1,6 +1,6 @@
 """A mesh of any dimension, with named boundaries."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -88,6 +88,31 @@ class Mesh:
         corners = self.points[self.free_facets[:, : self.facet.corners]].T
         found = {name: self.free_facets[test(*corners).all(axis=0)] for name, test in tests.items()}
         return replace(self, boundaries={name: facets for name, facets in found.items() if len(facets)})
+
+    @property
+    def node_regions(self) -> Indices:
+        """For each node, the last region that it is in."""
+        found = np.zeros(len(self.points), np.int64)
+        for block in self.blocks:
+            np.maximum.at(found, block.nodes, block.regions[:, None])
+        return found
+
+    def parted(self, regions: Collection[int]) -> "Mesh":
+        """With no boundaries, and with each of these regions given its own nodes where it meets the one before."""
+        points, blocks = [self.points], self.blocks
+        for region in regions:
+            inside, outside = (
+                np.concatenate([block.nodes[block.regions == side].ravel() for block in self.blocks])
+                for side in (region - 1, region)
+            )
+            shared, target = np.intersect1d(inside, outside), np.arange(count := sum(map(len, points)))
+            target[shared] = count + np.arange(shared.size)
+            points.append(self.points[shared])
+            blocks = tuple(
+                replace(block, nodes=np.where(block.regions[:, None] == region, target[block.nodes], block.nodes))
+                for block in blocks
+            )
+        return Mesh(np.concatenate(points), blocks)
 
     def renumbered(self, target: Indices) -> "Mesh":
         """The mesh with each point replaced by its `target`, less the points that no cell then uses."""

@@ -6,20 +6,23 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from meshes.cells import Array
+from meshes.cells import Array, Indices
 from meshes.mesh import Mesh
 
 FIRST_REGION_TAG = 10
+
+
+def region_names(regions: Indices) -> dict[int, str]:
+    present = np.unique(regions).tolist()
+    return {region: f"region{region}" if len(present) > 1 else "body" for region in present}
 
 
 def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
     """Write Gmsh 2.2, the one version in which meshio keeps tags and names."""
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
     tags = [FIRST_REGION_TAG + block.regions for block in mesh.blocks]
-    regions = np.unique(np.concatenate(tags))
-    names = {
-        f"region{tag - FIRST_REGION_TAG}" if len(regions) > 1 else "body": [tag, mesh.dimension] for tag in regions
-    }
+    regions = region_names(np.concatenate([block.regions for block in mesh.blocks]))
+    names = {name: [FIRST_REGION_TAG + region, mesh.dimension] for region, name in regions.items()}
     for tag, (name, facets) in enumerate(mesh.boundaries.items(), start=1):
         cells.append((mesh.facet.name, facets))
         tags.append(np.full(len(facets), tag))

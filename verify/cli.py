@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 _METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bdf2 or radau3; may be repeated."
+_FEATURE_HELP = "Only cases with this feature, such as layers, contact, radiation or sphere; may be repeated."
 _length_scale = click.option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
 _model = click.option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
 _value_scale = click.option("--value-scale", default=1.0, help="1e6 if the files are in MPa and the case in Pa.")
@@ -51,6 +52,7 @@ def main() -> None:
     multiple=True,
     help="P1 to P4 or Q1 to Q6, as far as the model has them; may be repeated.",
 )
+@click.option("--all", "every_case", is_flag=True, help="Run every built-in case and benchmark.")
 @click.option("--levels", type=int, help="Number of meshes. Default: four, and more while inconclusive.")
 @click.option("--tolerance", type=float, help="Refine until the relative L2 error is below this.")
 @click.option("--method", "methods", metavar="M", multiple=True, help=_METHOD_HELP)
@@ -60,7 +62,7 @@ def main() -> None:
 @_parallel
 @reporting
 def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
-    """Run convergence studies of our solver. With no CASE, run the built-in suite."""
+    """Run convergence studies of our solver. With no CASE, run a quick suite with every feature."""
     from verify.commands.run import run
     from verify.executor import usual_jobs
 
@@ -71,12 +73,12 @@ def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
 
 @main.command("list")
 @click.option("--formulas", is_flag=True, help="List the built-in formulas instead.")
-def list_built_in(formulas: bool) -> None:
+@click.option("--feature", "features", metavar="F", multiple=True, help=_FEATURE_HELP)
+def list_built_in(formulas: bool, features: tuple[str, ...]) -> None:
     """List the built-in cases."""
-    from verify.cases.catalogue import CASES, FORMULAS
+    from verify.commands.listing import listing
 
-    for name, title in (FORMULAS if formulas else CASES).titles().items():
-        click.echo(f"{name:<28}{title}")
+    click.echo("\n".join(listing(features, formulas)))
 
 
 @main.command()

@@ -177,6 +177,24 @@ class Erratum(Data):
     confirmed: bool
 
 
+class Target(Data):
+    """A value that a published benchmark asks for."""
+
+    case: str
+    element: str
+    field: str
+    place: dict[str, float]
+    time: Time
+    printed: str | None
+    printed_is_off: bool
+    """Whether it misses the exact value by more than a unit of its last digit."""
+    exact: float
+    computed: float | None
+    """On the finest level."""
+    interpolated: bool = False
+    """Whether the files have no value there, so that a quadratic was fitted to the nearest."""
+
+
 class Input(Data):
     name: str
     sha256: str
@@ -198,6 +216,7 @@ class Result(Data):
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()
     quantities: tuple[Quantity, ...] = ()
+    targets: tuple[Target, ...] = ()
     formula: FormulaResult | None = None
     printed_values: tuple[PrintedValue, ...] = ()
     errata: tuple[Erratum, ...] = ()

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -11,13 +12,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from analytic.constants import Count, Number, Positive, StrictModel
 from fem.stepping import METHODS
 from meshes import CellType, Mesh
-from meshes.cells import ELEMENTS, elements
+from meshes.cells import ELEMENTS, Array, elements
 from verify.cases.catalogue import CASES
-from verify.cases.table_files import names_a_table, table_value
+from verify.cases.table_files import with_tables
 from verify.errors import InputError, blaming, suggestion
 from verify.problems import problem_type
 from verify.problems.base import Problem
-from verify.problems.models import MODELS, Model, model_named
+from verify.problems.models import MODELS, Model, model_name
 from verify.result import Input, ModelName
 from verify.text.files import PathLike
 from verify.text.keys import parse_toml, validated
@@ -43,6 +44,12 @@ def _method(name: str) -> str:
         raise ValueError(f"is {name!r}, which is not a time-stepping method; {suggestion(name, METHODS)}")
     return name.lower()
 
+
+_OF_A_WALL = re.compile(
+    "layers|inner|outer|source|source_history|initial_temperature|contact_conductance|radiation_coefficient|emissivity"
+    "|density|specific_heat|(surroundings_|wall_|surface_|inner_|outer_|)temperature"
+    "|(inner|outer)_(film_coefficient|fluid_temperature)|inner_flux"
+)
 
 Moment = Annotated[Number, Field(ge=0), BeforeValidator(lambda t: math.inf if t == "steady" else t)]
 
@@ -88,7 +95,7 @@ class Case:
 
     @property
     def model(self) -> Model:
-        return MODELS[self.options.model] if self.options.model else self.problem.usual_model
+        return self.problem.model(self.options.model) if self.options.model else self.problem.usual_model
 
     def cell(self, element: str) -> CellType:
         known = elements(self.model.dimension)
@@ -97,8 +104,12 @@ class Case:
         return known[element]
 
     def mesh(self, element: str, level: int, *, whole: bool = False) -> Mesh:
-        self.problem.require_model(self.model)
         return self.problem.mesh(self.cell(element), self.times, level, whole=whole, model=self.model)
+
+    def nodes(self, mesh: Mesh) -> Array:
+        """Its points in the body's frame, with those of a contact each just within its own layer."""
+        domain, points = self.problem.domain, self.model.in_body(mesh.points.T)
+        return domain.into_regions(points, mesh.node_regions)[0] if domain.contacts else points
 
     def warn(self) -> None:
         for warning in self.problem.warnings():
@@ -110,7 +121,7 @@ class Case:
             chosen.setdefault("elements", ())  # so that the fastest is taken, whatever the case lists
         if "model" in chosen and "elements" not in chosen:
             # Of the case's own elements, those that this model has.
-            known = elements(model_named(chosen["model"]).dimension)
+            known = elements(MODELS[model_name(chosen["model"])].dimension)
             chosen["elements"] = [name for name in self.options.elements if name in known]
         return replace(self, options=validated(Options, self.options.model_dump() | chosen, "options"))
 
@@ -126,6 +137,25 @@ def load_case(case: CaseLike) -> Case:
     return parse_case(text, name, source, Path(case).parent)
 
 
+def built_in_case(name: str) -> Case:
+    """Whatever files the working folder has."""
+    text, source = CASES.built_in(name)
+    return parse_case(text, name, source)
+
+
+def _require_own_keys(kind: type[Problem[Any]], keys: dict[str, Any], source: str) -> None:
+    """The tube and the rod are narrow cases, and what they lack the wall has."""
+    name, own = kind.keys.__name__.lower(), kind.keys.model_fields
+    unknown = [key for key in keys if key not in own and _OF_A_WALL.fullmatch(key)]
+    if name == "rod" and keys.get("film_coefficient") == math.inf:
+        unknown.append("a wall at a fixed temperature (film_coefficient = inf)")
+    if unknown and name in ("tube", "rod"):
+        raise InputError(
+            f'{source}: a {name} cannot have {unknown[0]}, but problem = "wall" with shape = "cylinder" can; '
+            "start from heatverify init wall-fuel-pin"
+        )
+
+
 def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Case:
     keys = parse_toml(text, source.name)
     kind = problem_type(keys, source.name)
@@ -136,10 +166,8 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
             raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")
         if "element" in study and "elements" not in study:
             study["elements"] = study.pop("element")
-    tables = []
-    for key in [key for key, value in keys.items() if names_a_table(kind.keys, key, value)]:
-        keys[key], table = table_value(kind.keys, key, folder / keys[key])
-        tables.append(table)
+    keys, tables = with_tables(kind.keys, keys, folder)
+    _require_own_keys(kind, keys, source.name)
     constants = validated(kind.keys, keys, source.name, also=_Frame.model_fields)
     with blaming(source.name):
         problem = kind(constants)

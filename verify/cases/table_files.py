@@ -1,8 +1,10 @@
 """A list or a table of a case, given as the name of a file."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel
@@ -12,16 +14,38 @@ from verify.result import Input
 from verify.text.blocks import read_table
 
 
-def names_a_table(model: type[BaseModel], key: str, value: object) -> bool:
-    is_list = key in model.model_fields and get_origin(model.model_fields[key].annotation) is tuple
-    return is_list and isinstance(value, str) and bool(re.search(r"\.[A-Za-z]\w*(#.+)?$", value))
+def with_tables(model: type[BaseModel], keys: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Input]]:
+    """The keys, in braces too, with each file that stands for a list read in its place; and those files."""
+    found, files = dict(keys), []
+    for key in (key for key in keys if key in model.model_fields):
+        forms, value = list(_forms(model.model_fields[key].annotation)), keys[key]
+        entry = next((get_args(form)[0] for form in forms if get_origin(form) is tuple), None)
+        if entry and str not in forms and isinstance(value, str) and re.search(r"\.[A-Za-z]\w*(#.+)?$", value):
+            found[key], file = _table_value(entry, key, folder / value)
+            files.append(file)
+        elif isinstance(value, dict) and (nested := next(filter(_is_model, forms), None)):
+            found[key], more = with_tables(nested, value, folder)
+            files += more
+    return found, files
 
 
-def table_value(model: type[BaseModel], key: str, path: Path) -> tuple[list[Any], Input]:
+def _forms(annotation: Any) -> Iterator[Any]:
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        for part in get_args(annotation)[: 1 if get_origin(annotation) is Annotated else None]:
+            yield from _forms(part)
+    else:
+        yield annotation
+
+
+def _is_model(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def _table_value(entry: Any, key: str, path: Path) -> tuple[list[Any], Input]:
     """Rows of named columns, pairs, or single numbers, as the key takes them."""
-    table, entry = read_table(path), get_args(model.model_fields[key].annotation)[0]
+    table = read_table(path)
     numeric = [k for k in range(len(table.columns)) if table.holds_numbers(k) and table.names[k : k + 1] != [""]]
-    if isinstance(entry, type) and issubclass(entry, BaseModel):
+    if _is_model(entry):
         if not table.titles:
             raise InputError(f"{path}: {key} needs a header with the columns {', '.join(entry.model_fields)}")
         names = [table.names[k].replace(" ", "_") for k in numeric]

@@ -18,10 +18,11 @@ from verify.judge.quantities import engineering_quantities
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import judge_time_steps
 from verify.judge.views import field_view, ray_views
+from verify.literature.benchmarks import benchmark_of
 from verify.problems.base import TEMPERATURE
-from verify.problems.models import MODELS, SOLID
 from verify.provenance import provenance
 from verify.report.publish import check_folder, publish
+from verify.report.sections.benchmark import benchmark_section
 from verify.report.sections.convergence import case_sections, files_section
 from verify.report.sections.pictures import field_section
 from verify.report.sections.problem import problem_section
@@ -87,8 +88,11 @@ def check(
         }
         study = study.model_copy(update={"notes": (*study.notes, *_still_changing(study, changes))})
     quantities = [] if steps else engineering_quantities(series, study)
+    known = benchmark_of(loaded)
+    targets = tuple(known.targets(loaded.name, study.element, [series])) if known else ()
     sections = [
         problem_section(replace(loaded, times=(t,))),
+        *([benchmark_section(known.source, targets)] if known else []),
         files_section(series.fields, study.notes),
         field_section(series.name, "the solver", field_view(series), ray_views([series])),
         *case_sections([study], quantities),
@@ -99,6 +103,7 @@ def check(
         summary=study.reason,
         studies=(study,),
         quantities=tuple(quantities),
+        targets=targets,
         provenance=provenance([*loaded.inputs, *(source for file in opened for source in file.inputs(t))]),
         chapters=(Chapter(title=loaded.name, sections=tuple(sections)),),
     )
@@ -154,7 +159,7 @@ def study_of(
 ) -> Study:
     """Place the results, judge them, and explain the verdict."""
     fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given)
-    caveats = case.problem.caveats(MODELS[series.placement.model])
+    caveats = case.problem.caveats(fields[0].model)
     notes = list(dict.fromkeys([*notes, *inferred, *caveats]))
     if steps:
         series, study = judge_time_steps(series, _by_step(fields, steps, series.time), case.name, notes)
@@ -203,7 +208,7 @@ def _require_exact(case: Case, series: RefinementSeries, given: Given) -> None:
     """So that a fault of the case is not blamed on a result file."""
     with blaming(case.source.name):
         case.problem.check_times([series.time])
-        case.problem.require_model(given.model or SOLID)
+        case.problem.model(given.model or "solid")
         series.exact(case.problem.domain.quadrature(case.problem.domain.thickness, 0)[0])
 
 

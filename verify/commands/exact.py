@@ -9,8 +9,7 @@ from meshes.cells import Array
 from verify.cases.case import Case
 from verify.errors import InputError, blaming, suggestion
 from verify.problems.base import TEMPERATURE
-from verify.problems.domain import directions_spanned
-from verify.problems.models import DIRECTIONS, MODELS, SOLID, cartesian, cylindrical
+from verify.problems.models import DIRECTIONS, cartesian
 from verify.result import Placement
 from verify.sources.placement.frame import Frame, Given
 from verify.sources.placement.infer import statement
@@ -36,34 +35,40 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given:
         if name not in FIELDS:
             raise InputError(f"--field {name}: there is no such field; {suggestion(name, FIELDS)}")
     with blaming(case.source.name):
-        case.problem.require_model(given.model or SOLID)
+        case.problem.model(given.model or "solid")
+    domain = case.problem.domain
     if points:
-        columns, polar = _read(case, read_table(points), given)
+        columns, place = _read(case, read_table(points), given)
     elif given.axis or given.origin or given.length_scale != 1:
         raise InputError("--axis, --origin and --length-scale place the points of --points, and there are none")
     else:
-        columns = case.problem.domain.sample_points()
-        polar = np.array([columns.get(name, 0 * columns["r"]) for name in ("r", "phi", "z")])
+        columns = domain.sample_points()
+        place = np.array([columns.get(name, 0 * columns[domain.across]) for name in domain.directions])
     if "t" not in columns:
         columns = {name: np.tile(values, len(case.times)) for name, values in columns.items()}
-        columns["t"], polar = np.repeat(case.times, polar.shape[1]), np.tile(polar, len(case.times))
+        columns["t"], place = np.repeat(case.times, place.shape[1]), np.tile(place, len(case.times))
     with blaming(case.source.name):
         for name in dict.fromkeys(fields or [TEMPERATURE]):
-            value, error = case.problem.estimate(name, polar[0], polar[1], polar[2], columns["t"])
+            value, error = case.problem.estimate(name, (place[0], place[1], place[2]), columns["t"])
             error = error + (given.value_scale != 1) * np.spacing(np.abs(value))
             columns[name], columns[f"{name}_error"] = value / given.value_scale, error / abs(given.value_scale)
     case.warn()
+    if np.isin(place[0], [domain.edges[region] for region in domain.contacts]).any():
+        logging.getLogger("verify").warning(
+            "On a contact the temperature has two values; that of the outer layer is given."
+        )
     yield ",".join(columns)
     for row in zip(*(column.tolist() for column in columns.values()), strict=True):
         yield ",".join(map(repr, row))
 
 
 def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array], Array]:
-    """The columns to repeat, and the points as r, phi and z."""
+    """The columns to repeat, and the points in the body's own coordinates."""
     where, problem, source = coordinates(table, theta_is_angle=True), case.problem, table.source.name
-    own, written = where.angle_unit is not None, where.points.T * [[1], [where.angle_unit or 1], [1]]
+    domain = problem.domain
+    polar, written = where.angle_unit is not None, where.points.T * [[1], [where.angle_unit or 1], [1]]
     columns = {
-        name: x for name, x in zip(("r", "phi", "z") if own else "xyz", written, strict=True) if name in where.columns
+        name: x for name, x in zip(("r", "phi", "z") if polar else "xyz", written, strict=True) if name in where.columns
     }
     if (time := _time_column(table)) is not None:
         t = columns["t"] = table.numbers(time, times=True)
@@ -71,26 +76,27 @@ def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array],
             raise InputError(f"{source}: line {table.lines[int((t < 0).argmax())]}: t = {t[t < 0][0]:g} is negative")
     with blaming(source):
         problem.check_times(times := np.unique(columns.get("t", case.times)).tolist())
+        own = polar and domain.shape == "cylinder"
         for direction in sorted(problem.varies - columns.keys()) if own else ():
             raise ValueError(f"the solution varies {DIRECTIONS[direction]}, so a column {direction} is needed")
-        points = cartesian(*written) if own else written
+        points = cartesian(*written) if polar else written
         frame = Frame(scale=given.length_scale) if own else place_points(problem, points, given, times[-1])
         in_body = frame.in_body(points)
-        polar = written * [[frame.scale], [1], [frame.scale]] if own else np.array(cylindrical(in_body))
-        for k in np.flatnonzero(~is_inside(problem.domain, in_body) | (polar[0] < 0))[:1]:
-            place = f"r = {polar[0, k]:g}" if polar[0, k] < 0 else problem.domain.describe(in_body[:, [k]])
+        place = written * [[frame.scale], [1], [frame.scale]] if own else np.array(domain.coordinates(in_body))
+        for k in np.flatnonzero(~is_inside(domain, in_body) | (negative := polar & domain.is_round & (written[0] < 0)))[
+            :1
+        ]:
+            at = f"r = {written[0, k]:g}" if negative[k] else domain.describe(in_body[:, [k]])
             mend = "give points in the case's unit of length" + (
                 "" if own else ", or place them with --axis and --origin"
             )
-            raise ValueError(
-                f"line {table.lines[k]}: the point at {place} is outside the body, {problem.domain}; {mend}"
-            )
-    spanned = {*directions_spanned(in_body, problem.domain.slack), *problem.varies}
-    model = given.model or next(model for model in MODELS.values() if spanned <= {*model.directions})
+            raise ValueError(f"line {table.lines[k]}: the point at {at} is outside the body, {problem.domain}; {mend}")
+    spanned = domain.model_for({*domain.spanned(in_body, domain.slack), *problem.varies})
+    model = problem.model(given.model) if given.model else spanned
     placement = Placement(model=model.name, axis=frame.axis, origin=frame.origin, inferred=given.inferred)
     for note in (*where.notes, statement(placement)):
         logging.getLogger("verify").info("%s", printable(note))
-    return columns, polar
+    return columns, place
 
 
 def _time_column(table: TextTable) -> int | None:

@@ -130,18 +130,18 @@ def _summary(
     log.info("%s: confirming the worst point by finite elements", defined.name)
     with blaming(f"{defined.inputs[0].name}, at {in_words(setting)}"):
         problem, quantity = problem_at(defined, setting), defined.keys.quantity
-        if found.r is None or found.phi is None or found.t is None:
-            computed, place = computed_root(problem), {}
+        if found.place is None or found.t is None:
+            computed = computed_root(problem)
         else:
-            computed = computed_value(problem, quantity, found.r, found.phi, found.t)
-            place = {"r": found.r, "phi": found.phi}
+            place = [found.place.get(name, 0.0) for name in problem.domain.directions]
+            computed = computed_value(problem, quantity, place, found.t)
     return FormulaResult(
         name=defined.name,
         quantity=quantity,
         tolerance=tolerance,
         worst_error=_finite(found.error),
         typical_error=_finite(typical),
-        worst_at=setting | place,
+        worst_at=setting | (found.place or {}),
         worst_time=None if found.t is None else stamp(found.t),
         approximate=_finite(found.approximate),
         exact=found.exact,
@@ -174,5 +174,5 @@ def _sections(
     fixed = {name: [value.text for value in values] for name, values in defined.at.items()}
     pairs = [(found[2 * k,].exact, found[2 * k,].approximate) for k in range(nodes.size)] if nodes.ndim == 1 else []
     timed = keys.quantity == "first_root" or bool({*axes, *fixed} & set(TIME_NAMES))
-    sweep = Sweep(keys.description, defined.written, axes, fixed, nodes, pairs)
+    sweep = Sweep(keys.description, defined.written, axes, fixed, nodes, pairs, defined.equations, keys.scale)
     return sections(sweep, summary, replace(case, times=() if timed else case.times))

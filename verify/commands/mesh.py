@@ -7,7 +7,6 @@ from tempfile import TemporaryDirectory
 from meshes.export import SUFFIXES, export
 from verify.cases.case import CaseLike, load_case
 from verify.errors import InputError, blaming, suggestion
-from verify.problems.models import LINE
 from verify.report.output import check_writable, write_sealed
 from verify.sources.solver.spatial import file_stem, mesh_label, require_feasible
 from verify.text.files import PathLike
@@ -28,14 +27,14 @@ def export_meshes(
     loaded = load_case(case).with_options(elements=element, levels=levels, model=model)
     # Finite-volume codes need hexahedra, whatever the case lists for our own solver.
     listed = loaded.options.elements if element or not model else ()
-    element, levels = (*listed, "P1" if loaded.model is LINE else "Q1")[0], loaded.options.levels or 4
+    element, levels = (*listed, "P1" if loaded.options.model == "line" else "Q1")[0], loaded.options.levels or 4
     name = _ALIASES.get(format.lower(), format.lower())
     if name not in SUFFIXES:
         raise InputError(f"--format {format}: the format is not known; {suggestion(format, SUFFIXES)}")
     check_writable(out)
-    names = [
-        f"{file_stem(loaded.name)}-{mesh_label(loaded, element)}-L{level}{SUFFIXES[name]}" for level in range(levels)
-    ]
+    with blaming(loaded.source.name):
+        label = mesh_label(loaded, element)
+    names = [f"{file_stem(loaded.name)}-{label}-L{level}{SUFFIXES[name]}" for level in range(levels)]
     with TemporaryDirectory() as scratch, blaming(loaded.source.name):
         require_feasible(loaded.with_options(levels=levels), element, whole=True)
         for level, file in enumerate(names):

@@ -7,8 +7,8 @@ from itertools import groupby
 from pathlib import Path
 
 from meshes import cells
-from verify.cases.case import Case, CaseLike, load_case
-from verify.cases.catalogue import CASES
+from verify.cases.case import Case, CaseLike, built_in_case, load_case
+from verify.cases.catalogue import CASES, SUITE
 from verify.commands.appendices import APPENDICES
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
@@ -16,12 +16,14 @@ from verify.executor import Executor, Task
 from verify.exhibits import Chapter, Section
 from verify.judge.quantities import engineering_quantities
 from verify.judge.views import Family, family_view, field_view, ray_views
+from verify.literature.benchmarks import benchmark_of
 from verify.provenance import provenance
 from verify.report.publish import check_folder, publish
+from verify.report.sections.benchmark import benchmark_section
 from verify.report.sections.convergence import case_sections
 from verify.report.sections.pictures import field_section, mesh_section
 from verify.report.sections.problem import problem_section
-from verify.result import Check, Finding, Quantity, Result, Study, tally, worst
+from verify.result import Check, Finding, Quantity, Result, Study, Target, tally, worst
 from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
@@ -34,6 +36,7 @@ class _Outcome:
 
     studies: Sequence[Study] = ()
     quantities: Sequence[Quantity] = ()
+    targets: Sequence[Target] = ()
     checks: Sequence[Check] = ()
     findings: Sequence[Finding] = ()
     families: Sequence[Family] = ()
@@ -56,14 +59,21 @@ def run(
     length_scale: float = 1.0,
     jobs: int = 1,
     scheduler: str | None = None,
+    every_case: bool = False,
     out: PathLike | None = None,
 ) -> Result:
-    """Study each case, or the built-in suite if none is given. With `out`, write the report into that folder."""
+    """Study each case; if none is given, the quick suite or `every_case` that is built in.
+
+    With `out`, write the report into that folder.
+    """
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
     given = Given.parse(model, axis, origin, length_scale)
-    loaded = _distinct([load_case(case).with_options(model=model, **options) for case in cases or CASES.titles()])
+    if cases and every_case:
+        raise InputError("--all runs every built-in case; drop it, or the names of cases")
+    chosen = map(load_case, cases) if cases else map(built_in_case, CASES.titles() if every_case else SUITE)
+    loaded = _distinct([case.with_options(model=model, **options) for case in chosen])
     if not cases:
-        loaded = [case for case in loaded if case.problem.varies <= {*case.model.directions}]
+        loaded = [case for case in loaded if not model or case.options.model in case.problem.models]
     if meshes and (levels or not cases):
         raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
     if (length_scale != 1 or given.axis or given.origin) and not meshes:
@@ -89,6 +99,7 @@ def run(
         checks=tuple(checks),
         findings=tuple(finding for outcome in outcomes for finding in outcome.findings),
         quantities=tuple(quantity for outcome in outcomes for quantity in outcome.quantities),
+        targets=tuple(target for outcome in outcomes for target in outcome.targets),
         provenance=provenance(
             [
                 *(source for case in loaded for source in case.inputs),
@@ -118,10 +129,8 @@ def _distinct(cases: list[Case]) -> list[Case]:
 
 def _family(case: Case, paths: Sequence[PathLike], given: Given, elements: Sequence[str]) -> list[UserMesh]:
     with blaming(case.source.name):
-        case.problem.require_model(case.model)
-    family = load_family(
-        case.problem, paths, replace(given, model=case.model if case.options.model else None), case.times[-1]
-    )
+        model = case.model.name if case.options.model else None
+    family = load_family(case.problem, paths, replace(given, model=model), case.times[-1])
     source, element = family[-1].source, family[-1].mesh.element
     if {name.upper() for name in ([elements] if isinstance(elements, str) else elements)} - {element}:
         raise InputError(f"{source}: its cells are {element}, and the element follows the mesh; drop --element")
@@ -137,8 +146,10 @@ def _default_element(case: Case) -> str:
 
 def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[_Outcome]]:
     options = case.options
-    elements = [given[-1].mesh.element] if given else list(dict.fromkeys(options.elements or [_default_element(case)]))
     with blaming(case.source.name):
+        elements = (
+            [given[-1].mesh.element] if given else list(dict.fromkeys(options.elements or [_default_element(case)]))
+        )
         for element in elements if not given and (options.combined or not options.methods) else ():
             spatial.require_feasible(case, element)
         if options.methods:
@@ -160,6 +171,7 @@ def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool,
         return _Outcome(
             studies=studies,
             quantities=[q for pair in zip(solved.series, studies, strict=True) for q in engineering_quantities(*pair)],
+            targets=[*known.targets(case.name, element, solved.series)] if (known := benchmark_of(case)) else [],
             families=[family_view(element, solved.meshes, case.model, case.problem.domain)],
             pictures=[
                 field_section(some[0].name, element, field_view(max(some, key=lambda one: one.time)), ray_views(some))
@@ -200,8 +212,10 @@ def _lost(case: Case, task: Task[_Outcome]) -> _Outcome:
 
 def _chapter(case: Case, outcomes: list[_Outcome]) -> Chapter:
     families = {family.element: family for outcome in outcomes for family in outcome.families}
+    targets = [target for outcome in outcomes for target in outcome.targets]
     sections = [
         problem_section(case),
+        *([benchmark_section(known.source, targets)] if (known := benchmark_of(case)) else []),
         *([mesh_section(list(families.values()))] if families else []),
         *(section for outcome in outcomes for section in outcome.pictures),
         *case_sections([s for o in outcomes for s in o.studies], [q for o in outcomes for q in o.quantities]),

@@ -3,20 +3,18 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
-
-import numpy as np
 
 from verify.diagnose.constants import Fit
 from verify.judge.series import RefinementSeries
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import TEMPERATURE
+from verify.problems.domain import ANGLES
 from verify.result import Cause
 
 
-def describe(problem: Problem[Any], fit: Fit, others: Sequence[str]) -> Cause:
+def describe(fit: Fit, others: Sequence[str]) -> Cause:
     name, setting, factor = fit.knob.cause, fit.setting, fit.knob.factor(fit.setting)
     words = name if re.search(r"[\[.]", name) else name.removesuffix("_scale").replace("_", " ")
-    subject = f"the solution for {'an' if words[0] in 'aeiou' else 'a'} {words}"
+    subject = f"the solution for {'' if words.startswith('layers') else 'an ' if words[0] in 'aeiou' else 'a '}{words}"
     if fit.knob.entry is not None:
         words = f"{name}[{fit.knob.entry}]"
         subject = f"the solution for the harmonic {words}"
@@ -47,8 +45,7 @@ def describe(problem: Problem[Any], fit: Fit, others: Sequence[str]) -> Cause:
     elif name == "rotation":
         what = f"the solution turned by {math.degrees(setting):.4g}° counter-clockwise"
     else:
-        given = np.ravel(getattr(problem.constants, name, problem.datum()))[0]
-        factor = float(1 + setting / given) if given else None
+        factor = 1 + setting / fit.knob.given if fit.knob.given else None
         what = f"{subject} {abs(setting):.4g} {'higher' if setting > 0 else 'lower'}"
     return Cause(
         cause=name,
@@ -68,7 +65,7 @@ def order_loss(series: RefinementSeries, order: float) -> Cause:
         reasons += [
             f"the direction {name} was never refined"
             for name in _unrefined(series)
-            if name == "phi" or name in series.problem.varies
+            if name in ANGLES or name in series.problem.varies
         ]
         reasons += ["the hanging nodes in the mesh are not constrained rightly"] * traits.hanging_nodes
         if traits.straight_sides and series.expected > 2:

@@ -164,4 +164,4 @@ def _wall_could_move(series: RefinementSeries, cause: str, factor: float) -> boo
         return True
     finest = series.fields[-1]
     gap = 0.0 if finest.traits.has_cells else float(np.abs(domain.depths(finest.points)[wall]).min())
-    return abs(factor - 1) * domain.walls[wall][1] <= gap / 4 + domain.slack
+    return abs(factor - 1) * domain.walls[wall].place <= gap / 4 + domain.slack

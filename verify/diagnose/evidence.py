@@ -6,6 +6,7 @@ done for the two finest levels and for the two before, and what it leaves stays 
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +27,7 @@ class Evidence:
         self.places, values, blocks, floors = [], [], [], []
         for one in series:
             fields, weight = one.fields[-3:], 1 / (one.measurements[-2].errors["rms"] or 1.0)
-            links = transfer(fields[0], fields[1]), transfer(fields[1], fields[2])
+            links = [transfer(one.problem.domain, *pair) for pair in pairwise(fields)]
             parts = [
                 (fields[k + side], (link.coarse, link.fine)[side]) for k, link in enumerate(links) for side in (0, 1)
             ]

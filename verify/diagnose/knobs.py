@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from pydantic import BaseModel
 
 from analytic import Tube
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.models import cylindrical
+from verify.text.keys import key_at
 
 Path = tuple[str | int, ...]
 
@@ -22,8 +24,28 @@ _SCALED_TOGETHER = {
     "outer_stress": ("outer_stress",),
 }
 _LINEAR = ("flux_cos", "flux_sin", "source", "source_cos")  # the rise is a sum over their entries
-_SIGNED = (*_LINEAR, "inner_stress", "outer_stress", "film_swing", "exponent", "thermal_expansion")
-_MOST_ENTRIES = 12  # of one list; the largest
+# Constants whose usual slips are a sign or an omission.
+_SIGNED = (
+    *_LINEAR,
+    "flux",
+    "amplitude",
+    "radiation_coefficient",
+    "inner_stress",
+    "outer_stress",
+    "film_swing",
+    "exponent",
+    "thermal_expansion",
+)
+_POLYNOMIALS = ("conductivity", "specific_heat", "source")  # in a layer; wrong as a whole, or in one coefficient
+_MOST_ENTRIES = 12  # of one list of numbers; the largest
+
+
+class _Constant(NamedTuple):
+    """What the case calls `name`: one number, or several that go wrong together."""
+
+    name: Path
+    numbers: list[Path]
+    value: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +69,8 @@ class Knob:
     """A setting that counts as large."""
     entry: int | None = None
     """Of a list of harmonics."""
+    given: float | None = None
+    """The temperature that an offset is added to."""
 
     def factor(self, setting: float) -> float | None:
         return None if self.kind == "offset" else _FACTORS[self.kind](setting)
@@ -70,11 +94,8 @@ _FACTORS: dict[str, Callable[[float], float]] = {
 
 def knobs(problem: Problem[Any], field: str, times: list[float], size: float) -> list[Knob]:
     """The constants of the case, and offsets. `size` is that of the exact field. Likelier mistakes come first."""
-    given, degrees = (
-        problem.constants.model_dump(include={*problem.adjustable()}),
-        size if field == TEMPERATURE else 1.0,
-    )
-    single = [_constant(problem, path, value, degrees) for path, value in _numbers(given)]
+    given, degrees = problem.adjustable(), size if field == TEMPERATURE else 1.0
+    single = [_knob(problem, constant, degrees) for constant in _constants(given)]
     found = [knob for knob in single if knob.cause in given and knob.entry is None]
     found += [
         Knob(cause, partial(_scaled, problem, [(key,) for key in keys], "linear"), "linear")
@@ -86,8 +107,8 @@ def knobs(problem: Problem[Any], field: str, times: list[float], size: float) ->
     if field == TEMPERATURE:
         if isinstance(tube := problem.constants, Tube) and finite:
             # A tube's case has one temperature for its start and its fluid, but a solver has two.
-            found.append(Knob("initial_temperature", partial(_start, tube, False), unit=size))
-        found.append(Knob("temperature_offset", lambda by, where: where.exact + by, unit=size))
+            found.append(Knob("initial_temperature", partial(_start, tube, False), unit=size, given=tube.datum))
+        found.append(Knob("temperature_offset", lambda by, where: where.exact + by, unit=size, given=problem.datum()))
     if finite:
         found.append(Knob("time_offset", lambda by, where: _at(problem, where, where.t + by), unit=min(finite) / 2))
     if problem.waves:
@@ -104,48 +125,66 @@ def slips(problem: Problem[Any], field: str, times: list[float], size: float) ->
             "linear",
         )
     ]
-    for key in ("film_coefficient", "conductivity"):
-        if 0 < problem.adjustable().get(key, 0) < math.inf:
-            found.append(Knob(key, partial(_scaled, problem, [(key,)], "reversed"), "reversed"))
+    for name, numbers, _ in _constants(problem.adjustable()):
+        if name[-1] == "film_coefficient" or name == ("conductivity",):
+            found.append(Knob(key_at(name), partial(_scaled, problem, numbers, "reversed"), "reversed"))
     if finite := [t for t in times if 0 < t < math.inf]:
         found += [
             Knob("time_step", partial(method, problem), unit=min(finite) / 10)
             for method in (_first_order_steps, _second_order_steps)
         ]
         if isinstance(tube := problem.constants, Tube) and field == TEMPERATURE:
-            found.append(Knob("fluid_temperature", partial(_start, tube, True), unit=size))
+            found.append(Knob("fluid_temperature", partial(_start, tube, True), unit=size, given=tube.datum))
     return found
 
 
-def _numbers(value: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
-    """The constants that can be wrong by themselves, however deeply they are nested."""
-    if path and str(path[-1]).endswith("_temperature"):
-        yield (*path, *[0] * isinstance(value, tuple)), 0.0
+def _constants(value: Any, path: Path = ()) -> Iterator[_Constant]:
+    """Those that can be wrong by themselves, however deeply they are nested."""
+    key = path[-1] if path else ""
+    is_table = isinstance(value, tuple) and any(isinstance(row, tuple) for row in value)
+    if value is None or str(key).endswith("history"):
+        return
+    if isinstance(value, dict) and "period" in value:
+        yield from (one._replace(numbers=[(*path, "mean")]) for one in _constants(value["mean"], path))
+        yield from (one for part in ("amplitude", "period") for one in _constants(value[part], (*path, part)))
+    elif is_table and str(key).endswith(("temperature", "flux")):
+        yield _Constant(path, [(*path, k, 1) for k in range(len(value))], value[-1][1])
+    elif str(key).endswith("temperature"):
+        yield _Constant(path, [(*path, *[0] * isinstance(value, tuple))], np.ravel(value)[0])
     elif isinstance(value, float) and 0 < abs(value) < math.inf:
-        yield path, value
+        yield _Constant(path, [path], value)
     elif isinstance(value, dict):
-        entries = [entry for key in value.keys() - {"flux_history"} for entry in _numbers(value[key], (*path, key))]
+        entries = [entry for name, part in value.items() for entry in _constants(part, (*path, name))]
         # The only entry of a load is the load itself.
-        loads = [entry for entry in entries if entry[0][0] in _LINEAR]
-        yield from sorted(
-            (e for e in entries if len(loads) > 1 or e not in loads), key=lambda e: list(value).index(e[0][len(path)])
-        )
+        loads = [entry for entry in entries if entry.name[0] in _LINEAR]
+        yield from (entry for entry in entries if len(loads) > 1 or entry not in loads)
     elif isinstance(value, tuple):
-        entries = [entry for k, part in enumerate(value) for entry in _numbers(part, (*path, k))]
-        yield from sorted(entries, key=lambda entry: -abs(entry[1]) * (path[0] in _LINEAR))[:_MOST_ENTRIES]
+        entries = [entry for k, part in enumerate(value) for entry in _constants(part, (*path, k))]
+        if key in _POLYNOMIALS and len(path) > 1 and entries:
+            yield _Constant(path, [path], entries[0].value)
+            entries = entries if len(entries) > 1 else []
+        if any(name in _LINEAR for name in path):
+            entries = sorted(entries, key=lambda entry: -abs(entry.value))[:_MOST_ENTRIES]
+        yield from entries
 
 
-def _constant(problem: Problem[Any], path: Path, value: float, degrees: float) -> Knob:
+def _knob(problem: Problem[Any], constant: _Constant, degrees: float) -> Knob:
+    path, numbers, value = constant
     key = next(part for part in reversed(path) if isinstance(part, str))
-    if key.endswith("_temperature"):
-        return Knob(key, lambda by, where: _with(problem, [path], lambda old: old + by, where), unit=degrees)
-    name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
-    if key in ("flux_cos", "flux_sin"):
+    if key.endswith("temperature"):
+        return Knob(
+            key_at(path),
+            lambda by, where: _with(problem, numbers, lambda old: old + by, where),
+            unit=degrees,
+            given=float(value),
+        )
+    if path[0] in ("flux_cos", "flux_sin"):
         alone = problem.changed(**{"flux_cos": [0.0], "flux_sin": [], key: [0.0] * int(path[1]) + [value]})
         return Knob(key, lambda by, where: where.exact + by * _at(alone, where, where.t), "linear", entry=int(path[1]))
-    kind: Literal["linear", "ratio"] = "linear" if key in _SIGNED else "ratio"
+    is_slope = key in _POLYNOMIALS and len(path) > 2 and path[-1] not in (key, 0)
+    kind: Literal["linear", "ratio"] = "linear" if key in _SIGNED or is_slope else "ratio"
     unit = problem.domain.thickness / problem.domain.reach if key.endswith("radius") else 1.0
-    return Knob(name, partial(_scaled, problem, [path], kind), kind, unit)
+    return Knob(key_at(path), partial(_scaled, problem, numbers, kind), kind, unit)
 
 
 def _scaled(problem: Problem[Any], paths: list[Path], kind: str, setting: float, where: Where) -> Array:
@@ -156,15 +195,17 @@ def _with(
     problem: Problem[Any], paths: list[Path], change: Callable[[float], float], where: Where, *, checked: bool = True
 ) -> Array:
     def changed(value: Any, path: Path) -> Any:
-        if isinstance(value, dict):
-            return {key: changed(part, (*path, key)) for key, part in value.items()}
+        if not any(path[: len(wanted)] == wanted[: len(path)] for wanted in paths):
+            return value
+        if isinstance(value, BaseModel):
+            return value.model_copy(update={key: changed(part, (*path, key)) for key, part in value})
         if isinstance(value, tuple):
             return tuple(changed(part, (*path, k)) for k, part in enumerate(value))
-        return change(value) if any(path[: len(wanted)] == wanted for wanted in paths) else value
+        return change(value)
 
-    keys = changed(problem.constants.model_dump(include={str(path[0]) for path in paths}), ())
     # No case may have a negative film, but a solver may, and the exact solution holds for it too.
-    other = problem.changed(**keys) if checked else type(problem)(problem.constants.model_copy(update=keys))
+    other = type(problem)(changed(problem.constants, ()))
+    other = other.changed() if checked else other
     return _at(other, where, where.t) + (other.datum(where.field) - problem.datum(where.field))
 
 

@@ -17,8 +17,13 @@ def resolving_power(series: RefinementSeries, hidden: float) -> dict[str, float 
     if not size or not problem.adjustable():
         return {}
     if series.norm == "L2":
-        layer = min([problem.domain.thickness, *problem.layers(series.time).values()])
-        points, weights = problem.domain.quadrature(layer, problem.waves, revolved=series.fields[-1].model.revolved)
+        layer = min(
+            [
+                problem.domain.thickness,
+                *(scale.length for scale in problem.length_scales(series.time) if "layer" in scale.feature),
+            ]
+        )
+        points, weights = problem.domain.quadrature(layer, problem.waves, series.fields[-1].model)
     else:
         points = np.random.default_rng(0).permutation(series.fields[-1].points.T)[:_MOST_POINTS].T
         weights = np.full(points.shape[1], 1 / points.shape[1])

@@ -1,18 +1,18 @@
 """The error of a formula at one point of a sweep."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from analytic import AccuracyError, Tube
+from analytic import AccuracyError, Block, Tube
 from meshes.cells import Array
 from verify.formulas.definition import TIME_NAMES, Formula
-from verify.formulas.parameters import clocks, parameters, with_parameters
-from verify.problems.base import TEMPERATURE
+from verify.formulas.parameters import clocks, parameters, places, with_parameters
+from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.round import RoundProblem
 from verify.problems.stress import STRESSES
 
@@ -29,12 +29,11 @@ class Comparison:
     exact: float
     approximate: float
     scale: float
-    r: float | None = None
-    phi: float | None = None
+    place: dict[str, float] | None = None
     t: float | None = None
 
 
-def problem_at(formula: Formula, setting: Mapping[str, float]) -> RoundProblem[Any]:
+def problem_at(formula: Formula, setting: Mapping[str, float]) -> Problem[Any]:
     base = parameters(formula.problem)
     fixed = {key: float(values[0](base)) for key, values in formula.at.items() if key in base}
     return with_parameters(formula.problem, fixed | {key: value for key, value in setting.items() if key in base})
@@ -47,54 +46,72 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
         root, guess = first_root(problem), float(formula.approximation(known))
         return Comparison(abs(guess - root) / (root or 1) if math.isfinite(guess) else math.inf, root, guess, root or 1)
 
-    def chosen(name: str, usual: Array) -> Array:
-        if name in setting or name in formula.at:
+    def chosen(names: Iterable[str], usual: Array) -> Array:
+        for name in (name for name in names if name in setting or name in formula.at):
             return np.array([setting[name]] if name in setting else [value(known) for value in formula.at[name]], float)
         return usual
 
-    domain, clock = problem.domain, next((n for n in TIME_NAMES if n in setting or n in formula.at), "t")
-    rates = clocks(problem)
-    t = chosen(clock, np.array(formula.case.times))[:, None, None] / rates[clock]
-    through, around = np.linspace(domain.inner, domain.outer, _RADII), _angles(problem)
-    r, phi = chosen("r", through), chosen("phi", around)
-    exact = _exact(problem, formula.keys.quantity, r[:, None], phi, t)
-    everywhere = (
-        exact if r is through and phi is around else _exact(problem, formula.keys.quantity, through[:, None], around, t)
+    quantity, names, usual, rates = formula.keys.quantity, places(problem), _usual_places(problem), clocks(problem)
+    clock = next((name for name in TIME_NAMES if name in setting or name in formula.at), "t")
+    times = chosen([clock], np.array(formula.case.times)) / rates[clock]
+    lines = {own: chosen((name for name in names if names[name] == own), line) for own, line in usual.items()}
+    exact = everywhere = _exact(problem, quantity, times, lines)
+    if any(lines[own] is not usual[own] for own in usual):
+        everywhere = _exact(problem, quantity, times, usual)
+    t, *grid = np.ix_(times, *lines.values())
+    place = {name: grid[list(lines).index(own)][0] for name, own in names.items()}
+    guess = formula.approximation(known | place | {name: rate * t for name, rate in rates.items()})
+    guess = np.broadcast_to(guess, exact.shape) - problem.datum(quantity)
+    largest, anywhere = (np.abs(part).reshape(times.size, -1).max(axis=1) for part in (exact, everywhere))
+    scale = (
+        np.maximum(largest, NEAR_ZERO * anywhere) if formula.scale is None else abs(formula.scale(known)) + 0 * largest
     )
-    place = {"r": r[:, None], "phi": phi} | {name: rate * t for name, rate in rates.items()}
-    guess = np.broadcast_to(formula.approximation(known | place), exact.shape) - problem.datum(formula.keys.quantity)
-    scale = np.maximum(np.abs(exact).max(axis=(1, 2)), NEAR_ZERO * np.abs(everywhere).max(axis=(1, 2)))
-    if not scale.all():
-        raise ValueError(f"the exact {formula.keys.quantity} is zero everywhere at t = {t.flat[scale.argmin()]:g}")
-    errors = np.nan_to_num(np.abs(guess - exact) / scale[:, None, None], nan=np.inf, posinf=np.inf)
-    when, radius, angle = worst = np.unravel_index(errors.argmax(), errors.shape)
-    true, approximate = (float(part[worst]) + problem.datum(formula.keys.quantity) for part in (exact, guess))
-    where = float(r[radius]), float(phi[angle]), float(t.flat[when])
-    return Comparison(float(errors[worst]), true, approximate, float(scale[when]), *where)
+    if not (usable := (scale > 0) & np.isfinite(scale)).all():
+        what = f"the exact {quantity} is zero everywhere" if formula.scale is None else "scale is zero or not finite"
+        raise ValueError(f"{what} at t = {times[usable.argmin()]:g}")
+    errors = np.nan_to_num(np.abs(guess - exact) / scale.reshape(t.shape), nan=np.inf, posinf=np.inf)
+    when, *where = worst = np.unravel_index(errors.argmax(), errors.shape)
+    true, approximate = (float(part[worst]) + problem.datum(quantity) for part in (exact, guess))
+    at = {own: float(line[k]) for (own, line), k in zip(lines.items(), where, strict=True)}
+    return Comparison(float(errors[worst]), true, approximate, float(scale[when]), at, float(times[when]))
 
 
-def first_root(problem: RoundProblem[Any]) -> float:
+def first_root(problem: Problem[Any]) -> float:
     body = problem.constants
     return float((body.roots(0, 1) if isinstance(body, Tube) else body.roots(1))[0])
 
 
-def _angles(problem: RoundProblem[Any]) -> Array:
-    if not problem.waves:
-        return np.zeros(1)
+def _usual_places(problem: Problem[Any]) -> dict[str, Array]:
+    domain = problem.domain
+    if len(domain.bounds) > 1:
+        return {name: np.linspace(*ends, _RADII // 2 + 1) for name, ends in domain.bounds.items()}
+    if problem.kind == "wall":
+        found = {domain.across: domain.through(max(_RADII // len(domain.edges[1:]), 3))}
+    else:
+        found = {domain.across: np.linspace(domain.inner, domain.outer, _RADII)}
+    if not isinstance(problem, RoundProblem) or not problem.waves:
+        return found | ({"phi": np.zeros(1)} if domain.is_round else {})
     start, stop = problem.sector() or (0, 2 * np.pi)
-    return np.linspace(start, stop, 1 + 12 * math.ceil(problem.waves * (stop - start) / np.pi - 1e-9))
+    return found | {"phi": np.linspace(start, stop, 1 + 12 * math.ceil(problem.waves * (stop - start) / np.pi - 1e-9))}
 
 
-def _exact(problem: RoundProblem[Any], quantity: str, r: Array, phi: Array, t: Array) -> Array:
-    """The rise or the stress [time, radius, angle]."""
-    body = problem.constants
-    problem.check_times(t.ravel().tolist())
+def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[str, Array]) -> Array:
+    """The rise or the stress, with an axis for the time and one for each coordinate."""
+    body, (t, r, *others) = problem.constants, np.ix_(times, *lines.values())
+    problem.check_times(times.tolist())
+    phi = others[0] if "phi" in lines else np.zeros(())
     if quantity != TEMPERATURE:
         if not hasattr(body, "stresses"):
             raise ValueError("stresses are known for a tube or a shell only")
         return np.asarray(body.stresses(r, t)[STRESSES.index(quantity)].value + 0 * phi)
+    if isinstance(body, Block):
+        return body.continued(body.inside([r, *others]), t)[0]
     # A sweep needs seven digits, not eleven, and for those the tube's plain series is the quickest route.
-    if isinstance(body, Tube) and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2:
+    if (
+        isinstance(body, Tube)
+        and not body.steady_only
+        and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2
+    ):
         with suppress(AccuracyError):
             rise = body.continued(body.inside(r), phi, t, "series")
             if (rise.error.max(axis=(1, 2)) <= _ENOUGH * np.abs(rise.value).max(axis=(1, 2))).all():

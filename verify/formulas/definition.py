@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -15,15 +15,14 @@ from verify.cases.case import Case, CaseLike, listed, load_case
 from verify.cases.catalogue import CASES, FORMULAS
 from verify.errors import InputError, blaming, suggestion
 from verify.formulas.library import APPROXIMATIONS
-from verify.formulas.parameters import parameters, settable
-from verify.problems.round import RoundProblem
+from verify.formulas.parameters import parameters, places, settable
+from verify.problems.base import Problem
 from verify.result import Input
 from verify.text.expression import Expression, parse
 from verify.text.files import PathLike
 from verify.text.keys import parse_toml, validated
 
 TIME_NAMES = ("t", "Fo", "Fo_wall")
-PLACE_NAMES = ("r", "phi")
 _MOST_POINTS = 40_000
 
 
@@ -51,6 +50,8 @@ class _Sweep(StrictModel):
     at: dict[str, Annotated[tuple[str | Number, ...], BeforeValidator(listed), Field(min_length=1, max_length=500)]] = (
         Field(default_factory=dict)
     )
+    scale: str | None = None
+    """what errors are relative to, as an expression; by default the exact value"""
     tolerance: Positive | None = None
     description: str = ""
 
@@ -72,10 +73,11 @@ class Formula:
     written: str
     """The expression, or the name of the function."""
     inputs: tuple[Input, ...]
+    scale: Expression | None = None
+    equations: tuple[str, ...] = ()
 
     @property
-    def problem(self) -> RoundProblem[Any]:
-        assert isinstance(self.case.problem, RoundProblem)
+    def problem(self) -> Problem[Any]:
         return self.case.problem
 
 
@@ -112,10 +114,11 @@ def load_formula(name: PathLike) -> Formula:
             return _formula(title, case, keys, expression, keys.expression, (source,))
         if keys.approximation not in APPROXIMATIONS:
             raise ValueError(f"approximation is not known; {suggestion(keys.approximation or '', APPROXIMATIONS)}")
-        kind, quantity, function = APPROXIMATIONS[keys.approximation]
+        kind, quantity, function, equations = APPROXIMATIONS[keys.approximation]
         if (case.problem.kind, keys.quantity) != (kind, quantity):
             raise ValueError(f"{keys.approximation} gives the {quantity} of a {kind}; change case or quantity")
-        return _formula(title, case, keys, _by_name(function, case, keys, kind), keys.approximation, (source,))
+        found = _formula(title, case, keys, _by_name(function, case, keys, kind), keys.approximation, (source,))
+        return replace(found, equations=equations)
 
 
 def from_callable(function: Callable[..., Any], case: CaseLike | None, given: Mapping[str, Any]) -> Formula:
@@ -138,18 +141,21 @@ def _by_name(function: Callable[..., Any], case: Case, keys: _Sweep, body: str =
 
 
 def _names(case: Case, keys: _Sweep) -> list[str]:
-    if not isinstance(case.problem, RoundProblem):
-        raise ValueError("case must be a tube, a disc, a rod or a shell")
-    places = [] if keys.quantity == "first_root" else [*PLACE_NAMES, *(() if case.problem.steady_only else TIME_NAMES)]
-    return [*parameters(case.problem), *places]
+    if case.problem.kind == "manufactured":
+        raise ValueError("case must be a tube, a disc, a rod, a shell, a wall or a block")
+    where = (
+        []
+        if keys.quantity == "first_root"
+        else [*places(case.problem), *(() if case.problem.steady_only else TIME_NAMES)]
+    )
+    return [*parameters(case.problem), *where]
 
 
 def _formula(
     name: str, case: Case, keys: _Sweep, approximation: Callable[..., Any], written: str, inputs: tuple[Input, ...]
 ) -> Formula:
     names = _names(case, keys)
-    assert isinstance(case.problem, RoundProblem)
-    allowed = [name for name in names if name in (*TIME_NAMES, *PLACE_NAMES, *settable(case.problem))]
+    allowed = [name for name in names if name in (*TIME_NAMES, *places(case.problem), *settable(case.problem))]
     for table, chosen in (("sweep", keys.sweep), ("at", keys.at)):
         for key in chosen.keys() - allowed:
             raise ValueError(f"{table}.{key} is not a parameter that can be set; {suggestion(key, allowed)}")
@@ -157,7 +163,9 @@ def _formula(
         raise ValueError(f"{both.pop()} is both swept and fixed; remove it from sweep or from at")
     if len({*keys.sweep, *keys.at} & set(TIME_NAMES)) > 1:
         raise ValueError(f"give the time once, as one of {', '.join(TIME_NAMES)}")
-    if several := [key for key in keys.at if len(keys.at[key]) > 1 and key not in (*TIME_NAMES, *PLACE_NAMES)]:
+    if {"x", "r"} <= {*keys.sweep, *keys.at}:
+        raise ValueError("x and r are the same in a slab; give one of them")
+    if several := [key for key in keys.at if len(keys.at[key]) > 1 and key not in (*TIME_NAMES, *places(case.problem))]:
         raise ValueError(f"at.{several[0]} must be one value; only places and times may be lists")
     if np.prod([axis.points for axis in keys.sweep.values()]) > _MOST_POINTS:
         raise ValueError(f"the sweep has more than the limit of {_MOST_POINTS:,} points; lower points")
@@ -165,4 +173,5 @@ def _formula(
         raise ValueError("first_root is known for a tube or a disc only")
     constants = list(parameters(case.problem))
     at = {key: tuple(parse(str(value), constants, f"at.{key}") for value in values) for key, values in keys.at.items()}
-    return Formula(name, case, keys, at, approximation, written, (*inputs, *case.inputs))
+    scale = None if keys.scale is None else parse(keys.scale, constants, "scale")
+    return Formula(name, case, keys, at, approximation, written, (*inputs, *case.inputs), scale)

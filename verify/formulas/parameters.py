@@ -1,59 +1,98 @@
 """The numbers of a case that a formula may name or sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any
 
-from verify.problems.round import RoundProblem
+from verify.problems.base import Problem
+
+Path = tuple[str | int, ...]
+
+_GROUPS = ("radius_ratio", "Bi", "Bi_lumped", "swing_ratio")  # each may depend on those before it
+_FILMS: dict[str, Path] = {"wall": ("outer", "film_coefficient"), "block": ("film_coefficients", 0, 1)}
 
 
-def parameters(problem: RoundProblem[Any]) -> dict[str, float]:
-    """The entries of a list are key_0, key_1 and so on."""
-    found = {}
-    for key, value in problem.adjustable().items():
-        if isinstance(value, int | float):
-            found[key] = float(value)
-        elif all(isinstance(entry, float) for entry in value):
-            found |= {f"{key}_{k}": entry for k, entry in enumerate(value)}
-    return found | ({} if problem.steady_only else {"diffusivity": problem.constants.diffusivity}) | problem.groups()
+def _numbers(value: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
+    if isinstance(value, int | float):
+        yield path, float(value)
+    elif isinstance(value, dict | tuple) and not (isinstance(value, tuple) and str(path[-1]).endswith("history")):
+        for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _numbers(part, (*path, key))
 
 
-def settable(problem: RoundProblem[Any]) -> list[str]:
+def _paths(problem: Problem[Any]) -> dict[str, tuple[Path, float]]:
+    """A nested number is named as in flux_cos_0, layers_1_thickness and outer_flux."""
+    given = problem.constants.model_dump(exclude={"target_temperature"})
+    return {"_".join(map(str, path)): (path, value) for path, value in _numbers(given)}
+
+
+def parameters(problem: Problem[Any]) -> dict[str, float]:
+    found = {name: value for name, (_, value) in _paths(problem).items()}
+    return found | ({} if problem.steady_only else {"diffusivity": _diffusivity(problem)}) | problem.groups()
+
+
+def _diffusivity(problem: Problem[Any]) -> float:
+    """Where there are several, that which Fo is formed with."""
+    length = problem.domain.outer - problem.domain.inner
+    return float(getattr(problem.constants, "diffusivity", None) or (problem.fourier(1.0) or 0) * length**2)
+
+
+def settable(problem: Problem[Any]) -> list[str]:
     return [name for name in parameters(problem) if name not in ("diffusivity", "c1", "c2")]
 
 
-def with_parameters(problem: RoundProblem[Any], values: Mapping[str, float]) -> RoundProblem[Any]:
+def with_parameters(problem: Problem[Any], values: Mapping[str, float]) -> Problem[Any]:
     """The keys are set first, and then the groups."""
-    changes: dict[str, Any] = {}
-    for name, value in values.items():
-        key, _, entry = name.rpartition("_")
-        if entry.isdigit():
-            changes.setdefault(key, list(getattr(problem.constants, key)))[int(entry)] = value
-        elif name not in problem.groups():
-            changes[name] = value
-    problem = problem.changed(**changes) if changes else problem
-    for group in ("radius_ratio", "Bi", "swing_ratio"):
-        if group in values:
-            problem = problem.changed(**_keys_for(problem, group, values[group]))
+    paths = _paths(problem)
+    problem = _with(problem, {paths[name][0]: value for name, value in values.items() if name in paths})
+    for group in (group for group in _GROUPS if group in values):
+        problem = _with(problem, _keys_for(problem, group, values[group]))
     return problem
 
 
-def _keys_for(problem: RoundProblem[Any], group: str, value: float) -> dict[str, float]:
+def _with(problem: Problem[Any], changes: Mapping[Path, float]) -> Problem[Any]:
+    keys = _mutable(problem.constants.model_dump())
+    for (*way, last), value in changes.items():
+        reduce(getitem, way, keys)[last] = value
+    return problem.changed(**keys) if changes else problem
+
+
+def _mutable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _mutable(part) for key, part in value.items()}
+    return list(map(_mutable, value)) if isinstance(value, tuple) else value
+
+
+def _keys_for(problem: Problem[Any], group: str, value: float) -> dict[Path, float]:
     """The constants that give a group this value."""
-    body, (inner, outer) = problem.constants, problem.constants.radii
+    body, inner, outer = problem.constants, problem.domain.inner, problem.domain.outer
+    if group.startswith("Bi") and problem.kind in _FILMS:
+        return {_FILMS[problem.kind]: value / _with(problem, {_FILMS[problem.kind]: 1.0}).groups()[group]}
     if group == "Bi":
         film = value * body.conductivity / (inner or outer)
-        swing = {"film_swing": film * problem.groups()["swing_ratio"]} if problem.kind == "rod" else {}
-        return {"film_coefficient": film} | swing
+        swing: dict[Path, float] = (
+            {("film_swing",): film * problem.groups()["swing_ratio"]} if problem.kind == "rod" else {}
+        )
+        return {("film_coefficient",): film, **swing}
     if group == "swing_ratio":
-        return {"film_swing": value * body.film_coefficient}
+        return {("film_swing",): value * body.film_coefficient}
     if problem.kind == "tube":
-        return {"outer_radius": value * inner}
-    return {"inner_radius" if inner else "hub_radius": outer / value}
+        return {("outer_radius",): value * inner}
+    if problem.kind == "wall":
+        return {("inner_radius",): (outer - inner) / (value - 1)}
+    return {("inner_radius" if inner else "hub_radius",): outer / value}
 
 
-def clocks(problem: RoundProblem[Any]) -> dict[str, float]:
+def clocks(problem: Problem[Any]) -> dict[str, float]:
     """How fast each measure of time runs. Fo_wall is the Fourier number of the body's thickness."""
     if problem.steady_only:
         return {"t": 1.0}
-    wall = problem.constants.diffusivity / problem.domain.thickness**2
-    return {"t": 1.0, "Fo": problem.fourier(1.0) or 0.0, "Fo_wall": wall}
+    return {"t": 1.0, "Fo": problem.fourier(1.0) or 0.0, "Fo_wall": _diffusivity(problem) / problem.domain.thickness**2}
+
+
+def places(problem: Problem[Any]) -> dict[str, str]:
+    """The names that a formula has for the coordinates, each with the body's own. A slab's x is its r as well."""
+    if len(problem.domain.bounds) > 1:
+        return {name: name for name in problem.domain.bounds}
+    return {"r": "r", "phi": "phi"} if problem.domain.is_round else {"x": "x", "r": "x"}

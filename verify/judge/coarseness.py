@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from meshes.cells import Array
 from verify.judge.norms import Field
 from verify.problems.base import Problem
+from verify.problems.domain import Domain, Side
 
 _POINTS_PER_WAVE = 6
 _DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is within 0.45 of its order
@@ -16,20 +17,18 @@ _DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is with
 
 def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
     """Advice, if its points are too far apart for one of the solution's lengths or for the waves round the body."""
-    domain, mean = problem.domain, field.spacing or {"r": field.h}
-    walls = {radius: wall for wall, (direction, radius) in domain.walls.items() if direction == "r"}
+    domain, mean = problem.domain, field.spacing or {problem.domain.across: field.h}
     for scale in problem.length_scales(t):
-        if scale.radius in walls:
-            across = _spacing(problem, field.points, walls[scale.radius], scale.length)[0]
+        if scale.side:
+            across = _spacing(domain, field.points, scale.side, scale.length)[0]
         else:
-            across = max(
-                size for name, size in mean.items() if name == "r" or (scale.radius is None and name in problem.varies)
-            )
+            directions = problem.varies if scale.everywhere else {domain.across}
+            across = max(size for name, size in mean.items() if name in directions)
         if across > _DEEPEST_CELL * scale.length:
             later = " or choose a later time" * (math.isfinite(t) and "layer" in scale.feature)
             feature = f"{scale.feature}, about {scale.length:.2g} deep,"
             return f"{feature} is not resolved yet, so add levels or grade the meshes{later}"
-    along = _spacing(problem, field.points, "outer", domain.thickness)[1] if problem.waves else 0.0
+    along = _spacing(domain, field.points, domain.walls["outer"], domain.thickness)[1] if problem.waves else 0.0
     if problem.waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
         return f"the {problem.waves} waves round the body are not resolved yet, so add levels"
     return None
@@ -39,7 +38,7 @@ def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
     """Advice, if these points are so far apart along a wall that the cells between them can lose order."""
     for wall, layer in problem.layers(t).items():
         thickness = min(layer, problem.domain.thickness)
-        if _spacing(problem, points, wall, layer)[1] > 1.5 * thickness:
+        if _spacing(problem.domain, points, problem.domain.walls[wall], layer)[1] > 1.5 * thickness:
             return (
                 f"cells much longer than the heated layer is thick ({thickness:.2g}) can lower the order, "
                 "so add a finer level, or use more cells along the wall or rectangular ones"
@@ -48,23 +47,28 @@ def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
 
 
 def _nearest(points: Array) -> float:
-    """The typical distance round the body from a point to the next; zero if they do not go round."""
-    distinct = np.unique(points[0] + 1j * points[1]).view(float).reshape(-1, 2)
+    """The typical distance from a point to the next; zero if there is only one."""
+    distinct = np.unique(points.T, axis=0)
     sample = distinct[:: max(len(distinct) // 5000, 1)]
     return float(np.median(KDTree(distinct).query(sample, k=2)[0][:, 1])) if len(distinct) > 1 else 0.0
 
 
-def _spacing(problem: Problem[Any], points: Array, wall: str, layer: float) -> tuple[float, float]:
-    """The typical distance from the first row of points at a wall to the second, and between those of the first."""
-    across, row = _first_row(problem, points, wall, layer)
-    return across, _nearest(row)
+def _spacing(domain: Domain, points: Array, side: Side, layer: float) -> tuple[float, float]:
+    """The typical distance from the first row of points at a side to the second, and between those of the first."""
+    across, row = _first_row(domain, points, side, layer)
+    return across, _nearest(row[:2] if domain.shape == "cylinder" else row)
 
 
-def _first_row(problem: Problem[Any], points: Array, wall: str, layer: float) -> tuple[float, Array]:
-    depth = problem.domain.depths(points)[wall]
+def _first_row(domain: Domain, points: Array, side: Side, layer: float) -> tuple[float, Array]:
+    depth, near = (
+        side.inwards * (domain.places(points)[side.direction] - side.place),
+        1e-5 * min(domain.reach, 100 * layer),
+    )
+    if side not in domain.walls.values():
+        depth = np.where(depth < -near, np.inf, depth)
     order = np.argsort(depth)
     depth = depth[order]
-    count = int(np.searchsorted(depth, 1e-5 * min(problem.domain.reach, 100 * layer), "right"))
+    count = int(np.searchsorted(depth, near, "right"))
     across = depth[min(count + count // 2, len(depth) - 1)]
     if not count:
         # Cell centres, which lie half a cell deep.

@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from fem.cells import Cells, body_cells
 from meshes import Mesh
-from meshes.cells import Array
+from meshes.cells import Array, Indices
 from verify.judge.spacing import box_share
 from verify.problems.base import Exact
 from verify.problems.models import PLANE, Model
 
-Truth = Callable[[Array], Exact]
+
+class Truth(Protocol):
+    def __call__(self, points: Array, regions: Indices | None = None) -> Exact:
+        """With `regions`, the points have a row for each cell, and those are the cells' regions."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def _integral_norms(field: Field, mesh: Mesh, truth: Truth) -> dict[str, tuple[f
     area = 0.0
     # The rule of the assembly samples an error just where it is smallest, so this one is finer.
     for cells in body_cells(mesh, 2 * mesh.order + 3):
-        exact = truth(field.model.in_body(cells.x))
+        exact = truth(field.model.in_body(cells.x), cells.block.regions)
         computed = field.within(cells) if field.within else cells.value(field.values)
         pairs = {"L2": (computed - exact.value, exact.value if exact.yardstick is None else exact.yardstick)}
         if exact.gradient is not None and field.within is None:

@@ -19,13 +19,14 @@ def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quant
     problem, fields = series.problem, series.fields[::-1]
     h = np.array(series.sizes.h[::-1])
     usable = len(fields) >= 3 and (np.diff(h) > 0).all() and series.measurements[-1].sizes["max"] > 0
-    if not usable or series.name != TEMPERATURE or not isinstance(problem, RoundProblem):
+    if not usable or series.name != TEMPERATURE:
         return []
     hottest = [int(np.abs(field.values).argmax()) for field in fields]
     peaks = [field.values[k] for field, k in zip(fields, hottest, strict=True)]
-    found = {"peak temperature rise": (peaks, _exact_peak(series, problem, fields[0].points[:, hottest[0]]))}
-    flows = [_heat_flow(problem, field.points, field.values.__getitem__) for field in fields]
-    if None not in flows:
+    found = {"peak temperature rise": (peaks, _exact_peak(series, fields[0].points[:, hottest[0]]))}
+    if isinstance(problem, RoundProblem) and None not in (
+        flows := [_heat_flow(problem, field.points, field.values.__getitem__) for field in fields]
+    ):
         start, width = angular_span(fields[0].points)
         angles = start + width * np.linspace(0, 1, 64 * problem.waves + 257)
         ring = cartesian(_film_radius(problem), angles)
@@ -41,28 +42,36 @@ def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quant
     return quantities
 
 
-def _exact_peak(series: RefinementSeries, problem: RoundProblem[Any], near: Array) -> float:
-    """Zoom in on a polar grid round the computed peak."""
-    domain, steps = problem.domain, np.linspace(-1, 1, 13)
-    r, phi = map(float, cylindrical(near)[:2])
-    depth, turn = domain.thickness / 4, np.pi / max(problem.waves, 1)
-    for _ in range(6):
-        radii, angles = np.meshgrid(np.clip(r + depth * steps, domain.inner, domain.outer), phi + turn * steps)
-        values = series.exact(cartesian(radii.ravel(), angles.ravel())).value
-        best = np.abs(values).argmax()
-        r, phi, depth, turn = radii.flat[best], angles.flat[best], depth / 6, turn / 6
-    return float(values[best])
+def _exact_peak(series: RefinementSeries, near: Array) -> float:
+    """Zoom in on a grid round the computed peak."""
+    problem, domain, steps = series.problem, series.problem.domain, np.linspace(-1, 1, 13)
+    best = domain.places(near)
+    widths = {name: (high - low) / 4 for name, (low, high) in domain.bounds.items()}
+    widths |= {"phi": np.pi / max(problem.waves, 1)} if "phi" in problem.varies else {}
+    for zoom in 6.0 ** np.arange(6):
+        lines = (
+            np.clip(x + widths[name] / zoom * steps, *domain.bounds.get(name, (-np.inf, np.inf)))
+            if name in widths
+            else x
+            for name, x in best.items()
+        )
+        grid = [places.ravel() for places in np.meshgrid(*lines)]
+        values = series.exact(domain.points(*grid)).value
+        best = {name: places[np.abs(values).argmax()] for name, places in zip(best, grid, strict=True)}
+    return float(values[np.abs(values).argmax()])
 
 
 def _film_radius(problem: RoundProblem[Any]) -> float:
-    return problem.domain.walls[problem.film_wall or "outer"][1]
+    return problem.domain.walls[problem.film_wall or "outer"].place
 
 
 def _heat_flow(problem: RoundProblem[Any], points: Array, values_at: Callable[[Any], Array]) -> Any:
     """Through the film, for a unit length of the whole wall, by the trapezoidal rule on the points that lie on it."""
+    if problem.film_wall is None:
+        return None
     radius, domain = _film_radius(problem), problem.domain
     on_wall = np.abs(cylindrical(points)[0] - radius) <= min(domain.slack, 1e-4 * domain.thickness)
-    if problem.film_wall is None or not on_wall.any():
+    if not on_wall.any():
         return None
     (start, width), phi = angular_span(points), cylindrical(points[:, on_wall])[1]
     flux, position = problem.film_flux(phi, values_at(on_wall)), (phi - start + 1e-4) % (2 * np.pi)

@@ -8,16 +8,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from meshes.cells import Array
+from meshes.cells import Array, Indices
 from verify.judge.coarseness import stretched, unresolved
 from verify.judge.norms import Field, Measurement, Truth, measure
 from verify.judge.refinement import Refinement, refinement
-from verify.judge.rule import NEGLIGIBLE, ErrorSequence, Judgement, judge, order_between
+from verify.judge.rule import FEWEST_LEVELS, NEGLIGIBLE, ErrorSequence, Judgement, judge, order_between
 from verify.problems.base import Exact, Problem
-from verify.problems.models import cylindrical
+from verify.problems.domain import ANGLES
 from verify.result import Level, Norms, Placement, Study, stamp, worst
 
 _PEAK_SHORTFALL = 0.5  # correct solvers on rough meshes lose up to this in the largest error
+_SHARP = 1e-4  # relative; agreement to fewer digits than this shows too little
 _PEAK_FLOORS = 3  # the largest of many roundings is some times their mean
 
 
@@ -40,8 +41,10 @@ class RefinementSeries:
         self.fields.append(computed)
         self.measurements.append(measure(computed, truth or self.exact))
 
-    def exact(self, points: Array) -> Exact:
-        return self.problem.exact(self.name, points, self.time)
+    def exact(self, points: Array, regions: Indices | None = None) -> Exact:
+        if regions is None:
+            return self.problem.exact(self.name, points, self.time)
+        return self.problem.exact_in_cells(self.name, points, self.time, regions)
 
     @property
     def norm(self) -> Literal["L2", "rms"]:
@@ -80,6 +83,11 @@ class RefinementSeries:
     def _by_norms(self, steps: list[float]) -> Judgement:
         values = replace(self.errors_in(self.norm), h=steps)
         advice = self._excuse(values)
+        if self._is_exact(values):
+            reason = f"The {self.norm} error is within {self.floor_name} on every level: the method is exact here."
+            return Judgement(
+                "pass", reason, None, 2 * max(values.floors), "No order was measured; another case must show that."
+            )
         main = judge(values, advice)
         if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
             reason = f"Even the coarsest error is within {self.floor_name}; is this the solver's own field?"
@@ -98,6 +106,12 @@ class RefinementSeries:
             return Judgement("pass", reason, main.order, main.hidden, main.note)
         decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
         return Judgement(decisive.verdict, decisive.reason, main.order)
+
+    def _is_exact(self, values: ErrorSequence) -> bool:
+        at_floor = all(
+            e <= floor <= _SHARP * values.size for e, floor in zip(values.errors, values.floors, strict=True)
+        )
+        return at_floor and len(values.errors) >= FEWEST_LEVELS and self.problem.may_be_met_exactly(self.time)
 
     def _excuse(self, values: ErrorSequence) -> str | None:
         """Why a correct solver might not show its order on these meshes."""
@@ -151,7 +165,7 @@ class RefinementSeries:
             "on"
             if depths[wall] <= self.problem.domain.slack
             else "next to"
-            if depths[wall] <= (finest.spacing or {}).get("r", 0)
+            if depths[wall] <= (finest.spacing or {}).get(self.problem.domain.walls[wall].direction, 0)
             else ""
         )
         return (
@@ -160,9 +174,9 @@ class RefinementSeries:
         )
 
     def _coordinates(self, point: Array) -> dict[str, float]:
-        r, phi, z = np.ravel(cylindrical(point)).tolist()
-        named = {"r": ("r", r), "phi": ("φ (degrees)", math.degrees(phi)), "z": ("z", z)}
-        return dict(named[direction] for direction in self.fields[-1].model.directions)
+        places = self.problem.domain.places(point)
+        named = {d: (f"{ANGLES[d]} (degrees)", np.degrees(x)) if d in ANGLES else (d, x) for d, x in places.items()}
+        return {name: float(x[0]) for name, x in map(named.__getitem__, self.fields[-1].model.directions)}
 
     def _level(self, k: int) -> Level:
         computed, measured = self.fields[k], self.measurements[k]

@@ -1,4 +1,4 @@
-"""The size of a mesh's cells in each of the body's directions, r, phi and z: from the cells, or from points alone."""
+"""The size of a mesh's cells in each of the body's directions: from the cells, or from points alone."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from meshes.cells import Array, Indices, Mask
-from verify.problems.domain import Domain, angular_span, directions_spanned
+from verify.problems.domain import ANGLES, Domain, angular_span
 from verify.problems.models import cylindrical
 
 Spacing = dict[str, float]
@@ -26,20 +26,24 @@ class Cloud:
 
     def __init__(self, domain: Domain, points: Array, tolerance: float) -> None:
         self.domain, self.points, self.tolerance = domain, points, tolerance
-        (r, phi, z), (start, width) = cylindrical(points), angular_span(points)
-        self.whole, self.radius = width == 2 * np.pi, (domain.inner + domain.outer) / 2
-        self.central = r <= 10 * tolerance
-        # The angle becomes a length, cut where no point lies.
-        angles = np.sort(phi[~self.central])
-        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
-        seam = angles[gaps.argmax()] + gaps.max() / 2 if self.whole else start + width / 2 - np.pi
-        arc = self.radius * ((np.where(self.central, start, phi) - seam) % (2 * np.pi))
-        self.places = {"r": r, "phi": arc, "z": z}
-        self.tolerances = {"r": tolerance, "phi": tolerance * self.radius / r[~self.central].min(), "z": tolerance}
-        self.ends = {name: (float(x.min()), float(x.max())) for name, x in self.places.items()}
-        self.ends |= {"r": (domain.inner, domain.outer)} | ({"z": (0.0, domain.height)} if domain.height else {})
+        self.places, self.tolerances = domain.places(points), dict.fromkeys(domain.directions, tolerance)
+        off_axis, self.radius = np.hypot(points[0], points[1]), (domain.inner + domain.outer) / 2
+        self.whole, self.central = False, off_axis <= 10 * tolerance
+        if domain.is_round and not self.central.all():
+            # The angle becomes a length, cut where no point lies.
+            phi, (start, width) = self.places["phi"], angular_span(points)
+            angles, self.whole = np.sort(phi[~self.central]), width == 2 * np.pi
+            gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+            seam = angles[gaps.argmax()] + gaps.max() / 2 if self.whole else start + width / 2 - np.pi
+            self.places["phi"] = self.radius * ((np.where(self.central, start, phi) - seam) % (2 * np.pi))
+            self.tolerances["phi"] *= self.radius / off_axis[~self.central].min()
+        if "theta" in self.places:
+            r = self.places["r"]
+            self.places["theta"] = self.radius * self.places["theta"]
+            self.tolerances["theta"] *= self.radius / r[r > 10 * tolerance].min()
+        self.ends = {name: (float(x.min()), float(x.max())) for name, x in self.places.items()} | domain.bounds
         # A slanted line or plane runs through more directions than it has dimensions.
-        radial, *others = directions_spanned(points, least := max(tolerance, domain.slack))
+        radial, *others = domain.spanned(points, least := max(tolerance, domain.slack))
         offsets = points - points.mean(axis=1, keepdims=True)
         rank = int(np.sum(np.ptp(np.linalg.eigh(offsets @ offsets.T)[1].T @ offsets, axis=1) > least))
         self.directions = (radial, *sorted(sorted(others, key=self.extent, reverse=True)[: max(rank - 1, 0)]))
@@ -52,18 +56,23 @@ class Cloud:
         boxes, widths = 0.0, np.zeros(3)
         for cells in corners:
             sample = cells[np.random.default_rng(0).permutation(len(cells))[:_MOST_CELLS]]
-            (r, phi, z), share = cylindrical(self.points[:, sample]), len(cells) * box_share(dimension, cells.shape[1])
-            middle = cylindrical(self.points[:, sample].mean(axis=2, keepdims=True))[1]
-            turn = np.where(self.central[sample], 0, (phi - middle + np.pi) % (2 * np.pi) - np.pi)
-            widths += share * np.mean(
-                [np.ptp(r, axis=1), np.ptp(turn, axis=1) * r.mean(axis=1), np.ptp(z, axis=1)], axis=1
+            places, share = (
+                self.domain.places(corner := self.points[:, sample]),
+                len(cells) * box_share(dimension, cells.shape[1]),
             )
+            if self.domain.is_round:
+                middle = cylindrical(corner.mean(axis=2, keepdims=True))[1]
+                turn = np.where(self.central[sample], 0, (places["phi"] - middle + np.pi) % (2 * np.pi) - np.pi)
+                places["phi"] = turn * np.hypot(corner[0], corner[1]).mean(axis=1, keepdims=True)
+            if "theta" in places:
+                places["theta"] *= places["r"].mean(axis=1, keepdims=True)
+            widths += share * np.ptp(list(places.values()), axis=2).mean(axis=1)
             boxes += share
         spacing = {
             name: width / boxes for name, width in zip(self.places, widths, strict=True) if name in self.directions
         }
         if len(spacing) > dimension:  # the skin of a solid, whose cells say little of the directions
-            return dict.fromkeys(spacing, self.extent("r") / boxes ** (1 / dimension))
+            return dict.fromkeys(spacing, self.extent(self.domain.across) / boxes ** (1 / dimension))
         # The shapes of cells scatter, but their number does not. So the shapes set only the proportions.
         fill = boxes * math.prod(size / self.extent(name) for name, size in spacing.items())
         return {name: float(size / fill ** (1 / len(spacing))) for name, size in spacing.items()}
@@ -98,17 +107,17 @@ class Cloud:
         for name in layered:
             chosen &= self._rows[name] == np.bincount(self._rows[name][chosen]).argmax()
         # A node on the boundary counts half. By Euler's formula the sum is then the number of cells, even if few.
-        on_wall = chosen & self._at_end("r", 1)
-        if "r" in rest and len(rest) > 1 and on_wall.sum() > 2:
+        on_wall = chosen & self._at_end(across := self.domain.across, 1)
+        if across in rest and len(rest) > 1 and on_wall.sum() > 2:
             total, rest = self._count(chosen, rest), rest[1:]
-            chosen, counts["r"] = on_wall, total / self._count(on_wall, rest)
+            chosen, counts[across] = on_wall, total / self._count(on_wall, rest)
         size = (math.prod(map(self.extent, rest)) / self._count(chosen, rest)) ** (1 / max(len(rest), 1))
         return {name: self.extent(name) / counts[name] if name in counts else size for name in self.directions}
 
     def _at_end(self, direction: str, end: int) -> Mask:
-        seamless = (direction == "phi" and self.whole) or (
-            direction == "r" and "phi" in self.directions and not self.ends["r"][end]
-        )
+        centre = direction == "r" and not self.ends["r"][end] and bool(ANGLES.keys() & self.directions)
+        pole = direction == "theta" and "phi" in self.directions and abs(self.ends["theta"][end]) > 1.5 * self.radius
+        seamless = (direction == "phi" and self.whole) or centre or pole
         near = np.abs(self.places[direction] - self.ends[direction][end]) <= self.tolerances[direction]
         return np.asarray(near & (not seamless))
 

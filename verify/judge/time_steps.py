@@ -6,10 +6,11 @@ from itertools import pairwise
 
 from scipy.spatial import KDTree
 
-from meshes.cells import Array
+from meshes.cells import Array, Indices
 from verify.errors import InputError
 from verify.judge.norms import Field, Truth, rms
 from verify.judge.series import RefinementSeries
+from verify.judge.transfer import kept_apart
 from verify.problems.base import Exact
 from verify.result import Study
 
@@ -25,9 +26,9 @@ def judge_time_steps(
     between one step and the next are judged instead, in which the mesh error cancels.
     """
     series.refinement, first = "time", fields[0]
-    aligned = []
+    aligned, places = [], kept_apart(series.problem.domain, first.points)
     for one in fields:
-        distance, where = KDTree(one.points.T).query(first.points.T)
+        distance, where = KDTree(kept_apart(series.problem.domain, one.points).T).query(places.T)
         if len(one.values) != len(first.values) or distance.max() > 1e-3 * first.h:
             raise InputError(f"{one.source}: with --time-steps it must be on the same mesh as {first.source}")
         aligned.append(replace(one, points=first.points, values=one.values[where]))
@@ -61,7 +62,7 @@ def judge_time_steps(
 def against_zero(series: RefinementSeries) -> Truth:
     """The truth for a field that is an error already. The exact solution is only its yardstick."""
 
-    def zero(points: Array) -> Exact:
-        return Exact(0 * points[0], 0 * points[0], yardstick=series.exact(points).value)
+    def zero(points: Array, regions: Indices | None = None) -> Exact:
+        return Exact(0 * points[0], 0 * points[0], yardstick=series.exact(points, regions).value)
 
     return zero

@@ -1,6 +1,7 @@
 """Comparing fields on different meshes, at the points of the coarser."""
 
 from dataclasses import dataclass
+from statistics import geometric_mean
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -8,7 +9,7 @@ from scipy.spatial import KDTree
 
 from meshes.cells import Array, Indices
 from verify.judge.norms import Field
-from verify.problems.models import cylindrical
+from verify.problems.domain import ANGLES, Domain
 
 _MOST_POINTS = 400
 _NEIGHBOURS = {1: 3, 2: 7, 3: 14}  # a few more than a plane through them needs
@@ -24,32 +25,40 @@ class Transfer:
     """From values at `fine` to values at `coarse`."""
 
 
-def transfer(coarse: Field, fine: Field) -> Transfer:
-    """By a plane through the nearest points, in r, φ and z counted in cells. It is exact where two points coincide."""
+def kept_apart(domain: Domain, points: Array) -> Array:
+    """With a further coordinate, in which the two sides of a contact are far from each other."""
+    jumps = [domain.edges[region] for region in domain.contacts]
+    return np.array([*points, 1e6 * domain.reach * np.searchsorted(jumps, domain.coordinates(points)[0])])
+
+
+def transfer(domain: Domain, coarse: Field, fine: Field) -> Transfer:
+    """By a plane through the nearest points, in the body's directions counted in cells. Exact where two coincide."""
     chosen = np.random.default_rng(0).permutation(len(coarse.values))[:_MOST_POINTS]
-    sizes = fine.spacing or dict.fromkeys(fine.model.directions, fine.h)
-    radius = float(cylindrical(fine.points)[0].mean())
+    sizes, finer = fine.spacing or dict.fromkeys(fine.model.directions, fine.h), domain.places(fine.points)
+    lengths = [name for name in domain.directions if name not in ANGLES]
+    angular = [size for name, size in sizes.items() if name in ANGLES]
+    turn = float(finer["r"].mean()) / geometric_mean(angular) if angular else 0.0
 
     def in_cells(points: Array) -> Array:
-        r, phi, z = cylindrical(points)
-        # The ends of an endless body may lie elsewhere on each level.
-        z = (
-            (z - z.mean()) * np.ptp(fine.points[2]) / (np.ptp(z) or 1)
-            if abs(np.ptp(z) - np.ptp(fine.points[2])) > 2 * coarse.h
-            else z
+        places = domain.places(points)
+        for name in (name for name in lengths if abs(np.ptp(places[name]) - np.ptp(finer[name])) > 2 * coarse.h):
+            # The ends of an endless body may lie elsewhere on each level.
+            if name not in domain.bounds:
+                x = places[name]
+                places[name] = finer[name].mean() + (x - x.mean()) * np.ptp(finer[name]) / (np.ptp(x) or 1)
+        along = (places[name] / sizes.get(name, np.inf) for name in lengths)
+        return np.column_stack(
+            [*(turn * domain.outwards(points)), *along, kept_apart(domain, points)[3] / domain.reach]
         )
-        round_the_body = radius * np.array([np.cos(phi), np.sin(phi)]) / sizes.get("phi", np.inf)
-        return np.column_stack([r / sizes["r"], z / sizes.get("z", np.inf), *round_the_body])
 
     here, there = in_cells(coarse.points)[chosen], in_cells(fine.points)
     distances, nearest = KDTree(there).query(here, [*range(1, min(_NEIGHBOURS[len(sizes)], len(there)) + 1)])
-    offsets, length = there[nearest] - here[:, None], distances[:, -1:] + 1e-12
-    along = (offsets[..., 3] * here[:, 2:3] - offsets[..., 2] * here[:, 3:]) / (
-        np.hypot(here[:, 2:3], here[:, 3:]) + 1e-300
-    )
-    design = np.stack([length + 0 * along, offsets[..., 0], offsets[..., 1], along], axis=-1) / length[..., None]
+    offsets, outwards = (there[nearest] - here[:, None])[..., :-1], here[:, None, :3] / (turn or 1)
+    offsets[..., :3] -= outwards * np.sum(offsets[..., :3] * outwards, axis=2, keepdims=True)
+    length = np.where(distances < 1e5, distances, 0).max(axis=1, keepdims=True) + 1e-12
+    design = np.concatenate([np.ones((*nearest.shape, 1)), offsets / length[..., None]], axis=-1)
     weights = 1 / ((distances / length) ** 2 + 1e-7)
-    normal = np.einsum("pn,pni,pnj->pij", weights, design, design) + np.diag([0, 1e-4, 1e-4, 1e-4])
+    normal = np.einsum("pn,pni,pnj->pij", weights, design, design) + np.diag([0, *[1e-4] * offsets.shape[2]])
     shares = weights * np.einsum("pni,pi->pn", design, np.linalg.inv(normal)[:, 0])
     used, columns = np.unique(nearest, return_inverse=True)
     rows = np.repeat(np.arange(len(here)), nearest.shape[1])

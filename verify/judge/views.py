@@ -1,7 +1,7 @@
 """Meshes, fields and profiles, thinned to what a page can show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from meshes import Mesh
 from meshes.cells import Array, Indices
 from verify.judge.norms import cell_size
 from verify.judge.series import RefinementSeries
-from verify.problems.domain import Domain, angular_span, directions_spanned
-from verify.problems.models import Model, cartesian, cylindrical
+from verify.problems.domain import ANGLES, Domain, angular_span
+from verify.problems.models import Model
 
 _MOST_POINTS = 5000
 _MOST_DRAWN_NODES = 12_000
@@ -53,7 +53,8 @@ class FieldView:
 class Ray:
     """For each time, the exact field and the computed one as [r, value]. Its points are within `width` of the ray."""
 
-    angle: float
+    direction: str
+    angle: float | None
     width: float
     curves: dict[float, tuple[Array, Array]]
 
@@ -65,23 +66,33 @@ def family_view(element: str, meshes: Sequence[Mesh], model: Model, domain: Doma
     edges, points = mesh.facets, model.in_body(mesh.points.T)
     if mesh.dimension == 3:
         edges = mesh.free_facets[:, mesh.facet.facets].reshape(-1, mesh.order + 1)
-        edges = edges[(points[2, edges] <= points[2].min() + domain.slack).all(axis=1)]
-        points = points * [[1], [1], [0]]
+        height = _height(domain, points)
+        edges, points = edges[(height[edges] <= height.min() + domain.slack).all(axis=1)], points * [[1], [1], [0]]
     edges = edges[np.unique(np.sort(edges[:, :2]), axis=0, return_index=True)[1]]
     lines, sheet = edges[:, [0, *range(2, mesh.order + 1), 1]], _sheet(domain, points)
     wrapping = np.ptp(sheet.x[lines], axis=1) >= 180
     return Family(element, levels, sheet, lines if sheet.to_scale else lines[~wrapping])
 
 
+def _height(domain: Domain, points: Array) -> Array:
+    """Above the plane in which a solid is shown: its low end, or the equator of a sphere."""
+    return np.asarray(np.abs(points[2]) if domain.shape == "sphere" else points[2])
+
+
 def _sheet(domain: Domain, points: Array) -> Sheet:
     """A thin wall or a narrow sector is unrolled, since to scale it would be a line."""
-    (r, phi, z), directions = cylindrical(points), directions_spanned(points, domain.slack)
-    if "z" in directions:
-        return Sheet(r, z, ("r", "z"), bool(0.2 < np.ptp(z) / (domain.outer - domain.inner) < 5))
-    if "phi" not in directions:
-        return Sheet(r, None, ("r", ""))
-    if domain.thickness < 0.1 * domain.outer or (np.ptp(phi) < _WEDGE and domain.inner):
-        return Sheet(np.degrees(phi), r, ("φ (degrees)", "r"), to_scale=False)
+    places, (first, *others) = domain.places(points), domain.spanned(points, domain.slack)
+    if not others:
+        return Sheet(places[first], None, (first, ""))
+    second = places[name := "theta" if "theta" in others else others[-1]]
+    if name not in ANGLES:
+        return Sheet(
+            places[first], second, (first, name), bool(0.2 < np.ptp(second) / (domain.outer - domain.inner) < 5)
+        )
+    if domain.thickness < 0.1 * domain.outer or (np.ptp(second) < _WEDGE and domain.inner):
+        return Sheet(np.degrees(second), places[first], (f"{ANGLES[name]} (degrees)", "r"), to_scale=False)
+    if name == "theta":
+        return Sheet(np.hypot(points[0], points[1]), points[2], ("distance from the axis", "z"))
     return Sheet(points[0], points[1], ("x", "y"))
 
 
@@ -89,8 +100,14 @@ def field_view(series: RefinementSeries) -> FieldView:
     """Of a solid, one end; of a wedge, or of a body that varies along its axis, the (r, z) section."""
     domain, shown = series.problem.domain, []
     for field in series.fields:
-        z, count = field.points[2], len(field.values)
-        cut = not domain.height and np.ptp(z) > domain.slack and angular_span(field.points)[1] >= _WEDGE
+        z, count = _height(domain, field.points), len(field.values)
+        cut = len(domain.spanned(field.points, domain.slack)) == 3
+        if domain.is_round:
+            cut = (
+                cut
+                and angular_span(field.points)[1] >= _WEDGE
+                and (not domain.height or "phi" in series.problem.varies)
+            )
         shown.append(
             (
                 np.flatnonzero(z <= np.sort(z)[round(count ** (2 / 3)) // 2] + domain.slack)
@@ -104,7 +121,7 @@ def field_view(series: RefinementSeries) -> FieldView:
     chosen = np.sort(np.random.default_rng(0).permutation(numbers)[:_MOST_POINTS])
     points, values = field.points[:, chosen], field.values[chosen]
     sheet, errors = _sheet(domain, points * [[1], [1], [not cut]]), values - series.exact(points).value
-    hole = domain.inner if sheet.labels == ("x", "y") else 0.0
+    hole = domain.inner if domain.is_round and sheet.to_scale and sheet.labels[0] != "r" else 0.0
     return FieldView(
         series.time, level, len(field.values), sheet, hole, values + series.problem.datum(series.name), errors
     )
@@ -113,9 +130,11 @@ def field_view(series: RefinementSeries) -> FieldView:
 def ray_views(series: Sequence[RefinementSeries]) -> list[Ray]:
     """Through the hottest and the coldest point of the rim, or along one radius if all are alike."""
     problem, last = series[0].problem, max(series, key=lambda one: one.time).fields[-1]
-    if problem.domain.height:
+    if len(problem.domain.bounds) > 1:
         return []
-    r, phi, _ = cylindrical(last.points)
+    r, phi, _ = problem.domain.coordinates(last.points)
+    if problem.domain.shape != "cylinder":
+        return [replace(_ray(series, r, 0 * r, 0.0), angle=None)]
     rim = np.flatnonzero(r >= r.max() * (1 - 1e-5))
     ends = (
         [np.argmax(last.values[rim]), np.argmin(last.values[rim])]
@@ -133,12 +152,12 @@ def _ray(series: Sequence[RefinementSeries], r: Array, phi: Array, angle: float)
     near = near[np.argsort(r[near])]
     near = near[np.unique(np.linspace(0, near.size - 1, _MOST_MARKERS).round().astype(int))]
     domain, datum = series[0].problem.domain, series[0].problem.datum(series[0].name)
-    radii = domain.inner + domain.thickness * np.sin(np.linspace(0, np.pi / 2, 100)) ** 2
+    radii = np.union1d(domain.through(2), domain.inner + domain.thickness * np.sin(np.linspace(0, np.pi / 2, 100)) ** 2)
     curves = {
         one.time: (
-            np.array([radii, one.exact(cartesian(radii, angle)).value + datum]),
+            np.array([radii, one.exact(domain.points(radii, angle)).value + datum]),
             np.array([r[near], one.fields[-1].values[near] + datum]),
         )
         for one in series
     }
-    return Ray(angle, float(off[near].max()), curves)
+    return Ray(domain.across, angle, float(off[near].max()), curves)

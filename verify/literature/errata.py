@@ -1,4 +1,4 @@
-"""Each error in the papers: the printed form, the corrected one, and the finite-element value that decides."""
+"""Each error in the papers and benchmarks: as printed, corrected, and by the finite elements that decide."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ import fem
 from analytic import approximate
 from meshes.cells import ELEMENTS, Array
 from verify.literature import printed_values
+from verify.literature.benchmarks import benchmarks
 from verify.literature.examples import BIOT, RATIO, mokrski_shell, sedelnikov_rod, taler_tube, vanko_disc
 from verify.problems.base import TEMPERATURE
 from verify.problems.disc import DiscProblem
@@ -21,14 +22,14 @@ from verify.problems.models import PLANE
 from verify.problems.rod import RodProblem
 from verify.problems.shell import ShellProblem
 from verify.problems.tube import TubeProblem
-from verify.result import Erratum
+from verify.result import Erratum, when
 from verify.sources.solver.probe import computed_root, computed_value
 
 _AGREEMENT = 1e-5
 
 
 def errata() -> list[Erratum]:
-    return [*_taler_1978(), *_taler_1979(), *_misprints(), *_vanko(), *_sedelnikov(), *_mokrski()]
+    return [*_taler_1978(), *_taler_1979(), *_misprints(), *_vanko(), *_sedelnikov(), *_mokrski(), *_benchmarks()]
 
 
 def _erratum(
@@ -70,7 +71,7 @@ def _taler_1978() -> Iterator[Erratum]:
     ramp = taler_tube(flux_history=[[0, 1], [1, 11]])
     series = float(ramp.estimate(RATIO, 0, 0.1, method="series").value)
     name = "Eq. 2.56 has a Ẇ that is not defined; it is W"
-    judge = computed_value(TubeProblem(ramp), TEMPERATURE, RATIO, 0, 0.1)
+    judge = computed_value(TubeProblem(ramp), TEMPERATURE, [RATIO], 0.1)
     yield erratum(name, "T* outside at Fo = 0.1, f = 1 + 10 Fo", None, series, judge)
 
 
@@ -95,7 +96,7 @@ def _taler_1979() -> Iterator[Erratum]:
         )
         first, second = (printed_values.number(part.rpartition(" ")[2]) for part in worst.place.split(", "))
         if field:
-            judge = computed_value(TubeProblem(tube), field, RATIO * second, 0, first)
+            judge = computed_value(TubeProblem(tube), field, [RATIO * second], first)
         else:
             judge = computed_root(TubeProblem(taler_tube(second, first)))
         name = f"The “exact” values of {table.removeprefix('Taler, ')} are inexact"
@@ -108,7 +109,7 @@ def _misprints() -> Iterator[Erratum]:
     erratum, tube = partial(_erratum, "Taler 1979", "A misprint in an approximate row"), taler_tube()
     for printed, t, radius in ((0.01303, 0.04, 0.92), (0.3053, 0.3, 0.8)):
         corrected = float(approximate.heat_balance_temperature(tube, RATIO * radius, t))
-        judge = computed_value(TubeProblem(tube), TEMPERATURE, RATIO * radius, 0, t)
+        judge = computed_value(TubeProblem(tube), TEMPERATURE, [RATIO * radius], t)
         # The judge is the true temperature, which the approximation itself misses by up to 1 % here.
         yield erratum(f"Table 1.1, Fo = {t}, r/b = {radius}", printed, corrected, judge, within=0.01)
     for printed, k in ((1.359, 1.8), (0.608, 3.0)):
@@ -134,7 +135,7 @@ def _vanko() -> Iterator[Erratum]:
     yield erratum(name, "μ₁", mu[0], disc.roots(1)[0], computed_root(DiscProblem(disc)))
     derivative = (linear(mu + 1e-6) - linear(mu - 1e-6)) / 2e-6
     centre = 1 - float(np.sum(2 * biot / (mu * derivative) * np.exp(-0.2 * mu**2)))
-    judge = computed_value(DiscProblem(disc), TEMPERATURE, 0, 0, 0.2)
+    judge = computed_value(DiscProblem(disc), TEMPERATURE, [0], 0.2)
     yield erratum(name, "centre at Fo = 0.2", centre, float(disc.temperature(0, 0, 0.2)), judge)
     disc, name = vanko_disc(-2), "Exponent −2: the modes Z₁(μx) lack the factor x"
     yield erratum(name, "μ₁", _roots(quadratic)[0], disc.roots(1)[0], computed_root(DiscProblem(disc)))
@@ -143,7 +144,7 @@ def _vanko() -> Iterator[Erratum]:
 def _sedelnikov() -> Iterator[Erratum]:
     rod = sedelnikov_rod()
     centre, radial = float(rod.temperature(0)), rod.source[0] / 4
-    judge = computed_value(RodProblem(rod), TEMPERATURE, 0, 0, np.inf)
+    judge = computed_value(RodProblem(rod), TEMPERATURE, [0], np.inf)
     yield _erratum(
         "Sedelnikov 1956", "The radial integral runs the wrong way", "centre", centre - 2 * radial, centre, judge
     )
@@ -153,7 +154,7 @@ def _mokrski() -> Iterator[Erratum]:
     erratum, k, (a1, a2), (c1, c2) = partial(_erratum, "Mokrski"), 0.5, (-1.0, -2.0), (-0.3, -0.2)
 
     def walls(problem: ShellProblem, t: float = np.inf) -> list[float]:
-        return [computed_value(problem, TEMPERATURE, r, 0, t) for r in (k, 1)]
+        return [computed_value(problem, TEMPERATURE, [r], t) for r in (k, 1)]
 
     def slope(last_term: float) -> float:
         """B₀ of eq. 3.4."""
@@ -192,3 +193,16 @@ def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
         return float(solution.temperature[mesh.boundaries["inner"]].mean())
 
     return (inner - wall(0)) / (wall(1) - wall(0))
+
+
+def _benchmarks() -> Iterator[Erratum]:
+    for known in benchmarks().values():
+        problem = known.case.problem
+        for printed in filter(known.is_off, known.printed):
+            place = problem.domain.places(printed.point)
+            where = ", ".join([*(f"{name} = {place[name]:.4g}" for name in problem.domain.bounds), when(printed.t, 4)])
+            judge = computed_value(problem, printed.field, [*map(float, place.values())], printed.t)
+            values = float(printed.text), known.exact(printed), judge
+            yield _erratum(
+                known.source.partition(",")[0], "A printed target is off", f"{printed.field} at {where}", *values
+            )

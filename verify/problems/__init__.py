@@ -7,7 +7,7 @@ from typing import Any
 from verify.errors import InputError, suggestion
 from verify.problems.base import Problem
 
-KINDS = ("tube", "disc", "rod", "shell", "manufactured")
+KINDS = ("tube", "disc", "rod", "shell", "wall", "block", "manufactured")
 
 
 def problem_type(keys: Mapping[str, Any], source: str) -> type[Problem[Any]]:

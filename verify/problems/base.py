@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -12,10 +12,10 @@ from analytic.constants import StrictModel
 from fem import Conduction
 from fem.cells import Cells
 from meshes import CellType, Mesh
-from meshes.cells import Array
-from verify.problems.domain import Domain
+from meshes.cells import Array, Indices
+from verify.problems.domain import Domain, Side, Triple
 from verify.problems.meshing import MeshPlan
-from verify.problems.models import AXISYMMETRIC, DIRECTIONS, MODELS, PLANE, Model
+from verify.problems.models import DIRECTIONS, Model
 from verify.text.keys import checked
 
 K = TypeVar("K", bound=StrictModel)
@@ -35,11 +35,12 @@ class Exact:
 
 @dataclass(frozen=True)
 class Scale:
-    """A feature of the solution, which is about `length` deep at this radius, or everywhere if there is none."""
+    """A feature of the solution, which is about `length` deep: from a `side`, across the body, or else `everywhere`."""
 
     feature: str
-    radius: float | None
     length: float
+    side: Side | None = None
+    everywhere: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,13 @@ class Problem(ABC, Generic[K]):
     """Studies work with the rise above `datum`, so that kelvin and Celsius give the same errors."""
 
     keys: ClassVar[type[StrictModel]]
-    steady_only = False
 
     def __init__(self, constants: K) -> None:
         self.constants = constants
+
+    @property
+    def steady_only(self) -> bool:
+        return False
 
     @property
     def kind(self) -> str:
@@ -77,8 +81,18 @@ class Problem(ABC, Generic[K]):
         """The field at points of a mesh, which may lie a little beyond a curved wall."""
 
     @abstractmethod
-    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
-        """The field as users read it, datum included, at points that must lie in the body."""
+    def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
+        """The field as users read it, datum included, at points in the body that are given in its own coordinates."""
+
+    def exact_in_cells(self, field: str, points: Array, t: float, regions: Indices) -> Exact:
+        """A row for each cell, whose region is continued into the sliver that a straight side cuts off the next."""
+        if not self.domain.interfaces:
+            return self.exact(field, points, t)
+        within, beyond = self.domain.into_regions(points, regions[:, None])
+        own = self.exact(field, within, t)
+        return replace(
+            own, value=own.value + beyond * np.sum(np.asarray(own.gradient) * self.domain.outwards(points), axis=0)
+        )
 
     @abstractmethod
     def conduction(self, model: Model) -> Conduction:
@@ -96,23 +110,28 @@ class Problem(ABC, Generic[K]):
 
     def has_one_layer(self, cell: CellType) -> bool:
         """Whether the whole meshes do. They are for other solvers, and so finite-volume codes model a plane."""
-        return cell.shape == "hexahedron" and "z" not in self.varies
+        return cell.shape == "hexahedron" and "z" in {*self.domain.directions} - self.varies
 
     @property
     def varies(self) -> set[str]:
         """The directions in which the solution does."""
-        return {"r", "phi"} if self.waves else {"r"}
+        return {*self.domain.bounds, *["phi"] * bool(self.waves)}
+
+    @property
+    def models(self) -> dict[str, Model]:
+        """Those that fit it."""
+        return {model.name: model for model in self.domain.models if self.varies <= {*model.directions}}
 
     @property
     def usual_model(self) -> Model:
-        return AXISYMMETRIC if self.domain.height else PLANE
+        return next(model for model in self.models.values() if model.dimension > 1)
 
-    def require_model(self, model: Model) -> None:
-        for direction in sorted(self.varies - {*model.directions}):
-            fitting = " or ".join(name for name, other in MODELS.items() if self.varies <= {*other.directions})
-            raise ValueError(
-                f"the solution varies {DIRECTIONS[direction]}, so the model cannot be {model.name}; use {fitting}"
-            )
+    def model(self, name: str) -> Model:
+        if name in self.models:
+            return self.models[name]
+        lacking = [min(self.varies - {*model.directions}) for model in self.domain.models if model.name == name]
+        reason = f"the solution varies {DIRECTIONS[lacking[0]]}" if lacking else f"the body is a {self.domain.shape}"
+        raise ValueError(f"{reason}, so the model cannot be {name}; use {' or '.join(self.models)}")
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -130,10 +149,10 @@ class Problem(ABC, Generic[K]):
 
     def adjustable(self) -> dict[str, Any]:
         """The constants that the exact solution depends on, for diagnosis."""
-        return {key: value for key, value in self.constants if value is not None and key != "target_temperature"}
+        return self.constants.model_dump(exclude_none=True, exclude={"target_temperature"})
 
     def changed(self, **constants: Any) -> Self:
-        return type(self)(checked(type(self.constants), dict(self.constants) | constants))
+        return type(self)(checked(type(self.constants), self.constants.model_dump() | constants))
 
     def layers(self, t: float) -> dict[str, float]:
         """The thickness of the boundary layer at each wall that has one."""
@@ -141,12 +160,17 @@ class Problem(ABC, Generic[K]):
 
     def length_scales(self, t: float) -> list[Scale]:
         """Every length that a mesh must resolve before it can show its order, but for the waves round the body."""
-        radii, bore = self.domain.walls, self.domain.inner
+        walls, bore = self.domain.walls, self.domain.inner * self.domain.is_round
         scales = [
-            Scale(f"the boundary layer at the {wall} wall", radii[wall][1], depth)
+            Scale(f"the boundary layer at the {wall} wall", depth, walls[wall])
             for wall, depth in self.layers(t).items()
         ]
-        return scales + [Scale("the steep part of ln r at the bore", bore, 0.8 * bore)] * bool(bore)
+        steep = "1/r" if self.domain.shape == "sphere" else "ln r"
+        return scales + ([Scale(f"the steep part of {steep} at the bore", 0.8 * bore, walls["inner"])] if bore else [])
+
+    def may_be_met_exactly(self, t: float) -> bool:
+        """Whether a correct solver can have the exact values at its points, on any mesh."""
+        return False
 
     def check_times(self, times: Sequence[float]) -> None:
         """Raise ValueError for a time at which the problem has no solution."""

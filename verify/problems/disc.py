@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +9,9 @@ import fem
 from analytic import Disc
 from fem.model import ByRegion, convection
 from meshes.cells import Array
-from verify.problems.base import Exact, Scale
-from verify.problems.domain import Domain
-from verify.problems.models import Model, cylindrical
+from verify.problems.base import Scale
+from verify.problems.domain import Cylinder, Domain
+from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 
 
@@ -21,7 +20,7 @@ class DiscProblem(RoundProblem[Disc]):
 
     @property
     def domain(self) -> Domain:
-        return Domain(0.0, self.constants.edges[-1], self.constants.edges[:-1])
+        return Cylinder(0.0, self.constants.edges[-1], self.constants.edges[:-1])
 
     def thickness(self) -> list[Callable[[Array], Array]]:
         """H(r) in the hub and in each ring."""
@@ -47,18 +46,6 @@ class DiscProblem(RoundProblem[Disc]):
             weight=ByRegion(tuple(map(weight, self.thickness()))),
         )
 
-    def exact(self, field: str, points: Array, t: float) -> Exact:
-        if points.ndim < 3:
-            return super().exact(field, points, t)
-        # Each row is a cell. The gradient jumps at a ring's edge, and a straight side cuts a sliver off the ring next
-        # door, so there the field is continued from the cell's own ring.
-        r, edges = cylindrical(points)[0], np.array([0, *self.domain.interfaces, np.inf])
-        ring = np.searchsorted(edges[1:], np.median(r, axis=1, keepdims=True))
-        pull = np.clip(r, edges[ring] * (1 + 1e-14), edges[ring + 1] * (1 - 1e-14)) / r
-        own = super().exact(field, pull * points, t)
-        outward = np.sum(np.asarray(own.gradient) * points, axis=0)
-        return replace(own, value=own.value + (1 - pull) * outward)
-
     def caveats(self, model: Model) -> list[str]:
         if "z" not in model.directions or not self.constants.rings:
             return []
@@ -72,7 +59,7 @@ class DiscProblem(RoundProblem[Disc]):
 
     def length_scales(self, t: float) -> list[Scale]:
         rings = zip(self.constants.edges, self.constants.rings, strict=False)
-        tapers = [Scale(f"the taper from r = {r:g}", r, r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
+        tapers = [Scale(f"the taper from r = {r:g}", r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
         return super().length_scales(t) + tapers
 
     @property

@@ -1,41 +1,93 @@
 """A body's family of meshes, in any model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from meshes import CellType, Mesh, families
-from meshes.cells import ELEMENTS
+from meshes.ball import ball
+from meshes.cells import ELEMENTS, Array, Mask
 from meshes.extrusion import extruded
+from meshes.patches import graded
 from verify.problems.domain import Domain
 from verify.problems.models import Model
+
+_ON_A_WALL = 1e-12  # of the reach
+_MOST_ACROSS = 3  # cells to 45° of a solid sphere, which has the cube of them
 
 
 @dataclass(frozen=True)
 class MeshPlan:
-    """Level 0 has cells about `size(r)` deep, `around` of them between the `angles`, and `layers` along the axis."""
+    """Level 0 has cells about `size` deep in the first direction, and `around` of them between the `angles`.
+
+    Along y and z they are about as long as `sizes` says, or else there are `layers` of them.
+    """
 
     size: families.Size
-    around: int
+    around: int = 0
     angles: tuple[float, float] = families.FULL_TURN
     layers: int = 1
     centre_grading: float = 1.0
+    sizes: dict[str, families.Size] = field(default_factory=dict)
+    length: float | None = None
+    """Of the piece of an endless body."""
 
     def build(self, domain: Domain, model: Model, cell: CellType, level: int, *, one_layer: bool = False) -> Mesh:
-        radii = (domain.inner, *domain.interfaces, domain.outer)
-        # An endless body gets a short piece, whose (r, z) section cannot be mistaken for its own transpose.
-        heights = np.linspace(0, domain.height or domain.thickness / 2, (1 if one_layer else self.layers << level) + 1)
-        if model.revolved:
-            # Nothing has to shrink towards the axis here.
-            def size(r: np.ndarray) -> np.ndarray:
-                return self.size(r if domain.inner else np.maximum(r, radii[1] / 2))
+        def lines(direction: str) -> Array:
+            # By default the piece is short, so that its section cannot be mistaken for its own transpose.
+            ends = domain.bounds.get(direction, (0.0, self.length or domain.thickness / 2))
+            if direction in self.sizes:
+                return graded(*ends, self.sizes[direction], level)
+            return np.linspace(*ends, (1 if one_layer and direction == "z" else self.layers << level) + 1)
 
-            if model.dimension == 1:
-                return families.radial_line(cell, radii, size, level)
-            return families.rectangle(cell, radii, size, heights, level)
-        flat = ELEMENTS[cell.element]
-        if domain.inner:
-            section = families.annulus(flat, (domain.inner, domain.outer), self.size, self.around, level, self.angles)
+        def along_a_radius(r: Array) -> Array:
+            """Nothing has to shrink towards the centre here."""
+            return self.size(np.maximum(r, domain.edges[1] / 2) if domain.is_solid else r)
+
+        second = model.directions[1] if model.dimension > 1 else None
+        if second is None:
+            mesh = families.radial_line(cell, domain.edges, along_a_radius, level)
+        elif second in ("y", "z"):
+            flat, upright = ELEMENTS[cell.element], model.axes[0] != 0
+            mesh = families.rectangle(flat, domain.edges, along_a_radius, lines(second), level, upright=upright)
+        elif second == "theta" and model.dimension == 3:
+            across = int(np.clip(round(self.around * np.pi / 4 / np.ptp(self.angles)), 1, _MOST_ACROSS))
+            mesh = ball(cell, domain.edges, self.size, across, level, whole=self.angles == families.FULL_TURN)
+        elif second == "theta" and self.angles == families.FULL_TURN:
+            mesh = replace(self, around=self.around // 2, angles=(-np.pi / 2, np.pi / 2))._round(domain, cell, level)
+            mesh.points[np.abs(mesh.points[:, 0]) < 1e-15 * domain.outer, 0] = 0
         else:
-            section = families.disc(flat, radii[1:], self.size, self.around, level, self.angles, self.centre_grading)
-        return section if model.dimension == 2 else extruded(section, heights)
+            mesh = self._round(domain, cell, level)
+        if mesh.dimension < model.dimension:
+            mesh = extruded(mesh, lines("z"))
+        return with_walls(mesh, domain, model, _ON_A_WALL * domain.reach)
+
+    def _round(self, domain: Domain, cell: CellType, level: int) -> Mesh:
+        shared = self.size, self.around, level, self.angles
+        if domain.inner:
+            return families.annulus(ELEMENTS[cell.element], domain.edges, *shared)
+        return families.disc(ELEMENTS[cell.element], domain.edges[1:], *shared, self.centre_grading)
+
+
+def contact_sides(region: int) -> tuple[str, str]:
+    return f"contact{region}_inner", f"contact{region}_outer"
+
+
+def with_walls(mesh: Mesh, domain: Domain, model: Model, tolerance: float) -> Mesh:
+    """Parted at the contacts, and with a name on each wall, each side of a contact, the axis and the ends along z."""
+    mesh = mesh.parted(domain.contacts) if domain.contacts else mesh
+    points = model.in_body(mesh.points.T)
+    on: dict[str, Mask] = {wall: np.abs(depth) <= tolerance for wall, depth in domain.depths(points).items()}
+    if model.revolved:
+        on = {"axis": mesh.points[:, 0] <= tolerance} | on
+    if "z" in model.directions and domain.is_round:
+        on |= {"bottom": points[2] <= points[2].min() + tolerance, "top": points[2] >= points[2].max() - tolerance}
+    for region in domain.contacts:
+        there, outside = (
+            np.abs(domain.coordinates(points)[0] - domain.edges[region]) <= tolerance,
+            mesh.node_regions >= region,
+        )
+        on |= dict(zip(contact_sides(region), (there & ~outside, there & outside), strict=True))
+    corners = mesh.free_facets[:, : mesh.facet.corners]
+    found = {name: mesh.free_facets[nodes[corners].all(axis=1)] for name, nodes in on.items()}
+    return replace(mesh, boundaries={name: facets for name, facets in found.items() if len(facets)})

@@ -1,6 +1,6 @@
 """The four ways in which a solver may model a body.
 
-Points are arrays [xyz, …] in the body's own frame: its axis is z, and the angle starts at x.
+Points are arrays [xyz, …] in the body's own frame: a cylinder's axis is z, and the angle starts at x.
 """
 
 from dataclasses import dataclass
@@ -11,16 +11,18 @@ from meshes.cells import Array
 from verify.errors import InputError, suggestion
 from verify.result import ModelName
 
-DIRECTIONS = {"r": "along the radius", "phi": "with the angle", "z": "along the axis"}
+DIRECTIONS = {"r": "along the radius", "phi": "with the angle", "x": "along x", "y": "along y", "z": "along the axis"}
 
 
 @dataclass(frozen=True)
 class Model:
     name: ModelName
     directions: tuple[str, ...]
-    """Those of r, phi and z in which it extends."""
+    """Those of the body's own in which it extends."""
     axes: tuple[int, ...]
     """The body's axes along which the coordinates of its meshes run."""
+    turns: int = 0
+    """How many angles its meshes leave out. Their first coordinate is then a radius."""
 
     @property
     def dimension(self) -> int:
@@ -28,7 +30,10 @@ class Model:
 
     @property
     def revolved(self) -> bool:
-        return "phi" not in self.directions
+        return self.turns > 0
+
+    def holds(self, other: "Model") -> bool:
+        return {*other.directions} <= {*self.directions}
 
     def in_body(self, points: Array) -> Array:
         """From the coordinates [direction, …] of a mesh."""
@@ -41,20 +46,28 @@ class Model:
 
     def weight(self, points: Array) -> Array:
         """How much of the body a point of the mesh stands for."""
-        return np.asarray(points[0] if self.revolved else np.ones_like(points[0]))
+        return np.asarray(points[0] ** self.turns)
 
 
-LINE = Model("line", ("r",), (0,))
+LINE = Model("line", ("r",), (0,), 1)
 PLANE = Model("plane", ("r", "phi"), (0, 1))
-AXISYMMETRIC = Model("axisymmetric", ("r", "z"), (0, 2))
+AXISYMMETRIC = Model("axisymmetric", ("r", "z"), (0, 2), 1)
 SOLID = Model("solid", ("r", "phi", "z"), (0, 1, 2))
-MODELS: dict[str, Model] = {model.name: model for model in (LINE, PLANE, AXISYMMETRIC, SOLID)}
+OF_CYLINDER = (LINE, PLANE, AXISYMMETRIC, SOLID)
+OF_SPHERE = (
+    Model("line", ("r",), (0,), 2),
+    Model("axisymmetric", ("r", "theta"), (0, 2), 1),
+    Model("solid", ("r", "theta", "phi"), (0, 1, 2)),
+)
+OF_BOX = (Model("line", ("x",), (0,)), Model("plane", ("x", "y"), (0, 1)), Model("solid", ("x", "y", "z"), (0, 1, 2)))
+OF_SLAB = (*OF_BOX[:2], Model("axisymmetric", ("x", "y"), (1, 0), 1), OF_BOX[2])
+MODELS: dict[str, Model] = {model.name: model for model in OF_CYLINDER}
 
 
-def model_named(name: str) -> Model:
-    if name.lower() not in MODELS:
-        raise InputError(f"--model {name}: there is no such model; {suggestion(name, MODELS)}")
-    return MODELS[name.lower()]
+def model_name(given: str) -> ModelName:
+    if given.lower() not in MODELS:
+        raise InputError(f"--model {given}: there is no such model; {suggestion(given, MODELS)}")
+    return MODELS[given.lower()].name
 
 
 def cylindrical(points: Array) -> tuple[Array, Array, Array]:

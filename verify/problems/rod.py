@@ -15,7 +15,10 @@ from verify.problems.round import RoundProblem
 
 class RodProblem(RoundProblem[Rod]):
     keys = Rod
-    steady_only = True
+
+    @property
+    def steady_only(self) -> bool:
+        return True
 
     def conduction(self, model: Model) -> fem.Conduction:
         rod = self.constants
@@ -45,7 +48,7 @@ class RodProblem(RoundProblem[Rod]):
         power = max(j for _, j, _ in [(0, 0, 0.0), *self.constants.source_terms()])
         return [
             *super().length_scales(t),
-            Scale("the source", self.constants.radius, self.constants.radius / max(power / 2, 1)),
+            Scale("the source", self.constants.radius / max(power / 2, 1), self.domain.walls["outer"]),
         ]
 
     @property

@@ -11,6 +11,7 @@ from analytic import Estimate, Shell
 from meshes import Mesh
 from meshes.cells import Array
 from verify.problems.base import DerivedField, Exact
+from verify.problems.domain import Triple
 from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 from verify.problems.stress import STRESSES, computed_stresses, estimate_stress, exact_stress
@@ -42,12 +43,14 @@ class ShellProblem(RoundProblem[Shell]):
     def exact(self, field: str, points: Array, t: float) -> Exact:
         return exact_stress(self.constants, field, points, t) if field in STRESSES else super().exact(field, points, t)
 
-    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
         if field in ("inner_fluid_temperature", "outer_fluid_temperature"):
             fluid: Estimate = getattr(self.constants, field)(t)
             return fluid
         return (
-            estimate_stress(self.constants, field, r, t) if field in STRESSES else super().estimate(field, r, phi, z, t)
+            estimate_stress(self.constants, field, place[0], t)
+            if field in STRESSES
+            else super().estimate(field, place, t)
         )
 
     def layers(self, t: float) -> dict[str, float]:

@@ -10,8 +10,9 @@ from analytic import Estimate, Tube
 from fem.model import convection
 from meshes import Mesh
 from meshes.cells import Array
-from verify.problems import stress
+from verify.problems import harmonics, stress
 from verify.problems.base import TEMPERATURE, DerivedField, Exact
+from verify.problems.domain import Triple
 from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 
@@ -28,10 +29,10 @@ class TubeProblem(RoundProblem[Tube]):
             return stress.exact_stress(self.constants, field, points, t)
         return super().exact(field, points, t)
 
-    def estimate(self, field: str, r: Array, phi: Array, z: Array, t: Array) -> Estimate:
+    def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
         if field in stress.STRESSES:
-            return stress.estimate_stress(self.constants, field, r, t)
-        return super().estimate(field, r, phi, z, t)
+            return stress.estimate_stress(self.constants, field, place[0], t)
+        return super().estimate(field, place, t)
 
     def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
         return stress.computed_stresses(self.constants, model, mesh, temperatures)
@@ -43,15 +44,11 @@ class TubeProblem(RoundProblem[Tube]):
 
     def conduction(self, model: Model) -> fem.Conduction:
         tube = self.constants
-
-        def flux(points: Array) -> Array:
-            _, phi, _ = model.cylindrical(points)
-            return sum((q * np.cos(n * phi) + s * np.sin(n * phi) for n, q, s in tube.harmonics), 0 * phi)
-
+        flux = fem.Flux(harmonics.flux(tube.harmonics, model), tube.flux_history)
         return fem.Conduction(
             conductivity=tube.conductivity,
             heat_capacity=tube.density and tube.specific_heat and tube.density * tube.specific_heat,
-            boundaries={"inner": convection(tube.film_coefficient), "outer": fem.Flux(flux, tube.flux_history)},
+            boundaries={"inner": convection(tube.film_coefficient), "outer": flux},
             weight=model.weight,
         )
 
@@ -63,7 +60,11 @@ class TubeProblem(RoundProblem[Tube]):
         tube = self.constants
         # A corner of the history that differs from t by rounding alone has started no layer.
         age = min((t - corner for corner, _ in tube.flux_history if corner < t * (1 - 1e-9)), default=np.inf)
-        return {"outer": min(math.sqrt(tube.diffusivity * age), tube.outer_radius / max(self.waves, 1))}
+        return {
+            "outer": min(
+                math.sqrt(tube.diffusivity * age) if age < math.inf else age, tube.outer_radius / max(self.waves, 1)
+            )
+        }
 
     @property
     def film_wall(self) -> str | None:
@@ -73,29 +74,23 @@ class TubeProblem(RoundProblem[Tube]):
         return self.constants.film_coefficient * rise
 
     def is_mirror(self, angle: float) -> bool:
-        odd_parts = (
-            abs(s * math.cos(n * angle) - q * math.sin(n * angle)) / (n * math.hypot(q, s))
-            for n, q, s in self.constants.harmonics
-            if n
-        )
-        return max(odd_parts, default=0) < 2e-5
+        return harmonics.is_mirror(self.constants.harmonics, angle)
 
     def sector(self) -> tuple[float, float] | None:
-        uneven = [harmonic for harmonic in self.constants.harmonics if harmonic[0]]
-        n, q, s = uneven[0]
-        width = math.pi / math.gcd(*(harmonic[0] for harmonic in uneven))
-        for crest in (math.atan2(s, q) + math.pi * np.arange(n)) / n:
-            if all(abs(math.sin(m * crest - math.atan2(sin, cos))) < 1e-12 for m, cos, sin in uneven):
-                return crest, crest + width
-        return None
+        return harmonics.sector(self.constants.harmonics)
+
+    @property
+    def steady_only(self) -> bool:
+        return self.constants.steady_only
 
     def check_times(self, times: Sequence[float]) -> None:
         if self.constants.film_coefficient == 0 and np.isinf(times).any():
             raise ValueError("times holds inf, but with film_coefficient = 0 there is no steady state; remove inf")
+        self.constants.require_times(times)
 
     def groups(self) -> dict[str, float]:
         tube = self.constants
         return {"Bi": tube.biot, "radius_ratio": tube.outer_radius / tube.inner_radius}
 
-    def fourier(self, t: float) -> float:
-        return self.constants.diffusivity * t / self.constants.inner_radius**2
+    def fourier(self, t: float) -> float | None:
+        return None if self.steady_only else self.constants.diffusivity * t / self.constants.inner_radius**2

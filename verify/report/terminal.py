@@ -6,7 +6,8 @@ from rich.table import Table
 from rich.text import Text
 
 from verify.report import summary
-from verify.result import Result, is_offset
+from verify.report.sections.benchmark import place
+from verify.result import Result, is_offset, when
 
 _STYLES = {"pass": "bold green", "fail": "bold red", "inconclusive": "bold yellow"}
 
@@ -32,6 +33,10 @@ def show(result: Result) -> None:
         for *cells, verdict, reason in rows:
             if verdict != "pass" and reason != result.summary:
                 console.print(f"{', '.join(cells[:names])}: {reason}", soft_wrap=True)
+    for target in (target for target in result.targets if target.computed is not None):
+        printed = f", printed {target.printed}{' (which is off)' * target.printed_is_off}" if target.printed else ""
+        values = f"solver {target.computed:.8g}, exact {target.exact:.8g}{printed}"
+        console.print(f"{target.case}, {place(target)}, {when(target.time, 6)}: {values}.", soft_wrap=True)
     for finding in result.findings:
         console.print(f"{finding.case}: {finding.text}", soft_wrap=True)
     for text, subjects in summary.remarks(result).items():

@@ -13,11 +13,18 @@ from verify.report.sections.problem import problem_section
 from verify.result import FormulaResult, when
 from verify.text.files import printable
 
-_METHOD = (
+_RELATIVE = (
     "At each point of the sweep the error is the largest difference from the exact value over the places compared, "
     "divided by the largest exact value there at the same time, and then the worst over the times. Temperatures count "
     "from the case's datum. The divisor is never less than a tenth of the largest value in the body, so the error "
-    "stays meaningful where the exact value passes through zero. The statements hold on a grid finer than the sweep: "
+    "stays meaningful where the exact value passes through zero."
+)
+_SCALED = (
+    "At each point of the sweep the error is the largest difference from the exact value over the places and times "
+    "compared, divided by the size of {}."
+)
+_STATEMENTS = (
+    "The statements hold on a grid finer than the sweep: "
     "its nodes, the centres of its cells, and the midpoints along the border of each stated range."
 )
 
@@ -46,29 +53,34 @@ class Sweep:
     errors: Array
     pairs: list[tuple[float, float]]
     """Along a single axis: the exact and the approximate value where the error is worst."""
+    equations: tuple[str, ...]
+    scale: str | None
 
 
 def sections(sweep: Sweep, summary: FormulaResult, base: Case) -> tuple[Section, ...]:
     rows = [[name, f"from {x[0]:g} to {x[-1]:g}, {x.size} points, {scale}"] for name, (x, scale) in sweep.axes.items()]
     rows += [[name, printable("; ".join(texts))] for name, texts in sweep.fixed.items()]
     if summary.quantity != "first_root":
-        usual = {"r": "21 points through the body", "phi": "all round the body"}
+        usual = dict.fromkeys(base.problem.domain.bounds, "points through the body")
+        usual |= {"phi": "all round the body"} if base.problem.waves else {}
         rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
     description, quantity = printable(" ".join(sweep.description.split())), summary.quantity.replace("_", " ")
     described = Section(
         title="Formula",
         paragraphs=(*filter(None, [description]), f"It gives the {quantity} as:"),
-        listings=("\n".join(map(printable, sweep.written.splitlines())),),
+        equations=sweep.equations,
+        listings=() if sweep.equations else ("\n".join(map(printable, sweep.written.splitlines())),),
         tables=(table("Where it is compared; all else is as in the case below", ["Parameter", "Values"], rows),),
     )
     values: list[list[Cell]] = [
         ["Formula", summary.approximate],
         ["Exact", summary.exact],
-        ["Finite elements (Q4)", summary.finite_element],
+        ["Finite elements", summary.finite_element],
     ]
+    method = f"{_RELATIVE if sweep.scale is None else _SCALED.format(printable(sweep.scale))} {_STATEMENTS}"
     outcome = Section(
         title="Error",
-        paragraphs=(worst_in_words(summary), " ".join(claim.text for claim in summary.claims), _METHOD),
+        paragraphs=(worst_in_words(summary), " ".join(claim.text for claim in summary.claims), method),
         panels=(_panel(sweep, quantity, [claim.level for claim in summary.claims]),),
         tables=(table("At the worst point", ["Source", ("Value", ".8g")], values),),
     )

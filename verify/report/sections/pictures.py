@@ -20,7 +20,7 @@ def mesh_section(families: Sequence[Family]) -> Section:
         if family.sheet and family.lines is not None
     }
     rows = [(family.element, k, *level) for family in families for k, level in enumerate(family.levels)]
-    caption = "The coarsest level; of a solid, one end."
+    caption = "The coarsest level; of a solid, one end or the equator."
     return Section(
         title="Meshes",
         panels=(Panel(caption=caption, figures=tuple(drawings.values())),) if drawings else (),
@@ -49,7 +49,7 @@ def _maps(name: str, solver: str, view: FieldView) -> Panel:
             )
         order = np.argsort(view.sheet.x)
         curve = Curve(x=rounded(view.sheet.x[order], 9), y=rounded(values[order], digits))
-        return Plot(title=title, x_label="r", y_label="", curves=(curve,))
+        return Plot(title=title, x_label=view.sheet.labels[0], y_label="", curves=(curve,))
 
     caption = f"The {name} and its error: {solver}, {when(view.time)}, level {view.level}, {view.count:,} points."
     if not np.isfinite(view.values).all():
@@ -65,9 +65,10 @@ def _profiles(name: str, solver: str, rays: Sequence[Ray]) -> Panel:
         for colour, (t, (exact, computed)) in enumerate(ray.curves.items()):
             curves.append(Curve(label=when(t), x=rounded(exact[0], 9), y=rounded(exact[1], 9), colour=colour))
             curves.append(Curve(x=rounded(computed[0], 9), y=rounded(computed[1], 9), style="points", colour=colour))
-        title = f"φ = {round(np.degrees(ray.angle), 2) % 360:.4g}°"
-        plots.append(Plot(title=title, x_label="r", y_label=name, curves=tuple(curves)))
+        title = "" if ray.angle is None else f"φ = {round(np.degrees(ray.angle), 2) % 360:.4g}°"
+        plots.append(Plot(title=title, x_label=ray.direction, y_label=name, curves=tuple(curves)))
     widest = max(ray.width for ray in rays)
     where = f"within {np.degrees(widest):.2g}° of the ray" if widest > 1e-4 else "on the ray"
-    caption = f"Along a radius: exact (lines), and {solver} on the finest level at its points {where} (circles)."
+    along, where = ("Through the body", "") if rays[0].angle is None else ("Along a radius", f" {where}")
+    caption = f"{along}: exact (lines), and {solver} on the finest level at its points{where} (circles)."
     return Panel(caption=caption, figures=tuple(plots))

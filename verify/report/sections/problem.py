@@ -1,14 +1,17 @@
 """A case in words, equations and constants."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
+from pydantic import BaseModel
 
 from verify.cases.case import Case
 from verify.exhibits import Cell, Section, table
 from verify.result import when
 from verify.text.files import printable
 
+_MOST_SPELLED_OUT = 8
 # For each kind of problem, its statement and then its equations.
 _STATEMENTS = {
     "tube": (
@@ -47,12 +50,29 @@ _STATEMENTS = {
         r"\dfrac{E \alpha}{1 - \nu}\,(\bar{T} - T) = \sigma_0 + \mathrm{slope} \cdot T"
         r"\quad \mathrm{at}\ r = a\ \mathrm{and}\ r = b",
     ),
+    "wall": (
+        "Layers of a slab, in which r is x, or of a cylinder or a sphere. With constant properties and "
+        "no radiation, the exact solution is the inverse of its Laplace transform. Otherwise Kirchhoff's U = ∫ k dT is "
+        "used: in a steady state with one scalar root, and in a transient as the unknown of the linear problem.",
+        r"\rho c\,\dfrac{\partial T}{\partial t} = \nabla \cdot (k\, \nabla T) + g(t) \sum_j Q_j\, r^j,\qquad"
+        r"-k\,\dfrac{\partial T}{\partial r} = h_c\,(T^- - T^+) \quad \mathrm{at\ a\ contact}",
+        r"T = T_\mathrm{face} \quad \mathrm{or} \quad k\,\dfrac{\partial T}{\partial n} = q + h\,(T_\mathrm{fluid} - T)"
+        r" + \varepsilon\sigma\,(T_\mathrm{surroundings}^4 - T^4) \quad \mathrm{on\ each\ face}",
+    ),
+    "block": (
+        "A block starts at one temperature and meets one fluid on every face. The exact solution is the product of one "
+        "wall for each axis, each evaluated by inverting its Laplace transform.",
+        r"\rho c\,\dfrac{\partial T}{\partial t} = \nabla \cdot (\mathbf{k}\, \nabla T),\qquad"
+        r"k_n\,\dfrac{\partial T}{\partial n} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{on\ each\ face}",
+        r"\dfrac{T - T_\mathrm{fluid}}{T_\mathrm{initial} - T_\mathrm{fluid}} = \prod_i\, \theta_i(x_i, t)",
+    ),
     "manufactured": (
         "A manufactured solution: the temperature is chosen, and the source and the wall data are derived from it. "
-        "The weight w is 1 in the plane and r for a body of revolution.",
+        "The weight w is 1 in x, y and z, r where r is the distance from an axis, and r² in a sphere.",
         r"\rho c\,\dfrac{\partial T}{\partial t} = \dfrac{1}{w}\,\nabla \cdot (w\, k\, \nabla T) + Q",
-        r"T = T_\mathrm{wall},\quad k\,\dfrac{\partial T}{\partial n} = q \quad \mathrm{or} \quad"
-        r"k\,\dfrac{\partial T}{\partial n} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{on\ each\ wall}",
+        r"T = T_\mathrm{wall},\quad \mathrm{or}\quad k\,\dfrac{\partial T}{\partial n} = q,\quad "
+        r"h\,(T_\mathrm{fluid} - T) \quad \mathrm{or} \quad \varepsilon\sigma\,(T_\mathrm{surroundings}^4 - T^4)"
+        r"\quad \mathrm{on\ each\ wall}",
     ),
 }
 _STRESSES = (
@@ -65,9 +85,7 @@ _STRESSES = (
 def problem_section(case: Case) -> Section:
     problem = case.problem
     statement, *equations = _STATEMENTS[problem.kind]
-    keys = type(problem.constants).model_fields
-    given = problem.constants.model_dump(exclude_defaults=True)
-    rows: list[list[Cell]] = [[key, _written(value), keys[key].description] for key, value in given.items()]
+    rows = list(_rows(problem.constants))
     rows += [[name, f"{value:.6g}", "derived"] for name, value in problem.groups().items()]
     moments = [
         when(t) + (f" (Fo = {fourier:.4g})" if t < math.inf and (fourier := problem.fourier(t)) else "")
@@ -79,6 +97,18 @@ def problem_section(case: Case) -> Section:
         equations=(*equations, *[_STRESSES] * (len(problem.fields) > 1)),
         tables=(table("Constants, in the units of the case", ["Key", "Value", "Meaning"], rows),),
     )
+
+
+def _rows(constants: BaseModel, prefix: str = "") -> Iterator[list[Cell]]:
+    """A face, and each of a few layers, has a row for each of its own keys."""
+    for key, value in constants.model_dump(exclude_defaults=True).items():
+        given = getattr(constants, key)
+        if key == "layers" and len(given) <= _MOST_SPELLED_OUT:
+            yield from (row for k, layer in enumerate(given) for row in _rows(layer, f"{key}[{k}]."))
+        elif isinstance(given, BaseModel) and value and not prefix and not key.endswith("history"):
+            yield from _rows(given, f"{key}.")
+        else:
+            yield [prefix + key, _written(value), type(constants).model_fields[key].description]
 
 
 def _written(value: object) -> str:

@@ -8,8 +8,8 @@ from fem.shapes import shape_functions
 from meshes import CellType
 from meshes.cells import Array, Indices
 from meshes.formats.contents import Contents
-from verify.problems.models import cartesian, cylindrical
-from verify.sources.placement.frame import Frame
+from verify.problems.domain import Domain
+from verify.sources.placement.fit import Fit
 
 CORNER_MEAN = "the mean of each cell's corners"
 _AS_BOX = {
@@ -27,22 +27,24 @@ _RADII: dict[str, Callable[[Array, Array], Array]] = {
 CONVENTIONS = dict(zip((CORNER_MEAN, "each cell's centroid", *_RADII), (1.0, 1.1, 1.1, 10.0, 10.0), strict=True))
 
 
-def centres(pieces: Sequence[tuple[Contents, Indices]], frame: Frame, convention: str, tolerance: float) -> Array:
+def conventions(domain: Domain) -> list[str]:
+    return [name for name in CONVENTIONS if domain.is_round or name not in _RADII]
+
+
+def centres(pieces: Sequence[tuple[Contents, Indices]], fit: Fit, convention: str) -> Array:
     """[xyz, value] in the body's frame, for values in the numbered cells of some grids."""
     found = []
     for grid, numbers in pieces:
-        points, out, start = frame.in_body(grid.points.T), np.empty((3, numbers.size)), 0
+        points, out, start = fit.frame.in_body(grid.points.T), np.empty((3, numbers.size)), 0
         for group in grid.cells:
             if (mine := (numbers >= start) & (numbers < start + len(group.nodes))).any():
-                out[:, mine] = _centres(
-                    group.family, points[:, group.corners[numbers[mine] - start]], convention, tolerance
-                )
+                out[:, mine] = _centres(group.family, points[:, group.corners[numbers[mine] - start]], convention, fit)
             start += len(group.nodes)
         found.append(out)
     return np.hstack(found)
 
 
-def _centres(family: str, corners: Array, convention: str, tolerance: float) -> Array:
+def _centres(family: str, corners: Array, convention: str, fit: Fit) -> Array:
     mean = np.asarray(corners.mean(axis=2))
     if convention == CORNER_MEAN:
         return mean
@@ -50,10 +52,10 @@ def _centres(family: str, corners: Array, convention: str, tolerance: float) -> 
         family = "quad" if family == "polygon" and corners.shape[2] == 4 else family
         return _centroids(corners[..., _AS_BOX[family]]) if family in _AS_BOX else mean
     # Polygons and polyhedra are straight by name. Other cells are polar if their corners lie on two circles.
-    r = cylindrical(corners)[0]
+    r, tolerance = fit.domain.coordinates(corners)[0], fit.tolerance
     low, high = r.min(axis=1), r.max(axis=1)
     polar = (np.minimum(r - low[:, None], high[:, None] - r).max(axis=1) <= tolerance) & (not family.startswith("poly"))
-    return np.where(polar, cartesian(_RADII[convention](low, high), *cylindrical(mean)[1:]), mean)
+    return np.where(polar, fit.domain.points(_RADII[convention](low, high), *fit.domain.coordinates(mean)[1:]), mean)
 
 
 def _centroids(corners: Array) -> Array:

@@ -16,11 +16,12 @@ from verify.judge.norms import Field, rms
 from verify.judge.rule import order_between
 from verify.judge.spacing import Cloud, Spacing, spacings_by_points
 from verify.judge.transfer import transfer
-from verify.problems.base import Problem
+from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.models import cartesian, cylindrical
 from verify.problems.stress import polar_component
 from verify.result import Placement
-from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres
+from verify.sources.files import contacts
+from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres, conventions
 from verify.sources.files.precision import rounding
 from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
@@ -103,11 +104,15 @@ def external_fields(
     _refuse_polygons(by_size[:2], placed)
     spacings = dict(zip(levels, _spacings(problem, levels, placed), strict=True))
 
+    def exact(points: Array) -> Array:
+        return problem.exact(name, points, t).value
+
     def field(level: _Level, convention: str) -> Field:
         found = _field(problem, name, t, level, placed[level], given, by_size[: by_size.index(level)], convention)
+        found = contacts.with_sides(found, problem.domain, placed[level].fit.tolerance, exact)
         return replace(found, spacing=spacings[level], h=geometric_mean(spacings[level].values()))
 
-    convention, notes = CORNER_MEAN, []
+    convention, notes = CORNER_MEAN, [contacts.NOTE] * bool(problem.domain.contacts and not by_size[0].samples.cells)
     if any(level.samples.cells for level in levels):
         convention = _convention(problem, name, t, lambda way: [field(level, way) for level in by_size[:2]])
         why = "" if convention == CORNER_MEAN else ", which fits their errors best"
@@ -127,15 +132,15 @@ def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[st
     fields = finest(CORNER_MEAN)
     if len(fields) < 2:
         return CORNER_MEAN
-    link, changes, orders = transfer(fields[1], fields[0]), {}, {}
-    for way in CONVENTIONS:
+    link, changes, orders = transfer(problem.domain, fields[1], fields[0]), {}, {}
+    for way in conventions(problem.domain):
         pairs = zip(fields if way == CORNER_MEAN else finest(way), (link.fine, link.coarse), strict=True)
         fine, coarse = (one.values[k] - problem.exact(name, one.points[:, k], t).value for one, k in pairs)
         changes[way] = CONVENTIONS[way] * rms((fine := link.matrix @ fine) - coarse)
         orders[way] = order_between([fields[1].h, fields[0].h], [rms(coarse), rms(fine)], 1) or 0.0
     best = min(changes, key=changes.__getitem__)
     # No place changes the order of a correct solver, but a wrong one can cancel the error of a faulty solver.
-    rival = min((way for way in CONVENTIONS if changes[way] <= _PLAUSIBLE * changes[best]), key=orders.__getitem__)
+    rival = min((way for way in changes if changes[way] <= _PLAUSIBLE * changes[best]), key=orders.__getitem__)
     return rival if orders[rival] < orders[best] - _FLATTERED else best
 
 
@@ -175,7 +180,11 @@ def _place(problem: Problem[Any], name: str, t: float, level: _Level, given: Giv
             else np.array([exact, given.value_scale * _scalar(name, values, frame, points)])
         )
 
-    return place(problem, level.shape, given, outcome, hint)
+    def misfit(frame: Frame) -> float:
+        values = given.value_scale * level.samples.values[level.some, 0] - problem.datum(name)
+        return rms(values - outcome(frame))
+
+    return place(problem, replace(level.shape, misfit=misfit if name == TEMPERATURE else None), given, outcome, hint)
 
 
 def _scalar(name: str, values: Array, frame: Frame, points: Array) -> Array:
@@ -204,11 +213,11 @@ def _field(
     values = given.value_scale * _scalar(name, level.samples.values, frame, points)
     kept = _distinct(points, values)
     if level.samples.cells and convention != CORNER_MEAN:
-        points = centres(level.samples.cells, frame, convention, placed.fit.tolerance)
+        points = centres(level.samples.cells, placed.fit, convention)
     with blaming(level.source):
         exact = problem.exact(name, points[:, some], t)
     slopes = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
-    if level.shape.own and exact.gradient is not None:
+    if level.shape.own and problem.domain.is_round and exact.gradient is not None:
         radial = np.sum(exact.gradient * cartesian(1.0, cylindrical(points[:, some])[1]), axis=0)
         slopes = np.array(
             [radial, np.sqrt(np.maximum(np.sum(exact.gradient[:2] ** 2, axis=0) - radial**2, 0)), exact.gradient[2]]

@@ -36,7 +36,12 @@ def rounding(numbers: Array, alike: Sequence[Array] = ()) -> Array:
 def _telling(numbers: Array) -> Array:
     """A few values, or an even lattice, look short by themselves and show nothing about the format."""
     distinct = np.unique(numbers)
-    if distinct.size < 4 or np.ptp(np.diff(distinct)) <= 1e-12 * np.ptp(distinct):
+    if distinct.size < 4:
+        return distinct[:0]
+    # A lattice may change its spacing from layer to layer. Rounding changes it by little.
+    changes = np.abs(np.diff(distinct, 2))
+    even, abrupt = changes <= 1e-12 * np.ptp(distinct), changes >= 0.05 * np.diff(distinct)[1:]
+    if (even | abrupt).all() and even.mean() > 0.6:
         return distinct[:0]
     return distinct[:: max(distinct.size // _SAMPLE, 1)]
 

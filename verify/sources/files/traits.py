@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from meshes.cells import Array, Indices
 from meshes.formats.contents import Samples
 from verify.judge.norms import Traits
+from verify.problems.domain import ANGLES
 from verify.sources.placement.chords import chords
 from verify.sources.placement.fit import Fit
 
@@ -13,14 +14,17 @@ _MOST_CELLS = 20_000
 
 
 def traits(samples: Samples, fit: Fit, corners: Array | None, cells: list[Indices]) -> Traits:
-    on_wall = np.abs(fit.domain.depths(fit.frame.in_body(samples.points.T))["outer"]).min() <= fit.domain.slack
+    on_wall = (
+        np.abs(fit.domain.coordinates(fit.frame.in_body(samples.points.T))[0] - fit.domain.outer).min()
+        <= fit.domain.slack
+    )
     nodal = samples.nodal if samples.nodal is not None or samples.angle_unit else bool(on_wall)
     curved = any(group.nodes.shape[1] > group.corners.shape[1] for grid in samples.grids for group in grid.body)
     straight = (
         True
         if chords(fit.domain, fit.points, fit.tolerance)[0]
         else False
-        if curved or "phi" not in fit.directions
+        if curved or not ANGLES.keys() & fit.directions
         else None
     )
     return Traits(nodal, straight, corners is not None and any(_hang(corners.T, some) for some in cells), bool(cells))

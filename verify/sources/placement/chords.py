@@ -10,7 +10,7 @@ from verify.problems.models import cylindrical
 def chords(domain: Domain, points: Array, tolerance: float) -> tuple[int, int]:
     """How many chords of a wall have nodes on them, and at how many angles those nodes are."""
     r, phi, _ = cylindrical(points)
-    for radius in filter(None, (domain.outer, domain.inner)):
+    for radius in filter(None, (domain.outer, domain.inner) if domain.shape == "cylinder" else ()):
         corners = _distinct(phi[np.abs(r - radius) <= tolerance], tolerance / radius)
         if corners.size < 2:
             continue

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from meshes.cells import Array
-from verify.problems.domain import Domain, angular_span, directions_spanned
-from verify.problems.models import AXISYMMETRIC, MODELS, SOLID, Model, cylindrical
+from verify.problems.domain import ANGLES, Domain, angular_span
+from verify.problems.models import Model, cylindrical
 from verify.sources.placement.frame import Frame
 
 _THIN_WEDGE = math.radians(12)
@@ -28,22 +28,28 @@ class Fit:
 
     @cached_property
     def directions(self) -> tuple[str, ...]:
-        return directions_spanned(self.points, max(self.tolerance, self.domain.slack))
+        return self.domain.spanned(self.points, max(self.tolerance, self.domain.slack))
 
     @cached_property
     def width(self) -> float:
+        """Of the sector round the axis."""
         return angular_span(self.points)[1] if "phi" in self.directions else 0.0
 
     def natural_model(self, varies: set[str]) -> Model:
-        model = next(model for model in MODELS.values() if model.directions == self.directions)
-        return AXISYMMETRIC if model is SOLID and self.width < _THIN_WEDGE and "phi" not in varies else model
+        is_wedge = len(self.directions) == 3 and "phi" in {*self.directions} - varies and self.width < _THIN_WEDGE
+        return self.domain.model_for([name for name in self.directions if name != "phi" or not is_wedge])
 
     def can_be(self, model: Model) -> bool:
         """A model may be one cell thick in a direction that it lacks, and cell centres lose such a direction."""
-        layers = np.count_nonzero(np.diff(np.sort(self.points[2])) > self.tolerance) + 1
-        thick = {"phi"} if self.width >= _THIN_WEDGE else set()
-        thick |= {"z"} if layers > 3 else set()
-        return thick <= {*model.directions} and (not self.nodal or {*model.directions} <= {*self.directions})
+        domain, places = self.domain, self.domain.places(self.points)
+
+        def is_thick(name: str) -> bool:
+            if name in ANGLES:
+                return bool((self.width if name == "phi" else np.ptp(places[name])) >= _THIN_WEDGE)
+            return name == domain.across or int(np.sum(np.diff(np.sort(places[name])) > self.tolerance)) > 2
+
+        thick, whole = domain.model_for([*filter(is_thick, self.directions)]), domain.model_for(self.directions)
+        return model.holds(thick) and (not self.nodal or whole.holds(model))
 
     @cached_property
     def misses(self) -> dict[str, float]:
@@ -52,19 +58,20 @@ class Fit:
         slack = max(domain.slack, self.tolerance / 2)
         for wall, depth in domain.depths(self.points).items():
             # The middle of a straight side lies in the hole of a ring, and a wedge may be flat across its walls.
-            bulge = min(0.08 * domain.outer, domain.thickness) if wall == "inner" and depth.min() < -slack else 0.0
+            curved = domain.is_round and bool(ANGLES.keys() & self.directions)
+            bulge = min(0.08 * domain.outer, domain.thickness) if wall == "inner" and curved else 0.0
             nearest = float(depth.min())
             if abs(nearest) <= slack:
                 continue
-            if nearest < -max(bulge, 0.006 * domain.outer) - slack:
+            if nearest < -max(bulge, 0.006 * abs(domain.outer)) - slack:
                 found[wall] = nearest
                 continue
             flat = domain.outer * (1 / math.cos(self.width / 2) - 1) if self.width < _THIN_WEDGE else 0.0
             short = slack + flat if self.nodal else max(self._cell_size, slack)
-            if nearest < -slack - flat - bulge * bool(self.width) or np.abs(depth).min() > short:
+            if nearest < -slack - flat - bulge or np.abs(depth).min() > short:
                 found[wall] = nearest
-        nearest = float(np.hypot(*self.points[:2]).min())
-        if not domain.inner and nearest > min(0.45 * domain.outer, 2 * self._cell_size):
+        nearest = float(domain.coordinates(self.points)[0].min())
+        if domain.is_solid and nearest > min(0.45 * domain.outer, 2 * self._cell_size):
             found["inner"] = nearest
         return found
 
@@ -72,21 +79,27 @@ class Fit:
     def reaches_walls(self) -> bool:
         """Whether it needs no allowance for cell centres."""
         slack = max(self.domain.slack, self.tolerance / 2)
-        on_axis = self.domain.inner or np.hypot(*self.points[:2]).min() <= slack
+        on_axis = not self.domain.is_solid or self.domain.coordinates(self.points)[0].min() <= slack
         return bool(on_axis) and all(abs(depth.min()) <= slack for depth in self.domain.depths(self.points).values())
 
     @cached_property
     def _cell_size(self) -> float:
         """A generous one, since cell centres stop short of a wall and cells may be graded."""
-        (r, _, z), domain = cylindrical(self.points), self.domain
-        extents = {"r": domain.outer - domain.inner, "phi": self.width * r.mean(), "z": np.ptp(z)}
-        mean = (math.prod(extents[name] for name in self.directions) / r.size) ** (1 / len(self.directions))
-        gaps = [np.diff(np.sort(x)).max(initial=0) for x in ([r, z] if domain.height else [r])]
+        domain, places = self.domain, self.domain.places(self.points)
+        radius = places[domain.across].mean()
+        extents = {name: np.ptp(x) * (radius if name in ANGLES else 1) for name, x in places.items()}
+        extents |= {domain.across: domain.outer - domain.inner, "phi": self.width * radius}
+        mean = (math.prod(extents[name] for name in self.directions) / self.points.shape[1]) ** (
+            1 / len(self.directions)
+        )
+        gaps = [np.diff(np.sort(places[name])).max(initial=0) for name in domain.bounds]
         return float(min(_DEEPEST_CENTRE * domain.thickness, max(*gaps, 3 * mean * (len(self.directions) > 1))))
 
     @cached_property
     def raggedness(self) -> float:
         """How much nearer to a wall the points come in some places than in others. About the right axis, not at all."""
+        if self.domain.shape != "cylinder":
+            return 0.0
         (r, phi, z), slices = cylindrical(self.points), []
         if self.width == 2 * np.pi:
             slices += [np.cos(phi - quarter * np.pi / 2) > 0.7 for quarter in range(4)]
@@ -103,7 +116,10 @@ class Fit:
     def differences(self) -> str:
         words = []
         for wall, short in self.misses.items():
-            direction, wanted = self.domain.walls.get(wall, ("r", 0.0))
-            found = wanted + short if wall in ("inner", "bottom") else wanted - short
-            words.append(f"the {wall}{' radius' * (direction == 'r')} is at {found:.6g}, not {wanted:g}")
+            direction, wanted, inwards = self.domain.walls.get(wall, ("r", 0.0, 1))
+            found, noun = (
+                wanted + inwards * short,
+                " radius" if direction == "r" else " face" * (not self.domain.is_round),
+            )
+            words.append(f"the {wall}{noun} is at {found:.6g}, not {wanted:g}")
         return " and ".join(words)

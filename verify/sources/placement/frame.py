@@ -8,8 +8,9 @@ import numpy as np
 
 from meshes.cells import Array
 from verify.errors import InputError
-from verify.problems.models import Model, model_named
-from verify.result import AxisName
+from verify.problems.domain import Domain
+from verify.problems.models import model_name
+from verify.result import AxisName, ModelName
 from verify.text.keys import positive
 
 AXES: tuple[AxisName, ...] = ("z", "y", "x")  # the likeliest first
@@ -25,6 +26,8 @@ class Frame:
     axis: AxisName = "z"
     origin: Origin = ZERO
     scale: float = 1.0
+    across: bool = False
+    """Whether the axis is the body's x, as a slab's is, and not its z."""
 
     def __str__(self) -> str:
         return f"the axis {self.axis} through ({', '.join(f'{x:.10g}' for x in self.origin)})"
@@ -32,7 +35,7 @@ class Frame:
     @property
     def order(self) -> list[int]:
         """The file's axes that are the body's x, y and z. The angle starts at the next axis in cyclic order."""
-        return [("xyz".index(self.axis) + k) % 3 for k in (1, 2, 3)]
+        return [("xyz".index(self.axis) + k - self.across) % 3 for k in (1, 2, 3)]
 
     def in_body(self, points: Array) -> Array:
         return np.asarray(self.scale * (points - np.reshape(self.origin, (3, 1)))[self.order])
@@ -47,7 +50,7 @@ class Frame:
 class Given:
     """What the user has said of the placement. The rest is inferred."""
 
-    model: Model | None = None
+    model: ModelName | None = None
     axis: AxisName | None = None
     origin: Origin | None = None
     length_scale: float = 1.0
@@ -68,11 +71,18 @@ class Given:
         known = next((name for name in AXES if name == str(axis).lower()), None)
         if axis is not None and known is None:
             raise InputError(f"--axis must be x, y or z, not {axis}")
-        return cls(model_named(model) if model else None, known, _origin(origin), length_scale, value_scale)
+        return cls(model_name(model) if model else None, known, _origin(origin), length_scale, value_scale)
 
     @property
     def inferred(self) -> tuple[str, ...]:
         return tuple(name for name in ("model", "axis", "origin") if getattr(self, name) is None)
+
+
+def frames(domain: Domain, given: Given) -> list[Frame]:
+    """One for each axis that may be meant, beginning with the case's own."""
+    across = domain.shape == "slab"
+    axes = [given.axis] if given.axis else AXES[:: -1 if across else 1]
+    return [Frame(axis, given.origin or ZERO, given.length_scale, across) for axis in axes]
 
 
 def _origin(given: Sequence[float] | str | None) -> Origin | None:

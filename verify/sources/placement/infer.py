@@ -9,15 +9,17 @@ import numpy as np
 
 from meshes.cells import Array
 from verify.problems.base import Problem
-from verify.problems.models import AXISYMMETRIC, DIRECTIONS, LINE, MODELS, PLANE, Model
+from verify.problems.domain import Domain
+from verify.problems.models import DIRECTIONS, Model
 from verify.result import Placement
 from verify.sources.placement.fit import Fit
-from verify.sources.placement.frame import AXES, ZERO, Frame, Given
+from verify.sources.placement.frame import ZERO, Frame, Given, frames
 from verify.sources.placement.origins import origins
 
 _UNITS = (1000, 100, 1 / 0.0254, 1e6, 1e-3, 0.01, 0.0254)
 _CLEARLY_SMOOTHER = 10  # the factor in raggedness beyond which a placement is no rival
-_SHAPES = {LINE: "on one line", PLANE: "in one cross-section", AXISYMMETRIC: "in one plane through the axis"}
+_SHAPES = {"line": "on one line", "plane": "in one cross-section", "axisymmetric": "in one plane through the axis"}
+_CLEARLY_BETTER = 5  # the factor by which the values must prefer another placement, to cast doubt on the case's own
 
 Outcome = Callable[[Frame], Array]
 """Some values that depend on the placement as the verdict does."""
@@ -32,7 +34,9 @@ class Shape:
     blur: float = 0.0
     """How far rounding may have moved one, in the file's unit."""
     own: bool = False
-    """Whether the file gave r, φ and z themselves, which leaves nothing to place."""
+    """Whether the file gave r, φ and z themselves, which leaves nothing to place in a round body."""
+    misfit: Callable[[Frame], float] | None = None
+    """How far its values are from the exact ones."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ def statement(placement: Placement) -> str:
 
 def place(problem: Problem[Any], shape: Shape, given: Given, outcome: Outcome, hint: Frame | None = None) -> Placed:
     """Raises ValueError if no placement fits, or if two do that matter. A `hint` that fits is taken."""
+    shape = replace(shape, own=shape.own and problem.domain.is_round)
     fits = [
         fit
         for fit in ([_fit(problem, shape, hint)] if hint and not shape.own else [])
@@ -72,15 +77,31 @@ def place(problem: Problem[Any], shape: Shape, given: Given, outcome: Outcome, h
     if not usable:
         raise ValueError(f"with {bodies[0].frame}, {_objection(problem, bodies[0], given)}")
     usable = [fit for fit in usable if fit.reaches_walls or fit.frame == hint] or usable
-    # A case that is stated in r and z has them as x and y, like the meshes that it exports.
-    stated = Frame("y", ZERO, given.length_scale) if problem.domain.height and not shape.points[2].any() else None
+    domain, stated = problem.domain, _stated(problem.domain, shape, given)
     chosen = next((fit for fit in usable if fit.frame in (hint, stated)), None)
     if chosen is None:
-        chosen = min(usable, key=lambda fit: max(fit.raggedness, fit.tolerance))
-        require_agreement(
-            [chosen.frame, *(fit.frame for fit in usable)], outcome, 3 * chosen.tolerance / problem.domain.thickness
-        )
-    return Placed(chosen, given.model or chosen.natural_model(problem.varies), given.inferred)
+        chosen = min(usable, key=lambda fit: (max(fit.raggedness, fit.tolerance), not _names_a_model(fit)))
+        rivals = [fit.frame for fit in usable]
+    else:
+        # The values never choose a placement, but they may show that the case's own is not the one that was meant.
+        others, misfit = [fit.frame for fit in usable if fit is not chosen and not hint], shape.misfit
+        rivals = [frame for frame in others if misfit and _CLEARLY_BETTER * misfit(frame) < misfit(chosen.frame)]
+    require_agreement([chosen.frame, *rivals], outcome, 3 * chosen.tolerance / domain.thickness)
+    return Placed(
+        chosen, problem.model(given.model) if given.model else chosen.natural_model(problem.varies), given.inferred
+    )
+
+
+def _stated(domain: Domain, shape: Shape, given: Given) -> Frame | None:
+    """A case in x, y and z states its frame. One in r and z has them as x and y, like the meshes that it exports."""
+    if not domain.is_round:
+        return frames(domain, given)[0]
+    return Frame("y", ZERO, given.length_scale) if domain.height and not shape.points[2].any() else None
+
+
+def _names_a_model(fit: Fit) -> bool:
+    """The section of a sphere is a meridian, and not its equator."""
+    return fit.domain.model_for(fit.directions).directions == fit.directions
 
 
 def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> None:
@@ -105,13 +126,15 @@ def _is_exact(problem: Problem[Any], fit: Fit, given: Given) -> bool:
 
 
 def _candidates(problem: Problem[Any], shape: Shape, given: Given) -> list[Fit]:
-    axes = AXES[:1] if shape.own else [given.axis] if given.axis else AXES
-    frames = [Frame(axis, ZERO if shape.own else given.origin or ZERO, given.length_scale) for axis in axes]
-    fits = [_fit(problem, shape, frame) for frame in frames]
+    tried = [Frame(scale=given.length_scale)] if shape.own else frames(problem.domain, given)
+    if given.axis and tried[0].across and not np.ptp(shape.points["xyz".index(given.axis)]):
+        # The points of a slab's cross-section have no extent along the axis, so there it is the normal, as for a tube.
+        tried = frames(problem.domain, replace(given, axis=None))
+    fits = [_fit(problem, shape, frame) for frame in tried]
     if given.origin or any(_is_exact(problem, fit, given) for fit in fits):
         return fits
     tolerance = fits[0].tolerance / given.length_scale
-    moved = (other for frame in frames for other in origins(problem.domain, shape.points, frame, tolerance))
+    moved = (other for frame in tried for other in origins(problem.domain, shape.points, frame, tolerance))
     return fits + [_fit(problem, shape, frame) for frame in moved if not (shape.own and any(frame.origin[:2]))]
 
 
@@ -119,13 +142,13 @@ def _objection(problem: Problem[Any], fit: Fit, given: Given) -> str:
     """Why points that fill the body cannot verify this problem all the same."""
     natural = fit.natural_model(problem.varies)
     for direction in sorted(problem.varies - {*fit.directions}):
-        shape = _SHAPES[next(model for model in MODELS.values() if model.directions == fit.directions)]
+        shape = _SHAPES[problem.domain.model_for(fit.directions).name]
         return f"its points lie {shape}, but the solution varies {DIRECTIONS[direction]}; export the whole field"
     extents = np.linalg.svd(fit.points - fit.points.mean(axis=1, keepdims=True), compute_uv=False)
     if len(problem.varies) > 1 and extents[1] <= fit.tolerance * np.sqrt(fit.points.shape[1]):
         return "its points lie on one line, but the solution varies across it too; export the whole field"
-    if given.model and given.model is not natural and not fit.can_be(given.model):
-        return f"its points are a {natural.name} model, and not {given.model.name}; correct or drop --model"
+    if given.model and given.model != natural.name and not fit.can_be(problem.model(given.model)):
+        return f"its points are a {natural.name} model, and not {given.model}; correct or drop --model"
     return ""
 
 

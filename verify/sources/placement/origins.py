@@ -15,6 +15,30 @@ _FEWEST_ON_CIRCLE = 5  # the four corners of any symmetric trapezium lie on one
 
 def origins(domain: Domain, points: Array, frame: Frame, tolerance: float) -> Iterator[Frame]:
     """Other than zero. `tolerance` is how well the points are known, in their own unit."""
+    if domain.shape == "cylinder":
+        places = _of_cylinder(domain, points, frame, tolerance)
+    else:
+        places = [*_by_extent(domain, points[frame.order], frame.scale, tolerance)]
+    for place in filter(any, dict.fromkeys(places)):
+        x, y, z = np.array(place)[np.argsort(frame.order)].tolist()
+        yield replace(frame, origin=(x, y, z))
+
+
+def _by_extent(domain: Domain, points: Array, scale: float, tolerance: float) -> Iterator[tuple[float, ...]]:
+    """A box begins where its points do. A sphere, or a part of one, reaches its radius along each axis that it has."""
+    low, high, near = points.min(axis=1), points.max(axis=1), max(tolerance, domain.slack / scale)
+    if domain.is_round:
+        found = [
+            np.where(high - low <= near, low, end) for end in (high - domain.outer / scale, low + domain.outer / scale)
+        ]
+    else:
+        bounds = np.array([domain.bounds.get(name, (np.nan, np.nan)) for name in "xyz"]).T / scale
+        found = [np.where(np.abs(high - low - (bounds[1] - bounds[0])) <= near, low - bounds[0], 0)]
+    digits = -int(np.floor(np.log10(tolerance))) - 1
+    return (tuple(np.round(place, digits) + 0.0) for place in found)
+
+
+def _of_cylinder(domain: Domain, points: Array, frame: Frame, tolerance: float) -> list[tuple[float, ...]]:
     across, along, centres = points[frame.order[:2]], points[frame.order[2]], [np.zeros(2)]
     if (flat := np.ptp(across, axis=1) <= tolerance).any():
         centres.append(np.where(flat, across[:, 0], 0.0))  # a section that was moved out of its plane
@@ -23,10 +47,7 @@ def origins(domain: Domain, points: Array, frame: Frame, tolerance: float) -> It
     starts = [0.0]
     if domain.height and abs(frame.scale * np.ptp(along) - domain.height) <= max(frame.scale * tolerance, domain.slack):
         starts.append(float(along.min()))
-    for place in dict.fromkeys((*centre.tolist(), start) for centre in centres for start in starts):
-        if any(place):
-            x, y, z = np.array(place)[np.argsort(frame.order)].tolist()
-            yield replace(frame, origin=(x, y, z))
+    return [(*centre.tolist(), start) for centre in centres for start in starts]
 
 
 def _centre(points: Array, tolerance: float) -> Array | None:

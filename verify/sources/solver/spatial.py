@@ -17,8 +17,8 @@ from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
 from verify.judge.spacing import Spacing, box_share
 from verify.problems.base import TEMPERATURE
-from verify.problems.models import AXISYMMETRIC
 from verify.result import Placement, Study, when
+from verify.sources.placement.frame import Given, frames
 from verify.sources.placement.infer import statement
 from verify.sources.solver.memory import most_unknowns, require_room
 from verify.sources.solver.user_meshes import UserMesh
@@ -57,7 +57,7 @@ class Run:
         problem, model, h = self.case.problem, self.case.model, cell_size(mesh)
         solutions = fem.solve(problem.conduction(model), mesh, self.case.times)
         noise = [solution.round_off * rms(solution.temperature) for solution in solutions]
-        points = model.in_body(mesh.points.T)
+        points = self.case.nodes(mesh)
         fields = [
             Field(points, s.temperature, h, n, mesh, source=source, model=model, spacing=spacing)
             for s, n in zip(solutions, noise, strict=True)
@@ -109,8 +109,9 @@ def on_meshes(case: Case, family: Sequence[UserMesh]) -> Run:
 
 
 def own_placement(case: Case) -> Placement:
-    """Our meshes in r and z have them as x and y."""
-    return Placement(model=case.model.name, axis="y" if case.model is AXISYMMETRIC else "z")
+    """Our axisymmetric meshes have the radius and the axis as x and y."""
+    usual = frames(case.problem.domain, Given())[0].axis
+    return Placement(model=case.model.name, axis="y" if case.model.name == "axisymmetric" else usual)
 
 
 def mesh_label(case: Case, element: str) -> str:

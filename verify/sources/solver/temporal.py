@@ -50,7 +50,7 @@ def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Pl
 
 
 def _field(case: Case, mesh: Mesh, values: Array, h: float, noise: float, step: float) -> Field:
-    return Field(case.model.in_body(mesh.points.T), values, h, noise, mesh, model=case.model, time_step=step)
+    return Field(case.nodes(mesh), values, h, noise, mesh, model=case.model, time_step=step)
 
 
 def _wants_another_level(series: RefinementSeries, levels: int | None) -> bool:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from meshes import Mesh
-from meshes.cells import Array, Indices
+from meshes.cells import Array, Mask
 from meshes.read import read_in_space
 from verify.errors import InputError, blaming
 from verify.judge.spacing import Cloud, Spacing
 from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.domain import Domain, angular_span
-from verify.problems.models import MODELS, Model, cylindrical
+from verify.problems.meshing import with_walls
+from verify.problems.models import Model
 from verify.result import Placement
 from verify.sources.files.precision import rounding
 from verify.sources.files.result_file import as_bad_input
@@ -34,10 +35,7 @@ class UserMesh:
     """In the coordinates of its model."""
     placement: Placement
     spacing: Spacing
-
-    @property
-    def model(self) -> Model:
-        return MODELS[self.placement.model]
+    model: Model
 
 
 def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: Given, t: float) -> list[UserMesh]:
@@ -66,44 +64,49 @@ def _load(path: PathLike, problem: Problem[Any], given: Given, t: float) -> User
 
     with blaming(str(path)):
         placed = place(problem, Shape(points, True, float(rounding(points.ravel()).max())), given, outcome)
-        fit, model = placed.fit, next(m for m in MODELS.values() if m.directions == placed.fit.directions)
-        if model.dimension != read.dimension or given.model not in (None, model):
-            raise ValueError(
-                f"its cells of dimension {read.dimension} are no {(given.model or model).name} model about {fit.frame}"
-            )
-        (r, _, z), in_body = cylindrical(fit.points), fit.points
-        if model.revolved:
-            if np.any(in_body[:2].T @ in_body[:2, r.argmax()] < -fit.tolerance * r.max()):
-                raise ValueError("it crosses the axis; mesh one side only")
-            in_body = np.array([r, 0 * r, z])
-        mesh = _with_walls(replace(read, points=in_body[list(model.axes)].T), model, problem, fit)
+        fit, domain = placed.fit, problem.domain
+        model = placed.model if given.model else domain.model_for(fit.directions)
+        if model.dimension != read.dimension or len(fit.directions) != read.dimension:
+            raise ValueError(f"its cells of dimension {read.dimension} are no {model.name} model about {fit.frame}")
+        mesh = _with_regions(replace(read, points=_flattened(fit, model).T), domain.coordinates(fit.points)[0], domain)
         corners = [block.nodes[:, : block.cell.corners] for block in mesh.blocks]
         spacing = Cloud(problem.domain, fit.points, fit.tolerance).by_cells(corners, mesh.dimension)
         placement = placed.record.model_copy(update={"model": model.name})
-        return UserMesh(printable(str(path)), _with_regions(mesh, r, problem.domain), placement, spacing)
+        return UserMesh(printable(str(path)), _with_walls(mesh, model, problem, fit), placement, spacing, model)
 
 
-def _with_walls(mesh: Mesh, model: Model, problem: Problem[Any], fit: Fit) -> Mesh:
-    slack, points = problem.domain.slack, model.in_body(mesh.points.T)
-    on_wall = {wall: np.abs(depth) <= slack for wall, depth in problem.domain.depths(points).items()}
+def _flattened(fit: Fit, model: Model) -> Array:
+    """The points in the coordinates of the model's meshes."""
+    points, domain = fit.points, fit.domain
+    if model.dimension == 1:
+        if domain.is_round and np.any(points.T @ points[:, domain.coordinates(points)[0].argmax()] < 0):
+            raise ValueError("it crosses the axis; mesh one side only")
+        return domain.coordinates(points)[0][None]
+    if not domain.is_round:
+        return np.asarray(points[[0, 2, 1] if "y" not in fit.directions else [0, 1, 2]][list(model.axes)])
+    if model.revolved:
+        r = np.hypot(points[0], points[1])
+        if np.any(points[:2].T @ points[:2, r.argmax()] < -fit.tolerance * r.max()):
+            raise ValueError("it crosses the axis; mesh one side only")
+        return np.array([r, points[2]])
+    return np.asarray(points[list(model.axes)])
 
-    def within(facets: Indices, nodes: np.ndarray) -> np.ndarray:
-        return np.asarray(nodes[facets[:, : mesh.facet.corners]].all(axis=1))
 
-    for name, facets in mesh.boundaries.items():
-        if name.lower() in on_wall and not within(facets, on_wall[name.lower()]).all():
+def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: Fit) -> Mesh:
+    domain, slack = problem.domain, min(problem.domain.slack, 0.01 * np.diff(problem.domain.edges).min())
+    depths = domain.depths(model.in_body(given.points.T))
+    for name, facets in given.boundaries.items():
+        if name.lower() in depths and np.abs(depths[name.lower()][facets[:, : given.facet.corners]]).max() > slack:
             _refuse_chords(fit)
             raise ValueError(f"its boundary {name} does not lie on the {name.lower()} wall; rename or correct it")
-    walls = {wall: mesh.free_facets[within(mesh.free_facets, nodes)] for wall, nodes in on_wall.items()}
-    mesh = replace(mesh, boundaries={wall: facets for wall, facets in walls.items() if len(facets)})
-    # Any other side is insulated, which is right only on the axis or on a plane of symmetry.
-    (x, y, z), (start, width) = points, angular_span(points)
-    sides = (start, start + width) if width < 2 * np.pi and not model.revolved else ()
-    mirrors = [np.abs(y * np.cos(side) - x * np.sin(side)) <= slack for side in sides]
-    mirrors += [np.abs(z - end) <= slack for end in (z.min(), z.max()) if "z" in model.directions]
-    mirrors += [x <= slack] * model.revolved
-    loose = mesh.facets_outside(walls)
-    for facet in loose[~np.any([within(loose, nodes) for nodes in [*mirrors, x < -np.inf]], axis=0)][:1]:
+    mesh = with_walls(given, domain, model, slack)
+    # Any other side is insulated, which is right only where no heat would cross it.
+    loose, points = mesh.facets_outside(mesh.boundaries), model.in_body(mesh.points.T)
+    start, width = angular_span(points) if domain.shape == "cylinder" and not model.revolved else (0, 2 * np.pi)
+    sides = (start, start + width) if width < 2 * np.pi else ()
+    corners = points[:, loose[:, : mesh.facet.corners]]
+    mirrors = [(np.abs(corners[1] * np.cos(side) - corners[0] * np.sin(side)) <= slack).all(axis=1) for side in sides]
+    for facet in loose[~np.any([*mirrors, _lie_along_the_flow(domain, model, corners)], axis=0)][:1]:
         _refuse_chords(fit)
         place = ", ".join(f"{value:.6g}" for value in mesh.points[facet[0]])
         raise ValueError(
@@ -117,6 +120,17 @@ def _with_walls(mesh: Mesh, model: Model, problem: Problem[Any], fit: Fit) -> Me
     return mesh
 
 
+def _lie_along_the_flow(domain: Domain, model: Model, corners: Array) -> Mask:
+    """Of facets [xyz, facet, corner]: those in a plane through a sphere's centre, or square to a box's endless axes."""
+    if domain.shape == "cylinder" or model.dimension == 1 or not corners.size:
+        return np.zeros(corners.shape[1], bool)
+    flat = corners[list(model.axes)].transpose(1, 2, 0)
+    normals = model.in_body(np.linalg.svd(flat[:, 1:] - flat[:, :1])[2][:, -1].T)
+    if domain.is_round:
+        return np.asarray(np.abs(np.sum(normals * corners[..., 0], axis=0)) <= domain.slack)
+    return np.asarray(np.abs(normals[: len(domain.bounds)]).max(axis=0) <= 1e-4)
+
+
 def _refuse_chords(fit: Fit) -> None:
     if sides := chords(fit.domain, fit.points, fit.tolerance)[0]:
         raise ValueError(on_chords(sides))
@@ -126,9 +140,12 @@ def _with_regions(mesh: Mesh, radii: Array, domain: Domain) -> Mesh:
     blocks = []
     for block in mesh.blocks:
         r = radii[block.nodes[:, : block.cell.corners]]
-        first, last = np.searchsorted(domain.interfaces, [r.min(axis=1) + domain.slack, r.max(axis=1) - domain.slack])
+        slack = np.minimum(domain.slack, np.ptp(r, axis=1) / 4)
+        first, last = np.searchsorted(domain.interfaces, [r.min(axis=1) + slack, r.max(axis=1) - slack])
         if (first < last).any():
             edge = domain.interfaces[first[first < last][0]]
-            raise ValueError(f"a cell straddles the ring edge at r = {edge:g}; put mesh lines on the ring edges")
+            raise ValueError(
+                f"a cell straddles the interface at {domain.across} = {edge:g}; put mesh lines on every one"
+            )
         blocks.append(replace(block, regions=last))
     return replace(mesh, blocks=tuple(blocks))

@@ -1,6 +1,6 @@
-"""Handbook formulas, each with the signature of the exact solution that it approximates.
+"""Handbook formulas for the tube.
 
-For the tube ρ = r/a, ω = b/a, Bi = ha/k and Fo = κt/a². Unless a formula says otherwise it is for a flux that starts
+ρ = r/a, ω = b/a, Bi = ha/k and Fo = κt/a². Unless a formula says otherwise it is for a flux that starts
 at t = 0 and stays constant.
 """
 
@@ -8,24 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from analytic.disc import Disc
 from analytic.numerics import Array
-from analytic.rod import Rod
 from analytic.tube import Tube, series
-
-__all__ = [
-    "even_film",
-    "flat_wall",
-    "heat_balance_root",
-    "heat_balance_stresses",
-    "heat_balance_temperature",
-    "lumped_capacity",
-    "one_harmonic",
-    "one_term_disc",
-    "one_term_tube",
-    "quasi_steady_ramp",
-    "semi_infinite",
-]
 
 
 def heat_balance_root(tube: Tube) -> float:
@@ -94,11 +78,6 @@ def one_term_tube(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Arr
     return tube.fluid_temperature + total * tube.outer_radius / tube.conductivity
 
 
-def one_term_disc(disc: Disc, r: ArrayLike, t: ArrayLike) -> Array:
-    """The slowest mode alone."""
-    return disc._partial_sum(r, t, 1)
-
-
 def lumped_capacity(tube: Tube, t: ArrayLike) -> Array:
     """One temperature for the whole wall, under a uniform flux."""
     rate, biot = 2 * _fourier(tube, t) / (_ratio(tube) ** 2 - 1), tube.biot
@@ -146,27 +125,6 @@ def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) ->
         )
         total += (factor * steady - rate * lag) * (cos * np.cos(n * angles) + sin * np.sin(n * angles))
     return tube.fluid_temperature + total * tube.outer_radius / tube.conductivity
-
-
-def one_harmonic(rod: Rod, r: ArrayLike, phi: ArrayLike) -> Array:
-    """The rod with its recurrence cut off after cos mφ, for a radial source."""
-    mean, first = rod._by_fraction(rod._surface_flux()[:2], rod._half_swing)
-    surface = rod._surface_flux()[0] / rod.biot
-    return np.asarray(
-        even_film(rod, r)
-        + mean
-        - surface
-        + first * (np.asarray(r) / rod.radius) ** rod.lobes * np.cos(rod.lobes * np.asarray(phi))
-    )
-
-
-def even_film(rod: Rod, r: ArrayLike) -> Array:
-    """The rod with the film coefficient replaced by its mean, for a radial source."""
-    if any(n for n, _, _ in rod.source_terms()):
-        raise ValueError("this formula is for a source that depends on the radius alone")
-    x = np.asarray(r) / rod.radius
-    terms = (q / (j + 2) * ((1 - x ** (j + 2)) / (j + 2) + 1 / rod.biot) for _, j, q in rod.source_terms())
-    return np.asarray(sum(terms, rod.fluid_temperature + 0 * x))
 
 
 def _ratio(tube: Tube) -> float:

@@ -58,14 +58,16 @@ def symbolic(expression: Expression, meanings: Mapping[str, Any], key: str) -> A
     return convert(expression.tree, 0)
 
 
-def numeric(term: Any, variables: tuple[Any, ...]) -> Callable[[Array, Array, float], Array]:
+def numeric(term: Any, variables: tuple[Any, ...]) -> Callable[..., Array]:
+    """A function of the coordinates, and last of the time or the temperature."""
     # Printed with 17 digits, since SymPy's 15 would change the constants.
     full = term.xreplace({number: sympy.Float(number, 17) for number in term.atoms(sympy.Float)})
     function = sympy.lambdify(variables, full, ["scipy", "numpy"], cse=True)
 
-    def evaluate(x: Array, y: Array, t: float) -> Array:
+    def evaluate(*arguments: Array) -> Array:
+        *places, last = arguments
         with np.errstate(all="ignore"):
-            return np.asarray(function(x, y, np.float64(t if math.isfinite(t) else 0)) + np.zeros_like(x))
+            return np.asarray(function(*places, np.where(np.isinf(last), 0.0, last)) + np.zeros_like(places[0]))
 
     return evaluate
 
@@ -80,8 +82,10 @@ def _fortran_float(_: Any, number: Any) -> str:
 
 
 def code(terms: Mapping[str, Any], variables: tuple[Any, ...], language: str) -> str:
-    """One function of the coordinates and the time for each term."""
-    names = ", ".join(map(str, variables))
+    """One function of the coordinates and the time for each term, and of the temperature too if it depends on that."""
+    own = {sympy.Symbol("T"): sympy.Symbol("temp")}  # Fortran cannot tell T from t
+    arguments = {name: [*map(str, variables), *["temp"] * term.has(*own)] for name, term in terms.items()}
+    names = {name: ", ".join(listed) for name, listed in arguments.items()}
     bessel = {"python": ("jv", "yv"), "c": ("jn", "yn"), "fortran": ("bessel_jn", "bessel_yn")}[language]
     base = {"python": PythonCodePrinter, "c": C99CodePrinter, "fortran": FCodePrinter}[language]
 
@@ -93,22 +97,22 @@ def code(terms: Mapping[str, Any], variables: tuple[Any, ...], language: str) ->
     settings = {"fortran": {"source_format": "free", "standard": 2008}, "c": {"math_macros": {}}}.get(language, {})
     printer = type("Printer", (base,), methods)(settings)
     numbers = {sympy.pi: sympy.Float(math.pi), sympy.E: sympy.Float(math.e)}
-    terms = {name: term.xreplace(numbers) for name, term in terms.items()}
+    terms = {name: term.xreplace(numbers | own) for name, term in terms.items()}
     if language == "python":
         imports = "import math\n" + "\nfrom scipy.special import jv, yv\n" * any(
             t.has(sympy.besselj, sympy.bessely) for t in terms.values()
         )
         return imports + "".join(
-            f"\n\ndef {name}({names}):\n    return {printer.doprint(term)}\n" for name, term in terms.items()
+            f"\n\ndef {name}({names[name]}):\n    return {printer.doprint(term)}\n" for name, term in terms.items()
         )
     if language == "c":
-        arguments = ", ".join(f"double {variable}" for variable in variables)
         return "#include <math.h>\n" + "".join(
-            f"\ndouble {name}({arguments}) {{\n    return {printer.doprint(term)};\n}}\n"
+            f"\ndouble {name}(double {', double '.join(arguments[name])}) {{\n    return {printer.doprint(term)};\n}}\n"
             for name, term in terms.items()
         )
     functions = "".join(
-        f"\npure function {name}({names})\n  double precision, intent(in) :: {names}\n  double precision :: {name}\n"
+        f"\npure function {name}({names[name]})\n  double precision, intent(in) :: {names[name]}\n"
+        f"  double precision :: {name}\n"
         f"  {printer.doprint(term, assign_to=name)}\nend function {name}\n"
         for name, term in terms.items()
     )

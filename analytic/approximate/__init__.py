@@ -1,0 +1,42 @@
+"""Handbook formulas, each with the signature of the exact solution that it approximates."""
+
+from analytic.approximate.solids import even_film, one_harmonic, one_term_disc
+from analytic.approximate.tube import first_phase as first_phase
+from analytic.approximate.tube import (
+    flat_wall,
+    heat_balance_root,
+    heat_balance_stresses,
+    heat_balance_temperature,
+    lumped_capacity,
+    one_term_tube,
+    quasi_steady_ramp,
+    semi_infinite,
+)
+from analytic.approximate.wall import (
+    flat_layers,
+    half_space,
+    linearised_radiation,
+    lumped_wall,
+    mean_conductivity,
+    one_term_wall,
+)
+
+__all__ = [
+    "even_film",
+    "flat_layers",
+    "flat_wall",
+    "half_space",
+    "heat_balance_root",
+    "heat_balance_stresses",
+    "heat_balance_temperature",
+    "linearised_radiation",
+    "lumped_capacity",
+    "lumped_wall",
+    "mean_conductivity",
+    "one_harmonic",
+    "one_term_disc",
+    "one_term_tube",
+    "one_term_wall",
+    "quasi_steady_ramp",
+    "semi_infinite",
+]

@@ -1,0 +1,82 @@
+"""Published benchmarks: where each is from, and its printed targets."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from meshes.cells import Array
+from verify.cases.case import Case, built_in_case
+from verify.cases.catalogue import BENCHMARKS
+from verify.judge.point_value import value_at
+from verify.judge.series import RefinementSeries
+from verify.result import Target, stamp
+
+
+@dataclass(frozen=True)
+class Printed:
+    field: str
+    point: Array
+    t: float
+    text: str
+    """With the digits that it was printed with; empty if the source gives a formula and no number."""
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    case: Case
+    source: str
+    printed: list[Printed]
+
+    def exact(self, printed: Printed) -> float:
+        problem = self.case.problem
+        return float(
+            problem.estimate(printed.field, problem.domain.coordinates(printed.point), np.array(printed.t)).value
+        )
+
+    def is_off(self, printed: Printed) -> bool:
+        """Whether it differs from the exact value by more than a unit of its last digit."""
+        unit = 10.0 ** -len(printed.text.partition(".")[2])
+        return bool(printed.text) and abs(float(printed.text) - self.exact(printed)) > unit
+
+    def targets(self, case: str, element: str, series: Sequence[RefinementSeries]) -> Iterator[Target]:
+        """Those of the fields and times that were studied, with the solver's value on its finest level."""
+        for one, printed in (
+            (one, p) for p in self.printed for one in series if (one.name, one.time) == (p.field, p.t)
+        ):
+            problem = one.problem
+            computed, interpolated = value_at(problem, one.fields[-1], printed.point)
+            yield Target(
+                case=case,
+                element=element,
+                field=printed.field,
+                place={name: x for name, x in problem.domain.places(printed.point).items() if name in problem.varies},
+                time=stamp(printed.t),
+                printed=printed.text or None,
+                printed_is_off=self.is_off(printed),
+                exact=self.exact(printed),
+                computed=None if computed is None else computed + problem.datum(printed.field),
+                interpolated=interpolated,
+            )
+
+
+@cache
+def benchmarks() -> dict[str, Benchmark]:
+    text = (files("verify") / "literature" / "printed" / "benchmark-targets.csv").read_text("utf-8")
+    found = {
+        name: Benchmark(built_in_case(name), re.findall("^# Source: (.*)", BENCHMARKS.text(name), re.MULTILINE)[0], [])
+        for name in BENCHMARKS.titles()
+    }
+    for row in csv.DictReader(text.splitlines()):
+        point = np.array([float(row[axis]) for axis in "xyz"])
+        found[row["case"]].printed.append(Printed(row["field"], point, float(row["t"]), row["printed"]))
+    return found
+
+
+def benchmark_of(case: Case) -> Benchmark | None:
+    """Known by its constants, so that a copy keeps its targets and a changed one loses them."""
+    return next((one for one in benchmarks().values() if one.case.problem.constants == case.problem.constants), None)
