@@ -1,6 +1,7 @@
 """Seeded random cases of every problem, as an engineer might pose them."""
 
 import hashlib
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from verify.cases.case import Case, parse_case
 from verify.result import Input
 
 KINDS = ("tube", "stress", "disc", "rod", "shell")
+WALLS = ("wall", "furnace", "block")
 _STEEL = {"conductivity": 40.0, "density": 8000.0, "specific_heat": 500.0}
 _ELASTIC = {"youngs_modulus": 2e11, "poisson_ratio": 0.3, "thermal_expansion": 1.2e-5}
 _DIFFUSIVITY = 1e-5
@@ -15,8 +17,10 @@ _MODULUS = 2e11 * 1.2e-5 / 0.7
 
 
 def random_case(kind: str, seed: int) -> Case:
-    rng = np.random.default_rng([seed, KINDS.index(kind)])
-    keys = {"tube": _tube, "stress": _stress, "disc": _disc, "rod": _rod, "shell": _shell}[kind](rng)
+    rng = np.random.default_rng([seed, (KINDS + WALLS).index(kind)])
+    keys = dict(zip(KINDS + WALLS, (_tube, _stress, _disc, _rod, _shell, _wall, _furnace, _block), strict=True))[kind](
+        rng
+    )
     return case_from(keys, f"{kind}-{seed}")
 
 
@@ -118,3 +122,52 @@ def _shell(rng: np.random.Generator) -> dict[str, object]:
         "outer_film_coefficient": 1500.0,
         "times": _times(rng, 0.5 - inner),
     }
+
+
+def _layers(rng: np.random.Generator) -> dict[str, Any]:
+    shape, layers = str(rng.choice(["slab", "cylinder", "sphere"])), []
+    for k in range(rng.integers(1, 5)):
+        layer = {"thickness": decades(rng, -2.5, -1), "conductivity": decades(rng, -0.5, 2)}
+        layer |= {"source": decades(rng, 3, 5)} if rng.random() < 0.3 else {}
+        layers.append(layer | ({"contact_conductance": decades(rng, 1.5, 4)} if k and rng.random() < 0.4 else {}))
+    solid = shape != "slab" and rng.random() < 0.3
+    return {"problem": "wall", "shape": shape, "inner_radius": 0.0 if solid else decades(rng, -2, 0), "layers": layers}
+
+
+def _face(rng: np.random.Generator, temperature: object) -> dict[str, object]:
+    film = {"film_coefficient": decades(rng, 1, 4), "fluid_temperature": temperature}
+    return {"temperature": temperature} if rng.random() < 0.3 else film
+
+
+def _wall(rng: np.random.Generator) -> dict[str, object]:
+    """Linear, and transient."""
+    keys = _layers(rng)
+    for layer in keys["layers"]:
+        layer |= {"density": decades(rng, 2.5, 4), "specific_heat": 500.0}
+        layer |= {"initial_temperature": rng.uniform(300, 500)} if rng.random() < 0.2 else {}
+    slowness = sum(x["thickness"] * np.sqrt(500 * x["density"] / x["conductivity"]) for x in keys["layers"])
+    early, late = _times(rng, slowness * np.sqrt(_DIFFUSIVITY))
+    loads = [900.0, [[0.0, 300.0], [late / 2, 900.0]], {"mean": 600.0, "amplitude": 200.0, "period": late / 1.3}]
+    keys["outer"] = _face(rng, load := loads[rng.integers(3)])
+    if keys["inner_radius"]:
+        keys["inner"] = {"flux": rng.uniform(0, 1e4)} if rng.random() < 0.3 else _face(rng, 350.0)
+    return keys | {"initial_temperature": 300.0, "times": [early, late, *[np.inf] * (not isinstance(load, dict))]}
+
+
+def _furnace(rng: np.random.Generator) -> dict[str, object]:
+    """Steady, with k(T) and radiation."""
+    keys = _layers(rng)
+    keys["layers"][0].setdefault("source", 1e5)
+    for layer in keys["layers"]:
+        layer["conductivity"] = layer["conductivity"] * np.array([1, rng.uniform(-3e-4, 2e-3), rng.uniform(1e-7, 1e-6)])
+    keys["outer"] = {"radiation_coefficient": 5.67e-8 * rng.uniform(0.1, 1), "surroundings_temperature": 290.0}
+    return keys | ({"inner": _face(rng, rng.uniform(500, 1400))} if keys["inner_radius"] else {})
+
+
+def _block(rng: np.random.Generator) -> dict[str, object]:
+    shape, lengths = str(rng.choice(["box", "cylinder"])), 10 ** rng.uniform(-1.7, -1, 2)
+    films = [[float(rng.choice([0, np.inf, decades(rng, 2, 4)], p=[0.3, 0.2, 0.5])) for _ in "ab"] for _ in "ab"]
+    films[0][1], inner = films[0][1] or 500.0, decades(rng, -2, -1) * (shape == "cylinder" and films[0][0] > 0)
+    keys: dict[str, object] = {"problem": "block", "shape": shape, "lengths": lengths, "inner_radius": inner, **_STEEL}
+    keys |= {"conductivity": 40 * 10 ** rng.uniform(-0.5, 0.5, 2), "film_coefficients": films}
+    return keys | {"fluid_temperature": 40.0, "initial_temperature": 850.0, "times": _times(rng, lengths.min())}

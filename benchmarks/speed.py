@@ -1,6 +1,6 @@
 """Speed and memory beside the peers, as ratios from one run.
 
-Usage: python -m benchmarks.speed        The exit status is 1 if a target is missed.
+Usage: python -m benchmarks.speed [WORK...]        The exit status is 1 if a target is missed.
 """
 
 import json
@@ -56,6 +56,15 @@ def exact_values(folder: Path) -> tuple[str, bool]:
     return f"{text}, {gap:.0e} apart, {ours.megabytes:.0f} MB", ratio >= 50 and gap <= 1e-11 and ours.megabytes < 300
 
 
+def wall_values(folder: Path) -> tuple[str, bool]:
+    tube = float(
+        measured("benchmarks.contenders.exact_values", "heatverify", folder / "a.npy", repeats=_REPEATS).output
+    )
+    few, many = (float(measured("benchmarks.contenders.wall_values", n, repeats=_REPEATS).output) for n in (5, 50))
+    text = f"5 layers {few:.2f} s, {few / tube:.1f} times the tube; 50 layers {many:.2f} s, {many / few:.1f} times that"
+    return text, few <= 3 * tube and many <= 15 * few
+
+
 def to_tolerance(folder: Path) -> tuple[str, bool]:
     (folder / "boiler.toml").write_text(as_toml({"problem": "tube", **boiler.KEYS, "times": list(boiler.TIMES)}))
     ours = measured(
@@ -105,7 +114,8 @@ def solid_study(_: Path) -> tuple[str, bool]:
 
 def main() -> int:
     all_met = True
-    for work in (exact_values, to_tolerance, one_mesh, large_study, solid_study):
+    works = (exact_values, wall_values, to_tolerance, one_mesh, large_study, solid_study)
+    for work in (work for work in works if work.__name__ in sys.argv[1:] or not sys.argv[1:]):
         with TemporaryDirectory() as folder:
             text, met = work(Path(folder))
         print(f"{work.__name__}: {text}{'' if met else '  MISSED'}", flush=True)

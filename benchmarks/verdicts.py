@@ -19,6 +19,7 @@ from benchmarks.cases import KINDS, random_case
 from benchmarks.defects import DEFECTS
 from benchmarks.others import trials
 from benchmarks.perturb import perturbed
+from benchmarks.walls import walls_meet_targets
 from meshes.cells import ELEMENTS, Array
 from meshes.formats.contents import Samples
 from verify.diagnose.explain import explained
@@ -226,7 +227,12 @@ def ours_meet_targets(first: int) -> bool:
 
 
 if __name__ == "__main__":
-    parts = {"others": others_meet_targets, "bands": bands_meet_targets, "ours": ours_meet_targets}
+    parts = {
+        "others": others_meet_targets,
+        "bands": bands_meet_targets,
+        "ours": ours_meet_targets,
+        "walls": walls_meet_targets,
+    }
     start, *chosen = sys.argv[1:] or [str(HELD_OUT)]
     outcomes = [parts[name](int(start)) for name in chosen or parts]
     sys.exit(not all(outcomes))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from analytic import disc, rod, shell, tube
+from analytic import block, disc, rod, shell, tube, wall
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted(ROOT.glob("docs/*.md"))
@@ -47,7 +47,7 @@ def test_examples(page, tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("module", [tube, disc, rod, shell], ids=lambda module: module.__name__)
+@pytest.mark.parametrize("module", [tube, disc, rod, shell, wall, block], ids=lambda module: module.__name__)
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted > failed == 0

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from analytic import approximate
+from analytic import Wall, approximate
 from verify.literature.examples import RATIO, sedelnikov_rod, taler_tube, vanko_disc
 
 R = np.linspace(1, RATIO, 9)
@@ -65,3 +65,39 @@ def test_each_formula_is_exact_in_its_own_limit():
     rod = sedelnikov_rod().model_copy(update={"film_swing": 1e-3})
     np.testing.assert_allclose(approximate.one_harmonic(rod, 1, R), rod.temperature(1, R), rtol=1e-8)
     assert approximate.even_film(rod, [0, 1]).tolist() == pytest.approx([200, 125])
+
+
+def quenched(shape, biot):
+    layer, outer = (
+        dict.fromkeys(["thickness", "conductivity", "density", "specific_heat"], 1.0),
+        {"film_coefficient": biot},
+    )
+    keys = {"shape": shape, "inner_radius": 0, "inner": {"flux": 0} if shape == "slab" else None, "layers": [layer]}
+    return Wall(**keys, outer=outer | {"fluid_temperature": 0.0}, initial_temperature=1)
+
+
+@pytest.mark.parametrize(
+    ("shape", "root", "size"),
+    [("slab", 0.8603, 1.1191), ("cylinder", 1.2558, 1.2071), ("sphere", np.pi / 2, 4 / np.pi)],
+)
+def test_the_formulas_for_a_quench_have_the_handbooks_constants_and_the_right_limits(shape, root, size):
+    one_term = approximate.one_term_wall(quenched(shape, 1.0), 0, [0, 1])
+    assert one_term == pytest.approx(size * np.exp([0, -(root**2)]), rel=3e-4)
+    for biot in (0.3, np.inf):
+        wall = quenched(shape, biot)
+        assert approximate.one_term_wall(wall, 0.4, 2) == pytest.approx(wall.temperature(0.4, 0, 2), abs=1e-9)
+        assert approximate.half_space(wall, 0.9999, 1e-8) == pytest.approx(wall.temperature(0.9999, 0, 1e-8), abs=1e-4)
+    wall = quenched(shape, 1e-5)
+    assert approximate.lumped_wall(wall, 5e4) == pytest.approx(wall.temperature(0.5, 0, 5e4), rel=1e-5)
+
+
+def test_the_steady_formulas_for_walls_against_values_worked_by_hand():
+    layers = [{"thickness": 1, "conductivity": [1, 0.01]}, {"thickness": 1, "conductivity": 2}]
+    wall = Wall(shape="slab", layers=layers, inner={"temperature": 100}, outer={"temperature": 0})
+    middle = np.sqrt(110_000 + 10_000) - 300  # (1 + (100 + T)/200)(100 − T) = 2T
+    assert approximate.mean_conductivity(wall, 0.5) == pytest.approx((100 + middle) / 2)
+    keys = {"layers": layers[1:], "inner": {"temperature": 400}}
+    glowing = Wall(shape="slab", **keys, outer={"radiation_coefficient": 5e-8, "surroundings_temperature": 100})
+    assert approximate.linearised_radiation(glowing, 1) == pytest.approx((2 * 400 + 0.2 * 100) / 2.2)
+    pipe = Wall(shape="cylinder", inner_radius=1, **keys, outer={"temperature": 0})
+    assert approximate.flat_layers(pipe, 1.25) == pytest.approx(300)

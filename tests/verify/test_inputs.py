@@ -16,11 +16,12 @@ def read_csv(text):
 @pytest.mark.parametrize("name", reference_names())
 def test_exact_reproduces_the_references_within_its_estimate(name, cli):
     _, expected = reference(name)
-    fields = expected.dtype.names[3:]
+    place = expected.dtype.names[: expected.dtype.names.index("t") + 1]
+    fields = expected.dtype.names[len(place) :]
     stem = DATA / "reference" / name
     outcome = cli("exact", f"{stem}.toml", "--points", f"{stem}.csv", *(f"--field={field}" for field in fields))
     found = read_csv(outcome.stdout)
-    assert found.dtype.names == ("x", "y", "t", *(field + end for field in fields for end in ("", "_error")))
+    assert found.dtype.names == (*place, *(field + end for field in fields for end in ("", "_error")))
     for field in fields:
         scale = np.abs(expected[field]).max()
         assert np.all(np.abs(found[field] - expected[field]) <= found[f"{field}_error"] + 1e-30 * scale)

@@ -19,9 +19,12 @@ CYLINDER = {"geometry": '"axisymmetric"', "height": 1.0}
 TRANSIENT = {"density": 3.0, "specific_heat": 2.0, "times": "[0.3]"}
 
 
+GLOWING = {"conductivity": '"2 + T/200"', "walls": '{outer = "radiation"}', "radiation_coefficient": 5e-8}
+
+
 def write(temperature, **keys):
     Path("made.toml").write_text(
-        "".join(f"{k} = {v}\n" for k, v in (BASE | keys | {"temperature": f'"{temperature}"'}).items())
+        "".join(f"{k} = {v}\n" for k, v in (BASE | keys | {"temperature": f'"{temperature}"'}).items() if v is not None)
     )
     return "made.toml"
 
@@ -69,12 +72,31 @@ def test_c_and_fortran_compile_and_agree_with_python(language, file, command, ma
         ("exp(x)*sin(2*y) + r^2", {"inner_radius": 0.0, "walls": '{outer = "film"}', "film_coefficient": 5.0}),
         ("log(r)*cos(phi)*exp(-t) + t^2", TRANSIENT),
         ("sin(2*r + z + t)", CYLINDER | TRANSIENT | {"walls": '{inner = "flux", top = "flux"}'}),
+        ("500 + 90*sin(3*x)", GLOWING | {"geometry": '"slab"', "inner_radius": None}),
+        ("500 + 90*cos(2*r)", GLOWING | {"geometry": '"sphere"', "inner_radius": 0.0}),
+        ("500 + 90*log(r)", GLOWING | {"geometry": '"cylinder"'}),
+        ("500 + 90*sin(2*r + z)", GLOWING | CYLINDER | {"conductivity": '["1 + T/300", 4]'}),
+        ("500 + 90*sin(x + 2*y)", GLOWING | {"conductivity": '[3, "2 + T/500"]'}),
     ],
 )
 def test_our_solver_converges(temperature, keys, cli_json):
     (study,) = cli_json("run", write(temperature, **keys), "--element", "P2", "--levels", 3)["studies"]
     assert study["verdict"] == "pass"
     assert study["observed_order"] == pytest.approx(3, abs=0.2)
+
+
+def test_the_terms_of_a_sphere_with_k_of_t_and_radiation_against_ones_worked_by_hand(cli):
+    Path("terms.py").write_text(cli("terms", write("400 + r^2", **GLOWING | {"geometry": '"sphere"'})).stdout)
+    terms, k = runpy.run_path("terms.py"), 2 + 401 / 200
+    assert terms["conductivity"](1, 0, 401) == pytest.approx(k)
+    assert terms["source"](1, 0) == pytest.approx(-(6 * k + 4 / 200))
+    assert 5e-8 * (terms["outer_surroundings_temperature"](1, 0) ** 4 - 401**4) == pytest.approx(2 * k)
+
+
+@pytest.mark.long
+def test_a_solid_cylinder_with_a_conductivity_for_each_axis(cli_json):
+    keys = GLOWING | CYLINDER | {"geometry": '"solid"', "conductivity": '[2, "1 + T/300", 3]'}
+    assert cli_json("run", write("500 + 40*sin(x + 2*y)*exp(z)", **keys), "--element", "Q1")["verdict"] == "pass"
 
 
 def test_a_solution_that_the_elements_hold_is_reproduced_to_round_off(cli_json):
@@ -107,6 +129,7 @@ def test_exact_values_carry_their_error(cli):
         ("x", {"conductivity": '"x"'}, "positive everywhere"),
         ("r", CYLINDER | {"inner_radius": 0.0}, "slope on the axis"),
         ("x", {"walls": '{top = "flux"}'}, "walls.top"),
+        ("30 - 20*r^2", GLOWING, "cannot radiate"),
     ],
 )
 def test_refusals(temperature, keys, message, refusal):

@@ -15,11 +15,21 @@ def appendix(source, kind):
     return next(part for part in APPENDICES[case.problem.kind](case, case.problem) if isinstance(part, kind))
 
 
-@pytest.mark.parametrize("name", [name for name in CASES.titles() if name != "tube-boiler"])
+SLOW = ("block-brick", "aster-ttlv301", "aster-ttnl302", "wall-scaled-tube", "manufactured-sphere")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.long] * (name in SLOW)) for name in CASES.titles() if name != "tube-boiler"],
+)
 def test_built_in_cases_pass(name):
-    result = verify.run(name, levels=3)
+    """Walls have no fixed number of levels, since on some a faster term leads at first, or the element is exact."""
+    is_wall = verify.load_case(name).problem.kind == "wall"
+    result = verify.run(name, levels=None if is_wall else 3)
     assert result.verdict == "pass"
-    assert all(abs(study.observed_order - study.expected_order) < 0.6 for study in result.studies)
+    assert is_wall or all(abs(study.observed_order - study.expected_order) < 0.6 for study in result.studies)
+    for target in result.targets:
+        assert target.computed == pytest.approx(target.exact, rel=1e-4)
 
 
 @pytest.mark.parametrize(

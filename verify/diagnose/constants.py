@@ -13,7 +13,8 @@ from verify.judge.norms import rms
 from verify.judge.series import RefinementSeries
 
 _PROBE = 1e-5  # of a large setting: linear, yet far above round-off
-_MOST_ITERATIONS = 14
+_NOISE = 1e-8  # of the field: the slope that its round-off can fake in such a probe
+_MOST_ITERATIONS = 20
 _LONGEST_STEP = 1.5  # in the logarithm of a factor
 _STEADY = 0.45  # the size of a constant changes at less than this order; that of a first-order error at about 1
 _UNEXPLAINED = 0.01  # of the error that does not fall, besides what the extrapolation itself may leave
@@ -101,7 +102,9 @@ def _start(evidence: Evidence, knob: Knob, size: float) -> tuple[float, Array, A
     # A constant may sit on the edge of its range, and then can be moved one way only.
     for probe in (_PROBE * knob.unit, -_PROBE * knob.unit):
         if np.isfinite(slope := (residual - evidence.residual(knob, setting + probe)) / probe).all():
-            return (setting, residual, slope) if rms(slope) * knob.unit > _PROBE * size else None
+            # A weak constant counts if it is strong enough to cause the error that is seen.
+            least = min(_PROBE * size, max(rms(evidence.errors) / 10, _NOISE * size))
+            return (setting, residual, slope) if rms(slope) * knob.unit > least else None
     return None
 
 
@@ -113,7 +116,7 @@ def _fit(evidence: Evidence, knob: Knob, setting: float, residual: Array, slope:
         step = float(np.clip(effect @ left / (effect @ effect or 1), -longest, longest))
         if abs(step) * rms(effect) <= 0.01 * rms(left) or abs(step) < 1e-12 * knob.unit:
             break
-        if np.isfinite(trial := evidence.residual(knob, setting + step)).all():
+        if rms(evidence.limit @ (trial := evidence.residual(knob, setting + step))) <= 2 * rms(left):
             setting, slope, residual = setting + step, (residual - trial) / step, trial
         else:
             longest = abs(step) / 3

@@ -86,7 +86,11 @@ class RefinementSeries:
         if self._is_exact(values):
             reason = f"The {self.norm} error is within {self.floor_name} on every level: the method is exact here."
             return Judgement(
-                "pass", reason, None, 2 * max(values.floors), "No order was measured; another case must show that."
+                "pass",
+                reason,
+                None,
+                2 * max(*values.errors, values.floors[-1]),
+                "No order was measured; another case must show that.",
             )
         main = judge(values, advice)
         if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
@@ -108,9 +112,7 @@ class RefinementSeries:
         return Judgement(decisive.verdict, decisive.reason, main.order)
 
     def _is_exact(self, values: ErrorSequence) -> bool:
-        at_floor = all(
-            e <= floor <= _SHARP * values.size for e, floor in zip(values.errors, values.floors, strict=True)
-        )
+        at_floor = all(np.less_equal(values.errors, np.minimum(values.floors, _SHARP * values.size)))
         return at_floor and len(values.errors) >= FEWEST_LEVELS and self.problem.may_be_met_exactly(self.time)
 
     def _excuse(self, values: ErrorSequence) -> str | None:

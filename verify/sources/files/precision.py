@@ -17,7 +17,7 @@ def rounding(numbers: Array, alike: Sequence[Array] = ()) -> Array:
     spacing, own = np.spacing(np.abs(numbers)), _telling(numbers)
     if not own.size:
         return spacing
-    distinct = np.concatenate([own, *map(_telling, alike)])
+    distinct = np.concatenate([own, *(_thinned(np.unique(some)) for some in alike if np.ptp(some))])
     distinct = distinct[np.abs(distinct) > 1e-20 * np.abs(distinct).max()]
     single = bool(np.abs(distinct).max() < 1e38 and (distinct.astype(np.float32) == distinct).all())
     slack, most = (7e-8, 6) if single else (1e-15, 13)
@@ -43,7 +43,11 @@ def _telling(numbers: Array) -> Array:
     even, abrupt = changes <= 1e-12 * np.ptp(distinct), changes >= 0.05 * np.diff(distinct)[1:]
     if (even | abrupt).all() and even.mean() > 0.6:
         return distinct[:0]
-    return distinct[:: max(distinct.size // _SAMPLE, 1)]
+    return _thinned(distinct)
+
+
+def _thinned(numbers: Array) -> Array:
+    return numbers[:: max(numbers.size // _SAMPLE, 1)]
 
 
 def _decade(numbers: Array) -> Array:
