@@ -6,7 +6,7 @@ from verify.exhibits import Cell, Section, table
 from verify.result import Target, when
 
 _ROLE = "The verdict rests on the convergence to the exact solution, and not on these values."
-_OFF = "A printed value marked * misses the exact one by more than a unit of its last digit; see `heatverify papers`."
+_OFF = "A printed value marked * misses the exact one by more than a unit of its last digit."
 _FITTED = "The files have no value at a place marked †, so the solver's is from a quadratic through the nearest."
 
 
