@@ -1,6 +1,6 @@
 """Exact solutions of heat conduction, each with an estimate of its own error.
 
-Besides the names below, `verify` may use the modules `body` and `constants`, and nothing else.
+Besides the names below, `verify` may use the modules `body`, `constants` and `expression`, and nothing else.
 """
 
 from analytic import approximate
@@ -10,8 +10,20 @@ from analytic.disc import Disc
 from analytic.numerics import AccuracyError
 from analytic.rod import Rod
 from analytic.shell import Shell
-from analytic.stress import Stresses
+from analytic.stress import Stresses, StressTensor
 from analytic.tube import Tube
 from analytic.wall import Wall
 
-__all__ = ["AccuracyError", "Block", "Disc", "Estimate", "Rod", "Shell", "Stresses", "Tube", "Wall", "approximate"]
+__all__ = [
+    "AccuracyError",
+    "Block",
+    "Disc",
+    "Estimate",
+    "Rod",
+    "Shell",
+    "StressTensor",
+    "Stresses",
+    "Tube",
+    "Wall",
+    "approximate",
+]

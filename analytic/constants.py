@@ -1,6 +1,6 @@
 """The kinds of value that a physical constant may take."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from itertools import pairwise
 from typing import Annotated
 
@@ -33,7 +33,19 @@ def _from_zero(table: Sequence[tuple[float, float]]) -> Sequence[tuple[float, fl
     return table
 
 
-History = Annotated[tuple[tuple[Finite, Finite], ...], AfterValidator(_from_zero)]
+def at_most(limit: int, what: str) -> BeforeValidator:
+    """Refuses a list that is too long before any of it is read."""
+
+    def check(value: object) -> object:
+        if isinstance(value, Sized) and not isinstance(value, str) and len(value) > limit:
+            raise ValueError(f"has {len(value):,} {what}, and the limit is {limit:,}; thin it out")
+        return value
+
+    return BeforeValidator(check)
+
+
+History = Annotated[tuple[tuple[Finite, Finite], ...], at_most(200_000, "points"), AfterValidator(_from_zero)]
+Harmonics = Annotated[tuple[Finite, ...], at_most(5000, "harmonics")]
 
 
 def form(value: object) -> str:

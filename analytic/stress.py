@@ -1,18 +1,24 @@
-"""Thermal stresses in a long cylinder with free ends (Taler 1979, eqs. 2.1 to 2.5). With S = Eα/(1 − ν):
+"""Thermal stresses in a long cylinder whose walls are free of traction, for a temperature T(r) cos nφ.
 
-σ_r = S [(1 − a²/r²) T̄/2 − (1/r²) ∫ₐʳ T r dr],      σ_z = S (T̄ − T),      σ_φ = σ_z − σ_r
+Airy's function has ∇²Φ = g = −S (T − H), with S = Eα/(1 − ν). H is harmonic, and the walls are free just if it is the
+best fit to T over the wall: of 1 for n = 0, of r for n = 1, and of rⁿ and r⁻ⁿ beyond. Then
+
+    I = r⁻ⁿ⁻² ∫ₐʳ g ρ¹⁺ⁿ dρ,      J = −rⁿ⁻² ∫ᵣᵇ g ρ¹⁻ⁿ dρ
+    σ_r = [(n + 1) I − (n − 1) J]/2,      τ = [(n + 1) I + (n − 1) J]/2 · tan nφ,      σ_φ = g − σ_r
+
+σ_z is g, less Eα·H unless the ends let the tube stretch (n = 0) or bow (n = 1). For n = 0 these are eqs. 2.1 to 2.5 of
+Taler (1979). Each integral runs the way in which its kernel decays, so no power of r can overflow or cancel.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PPoly
 
 from analytic.body import Estimate
-from analytic.numerics import EPS, Array, require_finite
-from analytic.numerics.profile import SLOPE, Radial, tabulate
-
-_REACH = 14.0  # in diffusion lengths; erfc(7) is 4e-23
+from analytic.numerics import DECAYED, EPS, Array, require_finite
+from analytic.numerics.profile import SLOPE, VALUE, Radial, interpolant, panel_nodes, running_integrals, tabulate
 
 
 class Stresses(NamedTuple):
@@ -21,34 +27,111 @@ class Stresses(NamedTuple):
     axial: Estimate
 
 
-def stresses(field: Radial, outer: float, x: Array, t: Array, unit: float, diffusivity: float = np.inf) -> Stresses:
-    """From a temperature in x = r − `outer`, times `unit`. If heat enters only from outside, give its diffusivity."""
-    x, t = np.broadcast_arrays(x, t)
-    out = np.zeros((4, *x.shape))
-    with np.errstate(all="ignore"):
-        for time in np.unique(t):
-            reach = _REACH * np.sqrt(diffusivity * time) if time else np.inf
-            out[:, t == time] = _at(field, outer, x[t == time], float(time), reach)
-    require_finite(out)
-    radial, axial, radial_error, axial_error = out
-    return Stresses(
-        Estimate(unit * radial, abs(unit) * radial_error),
-        Estimate(unit * (axial - radial), abs(unit) * (axial_error + radial_error)),
-        Estimate(unit * axial, abs(unit) * axial_error),
-    )
+class StressTensor(NamedTuple):
+    """`shear` is τ_rφ, the only one that does not vanish."""
+
+    radial: Estimate
+    hoop: Estimate
+    axial: Estimate
+    shear: Estimate
+    von_mises: Estimate
+
+    @classmethod
+    def of(cls, components: Array, errors: Array) -> "StressTensor":
+        """From the first four."""
+        require_finite(components, errors)
+        radial, hoop, axial, shear = components
+        equivalent = np.hypot(
+            np.hypot(radial - hoop, np.hypot(hoop - axial, axial - radial)) / np.sqrt(2), np.sqrt(3) * shear
+        )
+        error = np.tensordot([1, 1, 1, np.sqrt(3)], errors, 1) + 4 * EPS * np.abs(components).sum(axis=0)
+        return cls(*map(Estimate, [*components, equivalent], [*errors, error]))
 
 
-def _at(field: Radial, outer: float, x: Array, t: float, reach: float) -> Array:
-    # Only differences of temperature strain the wall. Integrating the slope, not the temperature itself, keeps their
-    # digits in a wall that is hot but nearly uniform.
+class Strain(NamedTuple):
+    """Amplitudes for S = 1, each at every point."""
+
+    radial: Array
+    shear: Array
+    trace: Array
+    """g = σ_r + σ_φ."""
+    fit: Array
+    """H."""
+    in_plane_error: Array
+    """Of the first two."""
+    error: Array
+    fit_error: Array
+
+    def stresses(self, held: float) -> tuple[Array, Array]:
+        """Radial, hoop, axial and shear, and their errors. `held` is Eα/S if the ends restrain H, and else 0."""
+        small = self.in_plane_error
+        values = [self.radial, self.trace - self.radial, self.trace - held * self.fit, self.shear]
+        return np.array(values), np.array([small, self.error + small, self.error + held * self.fit_error, small])
+
+
+def strain(field: Radial, n: float, outer: float, x: Array, t: Array) -> Strain:
+    """From a temperature in x = r − `outer`, at one time or one for each point. Beyond a wall it goes on straight."""
+    out, t = np.zeros((7, x.size)), np.broadcast_to(t, x.shape)
+    order = np.argsort(t, kind="stable")
+    for some in np.split(order, np.flatnonzero(t[order][1:] != t[order][:-1]) + 1) if x.size else ():
+        polynomials, errors = _at(field, n, outer, float(t[some[0]]))
+        within = np.clip(x[some], *polynomials.x[[0, -1]])
+        out[:4, some], out[4:, some] = polynomials(within).T, errors[:, None]
+        beyond = within != x[some]
+        out[:4, some[beyond]] += polynomials(within[beyond], 1).T * (x[some] - within)[beyond]
+    return Strain(*out)
+
+
+@lru_cache(maxsize=1024)
+def _at(field: Radial, n: float, outer: float, t: float) -> tuple[PPoly, Array]:
     table = tabulate(field, t)
-    breaks = table.polynomials.x
-    wall, first = -breaks[0], max(int(np.searchsorted(breaks, -reach, "right")) - 1, 0)
-    slope = PPoly(table.polynomials.c[:, first:, SLOPE], breaks[first:])
-    excess, once, twice = (slope.antiderivative(order) for order in (1, 2, 3))
-    r, warm = outer + x, np.maximum(x, breaks[first]) if first else x
-    mean = 2 * (outer * once(0) - twice(0)) / (wall * (2 * outer - wall))
-    radial = ((wall + x) * (r + outer - wall) * mean / 2 - (r * once(warm) - twice(warm))) / r**2
-    depth = -breaks[first]
-    error = depth * table.errors[SLOPE] + 32 * EPS * np.abs(excess(breaks[first:])).max()
-    return np.array(np.broadcast_arrays(radial, mean - excess(warm), error * min(2 * depth / outer, 1), 2 * error))
+    breaks = _panels(table.polynomials.x, n, outer)
+    x, wall = panel_nodes(breaks), -breaks[0]
+    r, data, error = outer + x, table.polynomials(x), table.errors[VALUE]
+    rising = np.exp(n * np.log1p(x / outer))
+    excess, level = data[..., VALUE], 0.0
+    if n <= 1 and (through := wall * table.errors[SLOPE] + n * wall / outer * error) < error:
+        # Only what differs from the fit strains the wall. Integrating the slope keeps the digits of that difference,
+        # in a wall that is hot but nearly uniform.
+        partial, whole = running_integrals(breaks, data[..., SLOPE])
+        level = float(table.polynomials(0.0)[VALUE])
+        excess, error = partial - np.cumsum(whole[::-1])[::-1, None] - n * level * x / outer, through
+    # The second of these vanishes at the outer wall, so that the two differ even across a thin one.
+    falling = np.exp(-n * np.log1p((x + wall) / (outer - wall))) * np.expm1(2 * n * np.log1p(x / outer))
+    basis = [rising, falling / np.abs(falling).max()] if n > 1 else [rising]
+    gram = [[running_integrals(breaks, r * u * v)[1].sum() for v in (*basis, excess)] for u in basis]
+    fit = np.tensordot(np.linalg.solve(np.array(gram)[:, :-1], np.array(gram)[:, -1]), basis, 1)
+    trace = fit - excess
+    inner = _decaying(breaks, outer, trace, n + 2)
+    # For n = 0 the two integrals are equal, and for n = 1 the second has no part.
+    other = -_decaying(-breaks[::-1], -outer, trace[::-1, ::-1], 2 - n)[::-1, ::-1] if n > 1 else inner
+    columns = [
+        ((n + 1) * inner - (n - 1) * other) / 2,
+        ((n + 1) * inner + (n - 1) * other) / 2,
+        trace,
+        fit + level * rising,
+    ]
+    error = 2 * len(basis) * error + 64 * EPS * np.abs(excess).max()
+    share = min((n + 1) * wall / (outer - wall), 1)
+    return interpolant(breaks, np.array(columns)), np.array([share * error, error, error + table.errors[VALUE]])
+
+
+def _panels(breaks: Array, n: float, outer: float) -> Array:
+    """Halves of the table's, and so short that no power of r changes much across one, as deep as the harmonic goes."""
+    start = max(breaks[0], outer * np.expm1(-DECAYED / max(n - 2, 1e-9)))
+    depth = -np.log1p(start / outer)
+    even = outer * np.expm1(np.linspace(-depth, 0, int((n + 2) * depth) + 2)[1:-1])
+    found = np.unique([start, *even, *breaks, *(breaks[1:] + breaks[:-1]) / 2])
+    found = found[found >= start]
+    return np.asarray(found[np.diff(found, prepend=-np.inf) > 1e-6 * np.abs(found)])
+
+
+def _decaying(breaks: Array, outer: float, values: Array, power: float) -> Array:
+    """∫ values · (ρ/r)^power dρ/|ρ| from the first break to each node r. With r reversed in sign, it runs inwards."""
+    x, starts = panel_nodes(breaks), breaks[:-1, None]
+    growth = np.exp(power * np.log1p((x - starts) / (outer + starts)))
+    partial, whole = running_integrals(breaks, values * growth / np.abs(outer + x))
+    carried, across = [0.0], np.exp(-power * np.log1p(np.diff(breaks) / (outer + breaks[:-1])))
+    for gained, factor in zip(whole[:-1].tolist(), across.tolist(), strict=False):
+        carried.append((carried[-1] + gained) * factor)
+    return np.asarray((np.array(carried)[:, None] + partial) / growth)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -65,6 +66,19 @@ def wall_values(folder: Path) -> tuple[str, bool]:
     return text, few <= 3 * tube and many <= 15 * few
 
 
+def growth(_: Path) -> tuple[str, bool]:
+    texts, met = [], True
+    for kind, counts, most in (
+        ("tube", (100, 1000, 10_000), 15),
+        ("wall", (100, 1000, 10_000), 15),
+        ("harmonics", (20, 200), 12),
+    ):
+        seconds = [float(measured("benchmarks.contenders.growth", kind, n, repeats=_REPEATS).output) for n in counts]
+        texts.append(f"{kind} " + ", ".join(f"{n:,} in {s:.2f} s" for n, s in zip(counts, seconds, strict=True)))
+        met &= all(later <= most * earlier for earlier, later in pairwise(seconds))
+    return "; ".join(texts), met
+
+
 def to_tolerance(folder: Path) -> tuple[str, bool]:
     (folder / "boiler.toml").write_text(as_toml({"problem": "tube", **boiler.KEYS, "times": list(boiler.TIMES)}))
     ours = measured(
@@ -114,7 +128,7 @@ def solid_study(_: Path) -> tuple[str, bool]:
 
 def main() -> int:
     all_met = True
-    works = (exact_values, wall_values, to_tolerance, one_mesh, large_study, solid_study)
+    works = (exact_values, wall_values, growth, to_tolerance, one_mesh, large_study, solid_study)
     for work in (work for work in works if work.__name__ in sys.argv[1:] or not sys.argv[1:]):
         with TemporaryDirectory() as folder:
             text, met = work(Path(folder))

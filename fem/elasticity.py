@@ -1,26 +1,28 @@
-"""Thermal stress in a long body with free ends (generalised plane strain).
+"""Thermal stress in a long body (generalised plane strain). With λ and μ Lamé's constants and β = (3λ + 2μ)α:
 
-The axial strain ε_z is one unknown for the whole section. With λ and μ Lamé's constants and β = (3λ + 2μ)α:
+    σ = 2μ ε + (λ tr ε − βT) I,      ∇·σ = 0,      ε_z = Σ aₖ mₖ(x, y)
 
-    σ = 2μ ε + (λ tr ε − βT) I,      ∇·σ = 0,      ∫ σ_zz = 0
+Each mode mₖ that the ends allow has one unknown, and the axial stress does no work on it beyond that of the end load.
+The modes are 1, which stretches the body, and x and y, which bend it.
 
-The walls are free of traction. Any other side is taken for a plane of symmetry, along which the body slides. So are the
-ends of a mesh that extends along z, whose own displacement comes on top of ε_z. A revolved mesh is in r, or in r and z.
+The walls are free of traction, but for a pressure in the bore. Any other side is taken for a plane of symmetry, along
+which the body slides. So are the ends of a mesh that extends along z, whose own displacement comes on top of ε_z. A
+revolved mesh is in r, or in r and z.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
 from skfem import BilinearForm
 
-from fem.assembly import load
-from fem.cells import Cells, body_cells
+from fem.assembly import load, product
+from fem.cells import Cells, body_cells, boundary_cells
 from fem.linear import factorise
-from meshes.cells import Array, Mask
+from meshes.cells import Array, Indices, Mask
 from meshes.mesh import Mesh
 
 
@@ -43,12 +45,23 @@ class Material:
         return (3 * self.lame + 2 * self.shear) * self.thermal_expansion
 
 
+@dataclass(frozen=True)
+class Loading:
+    """What acts besides the temperature, which with fixed ends counts from the state that is free of stress."""
+
+    ends: Literal["free", "straight", "fixed"] = "free"
+    pressure: float = 0.0
+    """On the wall "inner", which is round about the z axis."""
+    end_stress: float = 0.0
+    """The mean axial stress, unless the ends are fixed."""
+
+
 @dataclass(frozen=True, eq=False)
 class Deformation:
     material: Material
     temperature: Array
     displacement: Array  # [direction, node]
-    axial_strain: float
+    axial_strain: Array  # at the nodes
     revolved: bool
 
     def stress(self, cells: Cells) -> Array:
@@ -56,7 +69,7 @@ class Deformation:
         axes = np.arange(len(self.displacement)) * (1 + self.revolved)
         gradient, material = np.zeros((3, 3, *cells.x.shape[1:])), self.material
         gradient[np.ix_(axes, axes)] = [cells.gradient(component) for component in self.displacement]
-        gradient[2, 2] += self.axial_strain
+        gradient[2, 2] += cells.value(self.axial_strain)
         if self.revolved:
             gradient[1, 1] = cells.value(self.displacement[0]) / cells.x[0]
         pressure = material.lame * np.trace(gradient) - material.thermal * cells.value(self.temperature)
@@ -81,40 +94,77 @@ def _value_times_strain(u: Any, v: Any, w: Any) -> Any:
 
 
 def deform(
-    material: Material, mesh: Mesh, temperatures: list[Array], walls: Iterable[str], *, revolved: bool = False
+    material: Material,
+    mesh: Mesh,
+    temperatures: list[Array],
+    walls: Iterable[str],
+    *,
+    revolved: bool = False,
+    loading: Loading | None = None,
 ) -> list[Deformation]:
     """The response to each nodal temperature field."""
-    stiffness, divergence, volume = _assemble(material, mesh, revolved)
-    allowed, lame = _allowed_motions(mesh, walls, revolved), material.lame
+    loading, mirrors = loading or Loading(), _mirrors(mesh, walls)
+    stiffness, divergence, mass = _assemble(material, mesh, revolved)
+    allowed, lame = _allowed_motions(mesh, *mirrors, revolved), material.lame
     solve = factorise((allowed.T @ stiffness @ allowed).tocsr(), mesh.dimension)
 
-    def respond(pressure: Array) -> Array:
-        return np.asarray(allowed @ solve(allowed.T @ (divergence @ pressure)))
+    def respond(forces: Array) -> Array:
+        return np.asarray(allowed @ solve(allowed.T @ forces))
 
-    swelling = divergence @ np.ones(len(mesh.points))  # swelling · u = ∫ ∇·u
-    to_stretch = respond(np.full(len(mesh.points), -lame))
-    resistance = (lame + 2 * material.shear) * volume.sum() + lame * (swelling @ to_stretch)
+    modes, volume = _axial_modes(mesh, mirrors[1], loading.ends, revolved), mass @ np.ones(len(mesh.points))
+    swelling = (divergence @ modes.T).T  # swelling · u = ∫ m ∇·u
+    to_modes = np.reshape([respond(-lame * one) for one in swelling], swelling.shape)
+    resistance = (lame + 2 * material.shear) * modes @ (mass @ modes.T) + lame * swelling @ to_modes.T
+    pushed = loading.pressure * _bore_forces(mesh, revolved) if loading.pressure else 0.0
     deformations = []
     for temperature in temperatures:
-        # A uniform temperature causes no stress, and leaving it out spares the digits.
-        uneven = temperature - volume @ temperature / volume.sum()
-        to_heat = respond(material.thermal * uneven)
-        strain = -lame * (swelling @ to_heat) / resistance
-        displacement = (to_heat + strain * to_stretch).reshape(mesh.dimension, -1)
-        deformations.append(Deformation(material, uneven, displacement, strain, revolved))
+        # Unless the ends are fixed a uniform temperature causes no stress, and leaving it out spares the digits.
+        uneven = temperature - (loading.ends != "fixed") * (volume @ temperature / volume.sum())
+        held = respond(divergence @ (material.thermal * uneven) + pushed)
+        drive = modes @ (mass @ (material.thermal * uneven + loading.end_stress)) - lame * swelling @ held
+        amounts = np.linalg.solve(resistance, drive)
+        displacement = (held + amounts @ to_modes).reshape(mesh.dimension, -1)
+        deformations.append(Deformation(material, uneven, displacement, amounts @ modes, revolved))
     return deformations
 
 
-def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[Any, Any, Array]:
-    """The stiffness, the matrix from a nodal pressure to its loads, and the volume of each node."""
+def _axial_modes(mesh: Mesh, normals: Array, ends: str, revolved: bool) -> Array:
+    """[mode, node]. A plane of symmetry rules out bending towards it."""
+    modes = [np.ones(len(mesh.points))] if ends != "fixed" else []
+    if ends == "free" and not revolved:
+        strengths, directions = np.linalg.eigh(normals[:, :2].T @ normals[:, :2])
+        modes += [mesh.points[:, :2] @ way / np.ptp(mesh.points) for way in directions.T[strengths < 1e-6]]
+    return np.reshape(modes, (len(modes), len(mesh.points)))
+
+
+def _bore_forces(mesh: Mesh, revolved: bool) -> Array:
+    """Of a unit pressure."""
+    bore, forces = boundary_cells(mesh, "inner"), np.zeros(mesh.points.shape[::-1])
+    # A revolved mesh has the weight r, and any other the unit vector of r.
+    for axis, part in enumerate(bore.x[:1] if revolved else bore.x[:2] / np.hypot(*bore.x[:2])):
+        forces[axis] = load.assemble(bore.basis, coefficient=part)
+    return forces.ravel()
+
+
+def _mirrors(mesh: Mesh, walls: Iterable[str]) -> tuple[Indices, Array]:
+    """The facets on planes of symmetry, and their normals."""
+    facets = mesh.facets_outside(walls)
+    if not len(facets):
+        return facets, np.zeros((0, mesh.dimension))
+    corners = mesh.points[facets[:, : mesh.dimension]]
+    return facets, np.linalg.svd(corners[:, 1:] - corners[:, :1])[2][:, -1]
+
+
+def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[Any, Any, Any]:
+    """The stiffness, the matrix from a nodal pressure to its loads, and the mass."""
     axes = range(mesh.dimension)
     directions = [*[_HOOP] * revolved, *axes]
     products: Any = dict.fromkeys(combinations_with_replacement(directions, 2), 0)
     couplings: Any = dict.fromkeys(directions, 0)
-    volume = np.zeros(len(mesh.points))
+    mass = 0
     for cells in body_cells(mesh, 2 * mesh.order):
         weight = cells.x[0] if revolved else 1.0
-        volume += load.assemble(cells.basis, coefficient=weight)
+        mass += product.assemble(cells.basis, coefficient=weight)
         for test, trial in products:
             products[test, trial] += BilinearForm(_strains).assemble(
                 cells.basis, test=test, trial=trial, coefficient=weight
@@ -133,17 +183,14 @@ def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[Any, Any,
         )
 
     divergence = sparse.vstack([sum(couplings[direction] for direction in parts) for parts in spreading], "csr")
-    return sparse.bmat([[block(a, b) for b in axes] for a in axes], "csr"), divergence, volume
+    return sparse.bmat([[block(a, b) for b in axes] for a in axes], "csr"), divergence, mass
 
 
-def _allowed_motions(mesh: Mesh, walls: Iterable[str], revolved: bool) -> sparse.csr_matrix:
+def _allowed_motions(mesh: Mesh, mirrors: Indices, normals: Array, revolved: bool) -> sparse.csr_matrix:
     """A basis of the displacements that respect the planes of symmetry and hold no rigid motion."""
     count, dimension = mesh.points.shape
-    mirrors, crossing = mesh.facets_outside(walls), np.zeros((count, dimension, dimension))
-    if len(mirrors):
-        corners = mesh.points[mirrors[:, :dimension]]
-        normals = np.linalg.svd(corners[:, 1:] - corners[:, :1])[2][:, -1]
-        np.add.at(crossing, mirrors, (normals[:, :, None] * normals[:, None, :])[:, None])
+    crossing = np.zeros((count, dimension, dimension))
+    np.add.at(crossing, mirrors, (normals[:, :, None] * normals[:, None, :])[:, None])
     strengths, directions = np.linalg.eigh(crossing)
     frames = sparse.bmat([[sparse.diags(entry) for entry in row] for row in directions.transpose(1, 2, 0)], "csc")
     held: Mask = strengths.T.ravel() > 1e-3

@@ -20,14 +20,19 @@ def annulus(
     around: int,
     level: int,
     angles: tuple[float, float] = FULL_TURN,
+    spokes: Sequence[float] = (),
 ) -> Mesh:
     """A ring, or a sector of one, with the walls "inner" and "outer" and a region between each two `radii`.
 
-    At level 0 it has `around` cells along each wall, and cells about `size(r)` deep.
+    At level 0 it has `around` cells along each wall, and cells about `size(r)` deep. With `spokes` it has a few
+    more, so that a mesh line lies at each of those angles.
     """
-    rings, turning = (
-        [graded(*ends, size, level) for ends in pairwise(radii)],
-        np.linspace(*angles, (around << level) + 1),
+    rings, (start, stop) = [graded(*ends, size, level) for ends in pairwise(radii)], angles
+    within = np.sort((np.array(spokes) - start) % (2 * np.pi) + start)
+    stops = [start, *within[(within > start + 1e-6) & (within < stop - 1e-6)], stop]
+    counts = np.ceil(np.diff(stops) / (stop - start) * around - 1e-6).astype(int) << level
+    turning = np.unique(
+        np.concatenate([np.linspace(*ends, n + 1) for ends, n in zip(pairwise(stops), counts, strict=True)])
     )
     tolerance = 1e-3 * min(np.diff(lines).min() for lines in rings)
     mesh = sew([Patch(_polar, lines, turning, region) for region, lines in enumerate(rings)], cell)

@@ -1,5 +1,6 @@
 """Multiple-precision solutions, written straight from the governing equations, that share nothing with `analytic`."""
 
+import functools
 from itertools import pairwise
 
 import mpmath as mp
@@ -37,6 +38,43 @@ def tube_step(n, ratio, biot, rho, fourier, power=1):
 
     with mp.workdps(DIGITS):
         return invert(transform, mp.mpf(fourier))
+
+
+def tube_stresses(n, ratio, biot, rho, fourier, held):
+    """Radial, hoop, axial and shear stress for S·qb/k = 1, from Airy's function in the Laplace domain.
+
+    There ∇²T = sT, so −T/s is a particular solution. `held` is 1 − ν if the ends restrain this harmonic, and else 0.
+    """
+    powers = [n + 2, -n, *[n, 2 - n] * (n > 1)]
+
+    @mp.workdps(2 * DIGITS)
+    @functools.cache
+    def transforms(s):
+        p, b = mp.sqrt(s), mp.mpf(ratio)
+
+        def pair(z):
+            i, k = mp.besseli(n, z), besselk(n, z)
+            return i, k, z * mp.besseli(n + 1, z) + n * i, n * k - z * besselk(n + 1, z)
+
+        (i, k, di, dk), (_, _, di_out, dk_out) = pair(p), pair(p * b)
+        c, d = (k, -i) if biot == mp.inf else (biot * k - dk, di - biot * i)
+
+        def state(r):
+            """T; and the radial and shear stress of the particular solution and of each power."""
+            i, k, di, dk = pair(p * r)
+            value, turn = (part / (s * (c * di_out + d * dk_out)) for part in (c * i + d * k, c * di + d * dk))
+            rows = [(-value / s, -turn / s), *((r**m, m * r**m) if n or m else (mp.log(r), 1) for m in powers)]
+            return value, [(rf - n**2 * f) / r**2 for f, rf in rows], [n * (rf - f) / r**2 for f, rf in rows]
+
+        conditions = [state(r)[part] for r in (mp.mpf(1), b) for part in (1, 2)[: 1 + (n > 1)]]
+        weights = [1, *_solve([row[1:] for row in conditions], [-row[0] for row in conditions])]
+        value, radial, shear = state(r := mp.mpf(rho))
+        fit = sum(w * (m**2 - n**2) * r ** (m - 2) for w, m in zip(weights[1:], powers, strict=True))
+        radial = mp.fdot(weights, radial)
+        return radial, fit - value - radial, fit - value - held * fit, mp.fdot(weights, shear)
+
+    with mp.workdps(DIGITS):
+        return [float(invert(lambda s, k=k: transforms(s)[k], mp.mpf(fourier))) for k in range(4)]
 
 
 def _solve(rows, right):

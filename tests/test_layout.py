@@ -8,7 +8,7 @@ ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {"analytic": set(), "meshes": set(), "fem": {"meshes"}, "verify": {"analytic", "meshes", "fem"}}
 # From the bottom up. Each imports only from itself and from the rows before it.
 LAYERS = [
-    "errors exhibits",
+    "errors exhibits progress",
     "result executor",
     "provenance",
     "text",
@@ -65,7 +65,7 @@ def test_there_is_no_cycle():
 def test_verify_keeps_to_the_stated_interface_of_analytic():
     for module in (module for module in TREES if module.startswith("verify")):
         used = {name for name in IMPORTS[module] if name.startswith("analytic.")}
-        assert used <= {"analytic.approximate", "analytic.body", "analytic.constants"}, module
+        assert used <= {"analytic.approximate", "analytic.body", "analytic.constants", "analytic.expression"}, module
 
 
 def test_only_the_report_builds_sections():

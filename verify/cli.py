@@ -9,6 +9,7 @@ import click
 
 from verify.console import Commands, reporting
 from verify.errors import InputError, suggestion
+from verify.progress import progress_bar
 
 if TYPE_CHECKING:
     from verify.result import Result
@@ -123,7 +124,9 @@ def mesh(case: str, **options: Any) -> None:
     """Export a family of meshes for another solver."""
     from verify.commands.mesh import export_meshes
 
-    for path in export_meshes(case, **options):
+    with progress_bar("mesh"):
+        paths = export_meshes(case, **options)
+    for path in paths:
         click.echo(path)
 
 

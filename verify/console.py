@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from verify.errors import InputError
+from verify.progress import progress_bar
 
 if TYPE_CHECKING:
     from verify.result import Result
@@ -37,7 +38,7 @@ class Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
-        with _mishaps(), _progress():
+        with _mishaps(), _messages():
             return super().invoke(ctx)
 
 
@@ -86,9 +87,17 @@ def _end(status: int, message: str = "") -> NoReturn:
     raise click.exceptions.Exit(status)
 
 
+class _ToStandardError(logging.Handler):
+    """Whatever that is at the moment, since a progress bar takes it over to keep messages above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):
+            print(self.format(record), file=sys.stderr, flush=True)
+
+
 @contextmanager
-def _progress() -> Iterator[None]:
-    log, handler = logging.getLogger("verify"), logging.StreamHandler(sys.stderr)
+def _messages() -> Iterator[None]:
+    log, handler = logging.getLogger("verify"), _ToStandardError()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
@@ -117,7 +126,8 @@ def reporting(command: Callable[..., "Result"]) -> Callable[..., None]:
         command_line.set(printable(context.meta["command"]))
         if junit:
             check_junit(junit)
-        result = command(out=None if no_report else out, **arguments)
+        with progress_bar(command.__name__):
+            result = command(out=None if no_report else out, **arguments)
         if junit:
             write_junit(result, junit)
         if as_json:

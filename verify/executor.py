@@ -16,6 +16,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from verify.errors import InputError
+from verify.progress import tracked
 
 log = logging.getLogger("verify")
 T = TypeVar("T")
@@ -52,9 +53,9 @@ class Executor:
         elif min(self.jobs, len(tasks)) > 1:
             finished = _in_processes(tasks, self.jobs)
         else:
-            return [task() for task in tasks]
+            return [task() for task in tracked(tasks, len(tasks))]
         results: dict[int, T] = {}
-        for number, result in finished:
+        for number, result in tracked(finished, len(tasks)):
             results[number] = result
             log.info("%s: done (%d of %d)", tasks[number].name, len(results), len(tasks))
         return [results.get(number) for number in range(len(tasks))]

@@ -130,6 +130,7 @@ class Finding(Data):
     value: float | None
     uncertainty: float | None = None
     time: Time | None = None
+    place: dict[str, float] | None = None
 
 
 class Claim(Data):

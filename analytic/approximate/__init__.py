@@ -1,8 +1,8 @@
 """Handbook formulas, each with the signature of the exact solution that it approximates."""
 
 from analytic.approximate.solids import even_film, one_harmonic, one_term_disc
-from analytic.approximate.tube import first_phase as first_phase
 from analytic.approximate.tube import (
+    crown_stress,
     flat_wall,
     heat_balance_root,
     heat_balance_stresses,
@@ -11,7 +11,9 @@ from analytic.approximate.tube import (
     one_term_tube,
     quasi_steady_ramp,
     semi_infinite,
+    two_harmonic_hoop_stress,
 )
+from analytic.approximate.tube import first_phase as first_phase
 from analytic.approximate.wall import (
     flat_layers,
     half_space,
@@ -22,6 +24,7 @@ from analytic.approximate.wall import (
 )
 
 __all__ = [
+    "crown_stress",
     "even_film",
     "flat_layers",
     "flat_wall",
@@ -39,4 +42,5 @@ __all__ = [
     "one_term_wall",
     "quasi_steady_ramp",
     "semi_infinite",
+    "two_harmonic_hoop_stress",
 ]

@@ -98,7 +98,7 @@ def flat_wall(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
     for _ in range(12):
         mu -= (mu - turns - np.arctan(biot / mu)) / (1 + 1 / (mu**2 / biot + biot))
     modes = 4 * np.cos(mu * depth[..., None]) / (mu * (2 * mu + np.sin(2 * mu))) * np.exp(-(mu**2) * fourier[..., None])
-    rise = _local_flux(tube, phi) * thickness / tube.conductivity * (1 / biot + 1 - depth - modes.sum(axis=-1))
+    rise = tube.flux(phi) * thickness / tube.conductivity * (1 / biot + 1 - depth - modes.sum(axis=-1))
     # Before the heat is near the far face, where these modes would not be enough, the plate is a half-space.
     return np.where(fourier < 0.002, semi_infinite(tube, r, phi, np.minimum(t, 1e300)), tube.fluid_temperature + rise)
 
@@ -109,7 +109,7 @@ def semi_infinite(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Arr
     length = np.maximum(2 * np.sqrt(tube.diffusivity * np.asarray(t)), 1e-150)
     z = (tube.outer_radius - np.asarray(r)) / length
     ierfc = np.exp(-(z**2)) / np.sqrt(np.pi) - z * special.erfc(z)
-    return np.asarray(tube.fluid_temperature + _local_flux(tube, phi) * length / tube.conductivity * ierfc)
+    return np.asarray(tube.fluid_temperature + tube.flux(phi) * length / tube.conductivity * ierfc)
 
 
 def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
@@ -127,6 +127,29 @@ def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) ->
     return tube.fluid_temperature + total * tube.outer_radius / tube.conductivity
 
 
+def crown_stress(tube: Tube) -> float:
+    """Babcock & Wilcox's axial stress at the outer crown, for q cos φ on the front half of a tube held straight.
+
+    With Δ = (qb/k) ln(b/a) and θ = qb/(ah) + Δ/2, it is −Eα [θ (1 − 1/π) + Δ/(2(1 − ν))] (SAND82-8178).
+    """
+    _require_constant_flux(tube)
+    if not tube.biot:
+        raise ValueError("this formula needs a film coefficient above 0")
+    unit = float(tube.flux(0.0)) * tube.outer_radius / tube.conductivity
+    drop = unit * np.log(_ratio(tube))
+    mean = unit / tube.biot + drop / 2
+    return float(-tube.thermal_modulus * ((1 - (tube.poisson_ratio or 0)) * mean * (1 - 1 / np.pi) + drop / 2))
+
+
+def two_harmonic_hoop_stress(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
+    """From harmonics 0 and 1 alone, which are the only ones that stress the cross-section in a steady state."""
+    flux = np.zeros((2, 2))
+    for n, cos, sin in (harmonic for harmonic in tube.harmonics if harmonic[0] < 2):
+        flux[:, n] = cos, sin
+    keys = {"flux_profile": None, "flux_cos": flux[0].tolist(), "flux_sin": [0.0, flux[1, 1]]}
+    return Tube.model_validate(dict(tube) | keys).stress_tensor(r, phi, t).hoop.value
+
+
 def _ratio(tube: Tube) -> float:
     return tube.outer_radius / tube.inner_radius
 
@@ -140,14 +163,9 @@ def _unit(tube: Tube) -> float:
     _require_constant_flux(tube)
     if any(n for n, _, _ in tube.harmonics):
         raise ValueError("this formula is for a uniform flux; keep flux_cos[0] alone")
-    return sum(tube.flux_cos[:1]) * tube.outer_radius / tube.conductivity
+    return float(tube.flux(0.0)) * tube.outer_radius / tube.conductivity
 
 
 def _require_constant_flux(tube: Tube) -> None:
     if any(factor != 1 for _, factor in tube.flux_history):
         raise ValueError("this formula is for a constant flux; remove flux_history")
-
-
-def _local_flux(tube: Tube, phi: ArrayLike) -> Array:
-    angles = np.asarray(phi, float)
-    return np.asarray(sum((q * np.cos(n * angles) + s * np.sin(n * angles) for n, q, s in tube.harmonics), 0 * angles))

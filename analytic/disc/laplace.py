@@ -60,26 +60,27 @@ class DiscTransform:
 
     def _transfer(self, x: Array, p: Complex) -> Transfer:
         where, r = self.zone_of(x), np.maximum(1 + x[:, None], 1e-100)
-        value, admittance = np.zeros((2, x.size, p.shape[1]), complex)
-        # The hub. Throughout, `value` is relative to that at the outermost edge reached so far.
+        value, turn = np.zeros((2, x.size, p.shape[1]), complex)
+        # The hub. Throughout, `value` and `turn`, which is r times its slope, are relative
+        # to the value at the outermost edge reached so far.
         here, hub = where == 0, self.edges[0]
         edge, inside = Modified.at(0, p * (1 + hub)), Modified.at(0, _rows(p, here) * r[here])
         gap = _rows(p, here) * (x[here, None] - hub)
-        value[here], admittance[here] = inside.i_over(Modified.at(0, _rows(p, here) * (1 + hub)), gap), inside.i_slope
+        value[here] = inside.i_over(Modified.at(0, _rows(p, here) * (1 + hub)), gap)
+        turn[here] = value[here] * inside.i_slope
         at_edge, rounding = edge.i_slope, np.full(p.shape, 16.0)
         for number, zone in enumerate(self.zones, start=1):
             here, entering = where == number, at_edge / zone.step
             ring, points = zone.layer(p), zone.layer(_rows(p, here))
             (start, _), (stop, stop_size) = (ring.carry(1.0, entering, end) for end in (zone.start, zone.stop))
             (inner, flow), _ = points.carry(1.0, _rows(entering, here), x[here, None])
-            value *= start[0] / stop[0]
-            value[here], admittance[here], at_edge = inner / _rows(stop[0], here), flow / inner, stop[1] / stop[0]
+            value, turn, at_edge = value * (start[0] / stop[0]), turn * (start[0] / stop[0]), stop[1] / stop[0]
+            value[here], turn[here] = inner / _rows(stop[0], here), flow / _rows(stop[0], here)
             rounding += (12 + 4 * abs(zone.nu)) * (stop_size / np.abs(stop)).mean(axis=0)
         rim = 1 / (1 + at_edge / self.biot)
-        value *= rim
-        slope = value * admittance / r
+        value, slope = value * rim, turn * rim / r
         size = rounding * (np.abs(rim) + np.abs(value))
-        return value, slope, size + np.abs(slope * x[:, None]), size * (np.abs(at_edge) + np.abs(admittance / r))
+        return value, slope, size + np.abs(slope * x[:, None]), size * np.abs(at_edge) + 2 * rounding * np.abs(slope)
 
 
 def _rows(values: Complex, where: np.ndarray) -> Complex:

@@ -1,16 +1,17 @@
 """Duhamel's integral for a load that is linear between the (t, f) of a history, or is a sine."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from analytic.numerics import Array, Complex
-from analytic.numerics.laplace import Transfer, contour, invert, step_response
-from analytic.numerics.profile import pick, scaled
+from analytic.numerics import EPS, Array, Complex
+from analytic.numerics.laplace import Transfer, contour, invert
+from analytic.numerics.past import Table, past
+from analytic.numerics.profile import pick
 
-Table = tuple[tuple[float, float], ...]
 TransferAt = Callable[[Array, Complex], Transfer]  # from a column of points, and rows of s: one, or one for each point
 
 STEP: Table = ((0.0, 1.0),)
@@ -31,15 +32,36 @@ def rises(history: Table, t: Array) -> Iterator[tuple[Array, Array, Array]]:
         yield np.where(recent, -rate * elapsed, 0), never, elapsed
 
 
+def age(history: Table, t: float) -> float:
+    """The time since the last corner before t."""
+    before = bisect_left(history, t, key=lambda corner: corner[0])
+    return t - history[before - 1][0] if before else np.inf
+
+
 def table_response(transfer: TransferAt, history: Table, x: Array, t: Array) -> Array:
-    """The profile at finite times, and zero at others."""
+    """The profile at finite times, and zero at others. Its cost grows as the points of the history plus the times."""
     out = np.zeros((4, x.size))
-    for change, elapsed, span in rises(history, t):
-        where = np.broadcast_to((change != 0) & (elapsed + span > 0) & np.isfinite(t), x.shape)
-        if where.any():
-            mean = step_response(partial(transfer, x[where, None]), pick(elapsed, where), pick(span, where))
-            out[:, where] += scaled(mean, pick(change, where))
+    (places, of_place), (times, of_time) = np.unique(x, return_inverse=True), np.unique(t, return_inverse=True)
+    of_time = np.broadcast_to(of_time, x.shape)
+    for s, some, weights, gross in past(history, times.tobytes()):
+        row = np.minimum(np.searchsorted(some, of_time), some.size - 1)
+        here = some[row] == of_time
+        used, column = np.unique(of_place[here], return_inverse=True)
+        value, slope, value_size, slope_size = transfer(places[used, None], s)
+        dot = partial(_paired_sums, rows=row[here], columns=column)
+        out[:2, here] += [dot(weights, value).real, dot(weights, slope).real]
+        out[2:, here] += [
+            EPS * (dot(np.abs(weights), size + 0 * part.real) + 2 * dot(gross, np.abs(part)))
+            for part, size in ((value, value_size), (slope, slope_size))
+        ]
     return out
+
+
+def _paired_sums(first: Complex, second: Complex, rows: Complex, columns: Complex) -> Complex:
+    """Σ first[row] · second[column] for each pair; on a grid of points and times, as one product of matrices."""
+    if len(first) * len(second) <= 8 * rows.size:
+        return np.asarray((first @ second.T)[rows, columns])
+    return np.asarray(np.einsum("ps,ps->p", first[rows], second[columns]))
 
 
 def sine_response(transfer: TransferAt, period: float, x: Array, t: Array) -> Array:

@@ -17,20 +17,21 @@ Transfer = tuple[Complex, Complex, Array, Array]  # s times a transform, its slo
 
 
 @lru_cache(maxsize=64)
-def _rule(spread: float) -> tuple[Complex, Complex]:
+def _rule(spread: float, span: float) -> tuple[Complex, Complex]:
     alpha = (np.pi / 2 - spread) / 2
     mu, step = 1.3 / (1 - np.sin(alpha)), 2 * np.pi * alpha / 52
-    angles = 1j * np.arange(step / 2, np.arccosh((1 + 80 / mu) / np.sin(alpha)), step) - alpha
+    angles = 1j * np.arange(step / 2, np.arccosh((1 + 40 * span / mu) / np.sin(alpha)), step) - alpha
     points = mu * (1 + np.sin(angles))
     return points, step / np.pi * mu * np.cos(angles) * np.exp(points)
 
 
-def contour(t: Array, shift: float = 0.0, spread: float = 0.0) -> tuple[Complex, Complex]:
+def contour(t: Array, shift: float = 0.0, spread: float = 0.0, span: float = 2) -> tuple[Complex, Complex]:
     """Nodes s and weights w, a row for each time, such that f(t) = Re Σ w F(s).
 
-    Seen from `shift`, every pole must lie within the angle `spread` of the negative real axis.
+    Seen from `shift`, every pole must lie within the angle `spread` of the negative real axis. The nodes also
+    serve earlier times, down to t/`span`.
     """
-    (points, weights), times = _rule(spread), t[:, None]
+    (points, weights), times = _rule(spread, span), t[:, None]
     return shift + points / times, weights * np.exp(shift * times) / times
 
 

@@ -22,6 +22,7 @@ _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1))
 _TO_POWERS = np.column_stack(
     [np.pad(Chebyshev.basis(k, [0, 1]).convert(kind=Polynomial).coef, (0, _TERMS - 1 - k)) for k in range(_TERMS)]
 )
+_INTEGRALS = chebyshev.chebval(np.append(_NODES, 1), chebyshev.chebint(_TO_CHEBYSHEV, lbnd=-1)).T
 _LEBESGUE = 3.0  # how much interpolation at 16 Chebyshev points can amplify the errors of its data
 _MOST_PANELS = 4000
 _WORTH_A_TABLE = 400
@@ -81,6 +82,23 @@ def tabulate(radial: Radial, t: float) -> Table:
     return Table(PPoly(np.ascontiguousarray(coefficients), np.append(start[order], breaks[-1])), errors)
 
 
+def panel_nodes(breaks: Array) -> Array:
+    """[panel, node]."""
+    return np.asarray(breaks[:-1, None] + np.diff(breaks)[:, None] * (_NODES + 1) / 2)
+
+
+def interpolant(breaks: Array, values: Array) -> PPoly:
+    """From values [column, panel, node] at the `panel_nodes`."""
+    powers = values @ _TO_CHEBYSHEV.T @ _TO_POWERS.T / np.diff(breaks)[:, None] ** np.arange(_TERMS)
+    return PPoly(np.ascontiguousarray(powers.T[::-1]), breaks)
+
+
+def running_integrals(breaks: Array, values: Array) -> tuple[Array, Array]:
+    """Of values [panel, node]: from the start of each panel to each of its nodes, and to its end."""
+    integrals = values @ _INTEGRALS.T * np.diff(breaks)[:, None] / 2
+    return integrals[:, :-1], integrals[:, -1]
+
+
 def sample(radial: Radial, x: Array, t: Array) -> Array:
     """The profile, from a table for each time that has enough points to pay for one."""
     if t.size == 1:
@@ -92,7 +110,9 @@ def sample(radial: Radial, x: Array, t: Array) -> Array:
     alone = (counts[which] > 8) if times.size < 200 else (counts[which] >= _WORTH_A_TABLE)
     for k in np.unique(which[alone]):
         out[:, which == k] = _at_one_time(radial, x[which == k], times[k : k + 1])
-    out[:, ~alone] = _in_chunks(radial, x[~alone], t[~alone])
+    # In the order of time, so that the points of a chunk share their past.
+    rest = np.flatnonzero(~alone)[np.argsort(which[~alone], kind="stable")]
+    out[:, rest] = _in_chunks(radial, x[rest], t[rest])
     return out
 
 

@@ -20,7 +20,7 @@ from analytic.constants import Finite, Poisson, Positive, PositiveFilm, require_
 from analytic.numerics import EPS, Array, require_finite
 from analytic.numerics.profile import ERROR, SLOPE, SLOPE_ERROR, VALUE, sample
 from analytic.shell.laplace import ShellTransform
-from analytic.stress import Stresses, stresses
+from analytic.stress import Stresses, StressTensor, strain
 
 
 def _polynomial(value: object) -> object:
@@ -149,11 +149,24 @@ class Shell(Body):
 
     def stresses(self, r: ArrayLike, t: ArrayLike = np.inf) -> Stresses:
         """Radial, hoop and axial thermal stress with free ends. Tension is positive."""
-        return self.continued_stresses(self.inside(r), t)
+        return Stresses(*self.stress_tensor(r, 0.0, t)[:3])
+
+    def stress_tensor(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> StressTensor:
+        """The same, with the shear stress, which is zero, and that of von Mises."""
+        return self.continued_tensor(self.inside(r), phi, t)
 
     def continued_stresses(self, r: ArrayLike, t: ArrayLike) -> Stresses:
-        x = (np.asarray(r) - self.outer_radius) / self.outer_radius
-        return stresses(self._transform(), 1.0, x, checked_times(t), self.thermal_modulus)
+        return Stresses(*self.continued_tensor(r, 0.0, t)[:3])
+
+    def continued_tensor(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> StressTensor:
+        radii, _, times = np.broadcast_arrays(r, phi, checked_times(t))
+        with np.errstate(all="ignore"):
+            found = strain(
+                self._transform(), 0, 1.0, (radii.ravel() - self.outer_radius) / self.outer_radius, times.ravel()
+            )
+            return StressTensor.of(
+                *(self.thermal_modulus * part.reshape(4, *radii.shape) for part in found.stresses(0))
+            )
 
     def _transform(self) -> ShellTransform:
         (a, b), modulus, datum = self.radii, self.thermal_modulus, self.datum

@@ -11,20 +11,23 @@ pobocznicy" (submitted 1978), and "Unsteady temperature and thermal stresses in 
 and cooled on the inner surface" (1979).
 """
 
-from typing import Self
+from collections.abc import Iterator
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from analytic.body import Body, Rise, checked_times
-from analytic.constants import Film, Finite, History, Poisson, Positive, require_capacity, require_wall
-from analytic.numerics import EPS, Array, harmonics
-from analytic.numerics.profile import ERROR, SLOPE, VALUE, sample
-from analytic.stress import Stresses, stresses
+from analytic.constants import Film, Finite, Harmonics, History, Poisson, Positive, require_capacity, require_wall
+from analytic.numerics import DECAYED, EPS, Array, Mask, harmonics
+from analytic.numerics.profile import ERROR, SLOPE, VALUE, pick, sample
+from analytic.stress import Stresses, StressTensor
 from analytic.tube import series
 from analytic.tube.cooling import FluidStep
+from analytic.tube.elastic import Elastic
 from analytic.tube.response import Response
+from analytic.tube.spectrum import FluxProfile, Spectrum, Term, harmonic_terms, spectrum
 
 _ELASTIC_KEYS = ("youngs_modulus", "poisson_ratio", "thermal_expansion")
 
@@ -52,9 +55,9 @@ class Tube(Body):
     """h at the inner wall; 0 insulates it and inf holds it at the fluid temperature"""
     fluid_temperature: Finite
     """of the fluid inside, and of the tube at t = 0"""
-    flux_cos: tuple[Finite, ...] = ()
+    flux_cos: Harmonics = ()
     """qₙ, the amplitude of cos nφ in the heat flux into the outer wall, from n = 0"""
-    flux_sin: tuple[Finite, ...] = ()
+    flux_sin: Harmonics = ()
     """sₙ, the amplitude of sin nφ; entry 0 must be zero"""
     flux_history: History = ((0.0, 1.0),)
     """[t, f] pairs from t = 0: a factor on the flux, linear between them and constant after the last"""
@@ -64,18 +67,34 @@ class Tube(Body):
     """ν, for the stresses"""
     thermal_expansion: Finite | None = None
     """α, for the stresses"""
+    flux_profile: FluxProfile | None = None
+    """in place of flux_cos and flux_sin: an expression in phi, or [degrees, q] pairs that repeat round the tube"""
+    ends: Literal["free", "straight", "fixed"] = "free"
+    """free to stretch and bow; held straight; or fixed, as in plane strain"""
+    stress_free_temperature: Finite | None = None
+    """at which the ends were fixed"""
+    inner_pressure: Finite = 0.0
+    """of the fluid, which also pulls on the closed ends unless they are fixed"""
 
     _methods = ("series", "laplace")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         require_wall(self.inner_radius, self.outer_radius)
-        if not self.flux_cos and not self.flux_sin:
+        if self.flux_profile is not None and (self.flux_cos or self.flux_sin):
+            raise ValueError("flux_profile replaces flux_cos and flux_sin; give one or the other")
+        if not self.flux_cos and not self.flux_sin and not self.spectrum:
             raise ValueError("flux_cos is missing; give the heat flux into the outer wall, as in flux_cos = [1000.0]")
         harmonics.present(self.flux_cos, self.flux_sin)
         missing = [key for key in _ELASTIC_KEYS if getattr(self, key) is None]
         if 0 < len(missing) < len(_ELASTIC_KEYS):
             raise ValueError(f"stresses need {' and '.join(missing)} as well; give all three elastic constants or none")
+        if missing and (self.inner_pressure or self.ends != "free"):
+            raise ValueError(f"ends and inner_pressure are for the stresses, which need {', '.join(missing)}; add them")
+        if self.ends == "fixed" and self.stress_free_temperature is None:
+            raise ValueError(
+                'stress_free_temperature is missing; with ends = "fixed", give that at which they were fixed'
+            )
         return self
 
     @property
@@ -110,8 +129,24 @@ class Tube(Body):
 
     @property
     def harmonics(self) -> list[tuple[int, float, float]]:
-        """(n, qₙ, sₙ) for each harmonic that is present in the flux."""
+        """(n, qₙ, sₙ) for each harmonic that is present in the flux; of a profile, the first 200."""
+        if self.spectrum:
+            return self.spectrum.harmonics(201, 1e-9)
         return harmonics.present(self.flux_cos, self.flux_sin)
+
+    @property
+    def spectrum(self) -> Spectrum | None:
+        """Of the `flux_profile`."""
+        return None if self.flux_profile is None else spectrum(self.flux_profile)
+
+    def flux(self, phi: ArrayLike) -> Array:
+        """Into the outer wall, before the factor of the history. A profile is evaluated as it was given."""
+        angles = np.asarray(phi, float)
+        if self.spectrum:
+            return self.spectrum.flux(angles)
+        return np.asarray(
+            sum((q * np.cos(n * angles) + s * np.sin(n * angles) for n, q, s in self.harmonics), 0 * angles)
+        )
 
     def roots(self, n: int, count: int) -> Array:
         """The first `count` roots γ of harmonic `n`, whose modes decay as exp(−γ²κt/a²)."""
@@ -120,18 +155,36 @@ class Tube(Body):
         return series.roots(self._response(int(n)).harmonic, count)
 
     def stresses(self, r: ArrayLike, t: ArrayLike = np.inf) -> Stresses:
-        """Radial, hoop and axial thermal stress with free ends, under a uniform flux. Tension is positive."""
+        """Radial, hoop and axial stress under a uniform flux. Tension is positive."""
         return self.continued_stresses(self.inside(r), t)
 
     def continued_stresses(self, r: ArrayLike, t: ArrayLike) -> Stresses:
-        modulus = self.thermal_modulus
         if any(n > 0 for n, _, _ in self.harmonics):
-            raise ValueError("exact stresses are known for a uniform flux only; keep flux_cos[0] alone")
-        times = checked_times(t)
-        self.require_times(times)
-        unit = modulus * sum(self.flux_cos[:1]) * self.outer_radius / self.conductivity
-        response, x = self._response(0), (np.asarray(r) - self.outer_radius) / self.inner_radius
-        return stresses(response, response.harmonic.ratio, x, times, unit, response.fourier_rate)
+            raise ValueError("stresses(r, t) is for a uniform flux; under this one use stress_tensor(r, phi, t)")
+        return Stresses(*self.continued_tensor(r, 0.0, t)[:3])
+
+    def stress_tensor(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> StressTensor:
+        """Every stress, under any flux. Tension is positive."""
+        return self.continued_tensor(self.inside(r), phi, t)
+
+    def continued_tensor(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> StressTensor:
+        (a, b), modulus = self.radii, self.thermal_modulus
+        self.require_times(times := checked_times(t))
+        radii, angles, _ = np.broadcast_arrays(np.asarray(r, float), np.asarray(phi, float), times)
+        shape, times = radii.shape, times.ravel() if times.size == 1 else np.broadcast_to(times, radii.shape).ravel()
+        elastic = Elastic(modulus * b / self.conductivity, self.poisson_ratio or 0.0, self.ends)
+        x, angles, (values, errors) = (radii.ravel() - b) / a, angles.ravel(), np.zeros((2, 4, radii.size))
+        with np.errstate(all="ignore"):
+            for term, response, near, doubt in self._terms(x, angles, times, "auto"):
+                value, error = elastic.of(response, x[near], pick(times, near), pick(term.amplitude, near))
+                values[:, near] += value
+                errors[:, near] += term.size * error + _rounding(term, angles[near]) * np.abs(value).max(axis=0)
+                errors += 3 * abs(elastic.unit) * doubt
+        errors += 3 * abs(elastic.unit) * self._truncation(angles, times)
+        preload = modulus * (self.fluid_temperature - (self.stress_free_temperature or 0.0))
+        loaded = elastic.without_flux(a, b, radii.ravel(), self.inner_pressure, preload)
+        errors += 8 * EPS * (np.abs(values) + np.abs(loaded).sum(axis=0))
+        return StressTensor.of((values + loaded).reshape(4, *shape), errors.reshape(4, *shape))
 
     def remainder_of_start(self, r: Array, t: float) -> Array:
         """The share that is left at t, had the tube begun warmer than its fluid."""
@@ -139,7 +192,7 @@ class Tube(Body):
         step = FluidStep(response.harmonic, response.fourier_rate)
         return np.asarray(1 - sample(step, (r - self.outer_radius) / self.inner_radius, np.array([t]))[VALUE])
 
-    def _response(self, n: int, method: str = "auto") -> Response:
+    def _response(self, n: float, method: str = "auto") -> Response:
         a, b = self.radii
         rate = 1.0 if self.steady_only else self.diffusivity / a**2
         return Response(series.Harmonic(n, (b - a) / a, self.biot), self.flux_history, rate, method)
@@ -151,19 +204,45 @@ class Tube(Body):
         if self.film_coefficient == 0 and np.isinf(t).any():
             raise ValueError("with film_coefficient = 0 the tube has no steady state; give finite times only")
 
+    def _count(self, of: Spectrum, t: Array) -> int:
+        """How many harmonics of a profile to take. The rise that they are measured against is small at first."""
+        (a, b), earliest = self.radii, t[t > 0].min(initial=np.inf)
+        return of.reach(min(np.sqrt(self._response(0).fourier_rate * earliest) * a / b, (b - a) / b))
+
+    def _terms(self, x: Array, phi: Array, t: Array, method: str) -> Iterator[tuple[Term, Response, Mask, Array]]:
+        """Each with its response, the points that it reaches, and what its doubt can do, in units of b/k."""
+        of, inwards = self.spectrum, -np.log1p(x * self.inner_radius / self.outer_radius)
+        for term in of.terms(phi, self._count(of, t)) if of else harmonic_terms(self.harmonics, phi):
+            response = self._response(term.order, method)
+            yield (
+                term,
+                response,
+                term.order * inwards < DECAYED,
+                term.doubt * response.ceiling(t) if term.doubt else np.zeros(1),
+            )
+
+    def _truncation(self, phi: Array, t: Array) -> Array:
+        """What the harmonics of a profile that are left out can add, in units of b/k. Their responses fall as 1/n."""
+        if not (of := self.spectrum):
+            return np.zeros(1)
+        count = self._count(of, t)
+        return np.asarray(of.tail(count, phi) * count * self._response(count).ceiling(np.where(t > 0, np.inf, 0)))
+
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         self.require_times(t)
         a, b = self.radii
-        x, unit = (r - b) / a, b / self.conductivity
-        value, error, radial, tangential = np.zeros((4, r.size))
-        for n, cos, sin in self.harmonics:
-            profile = sample(self._response(n, method), x, t)
-            amplitude, shape = unit * np.hypot(cos, sin), np.full(1, unit * cos)
-            error += amplitude * (profile[ERROR] + EPS * (4 + n * (np.abs(phi) + 4)) * np.abs(profile[VALUE]))
-            if n > 0:
-                angle = n * phi - np.arctan2(sin, cos)
-                shape = amplitude * np.cos(angle)
-                tangential -= n * amplitude * np.sin(angle) * profile[VALUE]
-            value += shape * profile[VALUE]
-            radial += shape * profile[SLOPE]
-        return Rise(value, error, radial / a, tangential / r)
+        x, (value, error, radial, tangential) = (r - b) / a, np.zeros((4, r.size))
+        for term, response, reached, doubt in self._terms(x, phi, t, method):
+            near = slice(None) if reached.all() else reached
+            profile, amplitude = response.sampled(x[near], pick(t, near)), pick(term.amplitude, near)
+            error[near] += term.size * (profile[ERROR] + _rounding(term, phi[near]) * np.abs(profile[VALUE]))
+            error += doubt + (0 if reached.all() else EPS * term.size * response.ceiling(t))
+            value[near] += amplitude.real * profile[VALUE]
+            radial[near] += amplitude.real * profile[SLOPE]
+            tangential[near] -= term.order * amplitude.imag * profile[VALUE]
+        unit = b / self.conductivity
+        return Rise(unit * value, unit * (error + self._truncation(phi, t)), unit * radial / a, unit * tangential / r)
+
+
+def _rounding(term: Term, phi: Array) -> Array:
+    return np.asarray(EPS * (6 + term.order * (np.abs(phi) + 4)))

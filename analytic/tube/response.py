@@ -1,19 +1,26 @@
 """One harmonic of the tube under a flux history: Duhamel's integral, each piece by the route that suits it."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from analytic.numerics import AccuracyError, Array
-from analytic.numerics.history import rises
+from analytic.numerics import DECAYED, AccuracyError, Array, Mask
+from analytic.numerics.history import age, rises, table_response
 from analytic.numerics.laplace import step_response
-from analytic.numerics.profile import graded_breaks, pick, scaled, with_fallback
+from analytic.numerics.past import Table
+from analytic.numerics.profile import graded_breaks, pick, sample, scaled, with_fallback
 from analytic.tube import laplace, series
 from analytic.tube.series import Harmonic
 
 _QUICK_TERMS = 64
+_QUICK_ORDER = 8  # beyond this, finding the roots takes longer than the inversion
 _MOST_TERMS = 2**16
+
+
+@lru_cache(maxsize=8)
+def _largest(history: Table) -> float:
+    return max(abs(factor) for _, factor in history)
 
 
 @dataclass(frozen=True)
@@ -21,24 +28,48 @@ class Response:
     """The temperature in units of qb/k, as a function of x = (r − b)/a and of the time in the user's unit."""
 
     harmonic: Harmonic
-    history: tuple[tuple[float, float], ...]
+    history: Table
     fourier_rate: float  # κ/a²
     method: str = "auto"
 
     def breaks(self, t: float) -> Array:
-        youngest = min((t - start for start, _ in self.history if start < t), default=np.inf)
-        layer = min(np.sqrt(self.fourier_rate * youngest), self.harmonic.ratio / (self.harmonic.n + 1))
+        layer = min(np.sqrt(self.fourier_rate * age(self.history, t)), self.harmonic.ratio / (self.harmonic.n + 1))
         return graded_breaks(-self.harmonic.wall, 0.0, 2 * layer)
 
+    def has_settled(self, t: Array) -> Mask:
+        """Whether every mode has decayed since the load last changed. No root is below n/ω."""
+        slowest = self.fourier_rate * (self.harmonic.n / self.harmonic.ratio) ** 2
+        return np.asarray(np.isinf(t) | (slowest * np.minimum(t - self.history[-1][0], 1e300) > DECAYED))
+
+    def ceiling(self, t: Array) -> Array:
+        """A bound on the response up to t: the steady one, or that of an insulated wall that gains all the heat."""
+        harmonic, fourier = self.harmonic, self.fourier_rate * t
+        steady = series.steady(harmonic, np.zeros(1))[0]
+        insulated = 2 * np.sqrt(fourier) / harmonic.ratio + 2 * fourier / (harmonic.wall * (2 + harmonic.wall))
+        return np.asarray(np.fmin(steady, insulated) * _largest(self.history))
+
+    def sampled(self, x: Array, t: Array) -> Array:
+        """The steady state has a closed form, which is quicker than any table."""
+        return self.profile(x, t) if self.has_settled(t).all() else sample(self, x, t)
+
     def profile(self, x: Array, t: Array) -> Array:
+        out, settled = np.empty((4, x.size)), np.broadcast_to(self.has_settled(t), x.shape)
+        out[:, settled] = scaled(series.steady(self.harmonic, x[settled]), self.history[-1][1])
+        if not settled.all():
+            out[:, ~settled] = self._moving(x[~settled], pick(t, ~settled))
+        return out
+
+    def _moving(self, x: Array, t: Array) -> Array:
+        if len(self.history) > 1 and self.method != "series":
+            return table_response(
+                lambda at, s: laplace.transfer(self.harmonic, at, s / self.fourier_rate), self.history, x, t
+            )
         out = np.zeros((4, x.size))
         for change, elapsed, span in rises(self.history, t):
-            where = np.broadcast_to((change != 0) & (elapsed + span > 0) & np.isfinite(t), x.shape)
+            where = np.broadcast_to((change != 0) & (elapsed + span > 0), x.shape)
             if where.any():
                 times = (self.fourier_rate * pick(part, where) for part in (elapsed, span))
                 out[:, where] += scaled(self._mean(x[where], *times), pick(change, where))
-        settled = np.broadcast_to(np.isinf(t), x.shape)
-        out[:, settled] = scaled(series.steady(self.harmonic, x[settled]), self.history[-1][1])
         return out
 
     def _mean(self, x: Array, elapsed: Array, span: Array) -> Array:
@@ -49,7 +80,7 @@ class Response:
             if harmonic.insulated_mean or needed.max() > _MOST_TERMS:
                 raise AccuracyError("the series has no steady part or too many terms here; use method='auto'")
             return self._series(x, elapsed, span, int(needed.max()))
-        quick = needed <= _QUICK_TERMS
+        quick = (needed <= _QUICK_TERMS) & (harmonic.n <= _QUICK_ORDER)
         if self.method == "laplace" or harmonic.insulated_mean or not quick.any():
             return self._inverted(x, elapsed, span)
         count = int(needed[quick].max())

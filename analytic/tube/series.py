@@ -16,9 +16,9 @@ from analytic.numerics.roots import bracketed_roots
 
 @dataclass(frozen=True)
 class Harmonic:
-    """A unit flux cos nφ on a wall of relative thickness ω − 1."""
+    """A unit flux cos nφ on a wall of relative thickness ω − 1. The response is smooth in n, whole or not."""
 
-    n: int
+    n: float
     wall: float
     biot: float
 
@@ -131,7 +131,7 @@ class Modes:
     condition: Array
 
 
-def _combine(n: int, argument: Array, j_weight: Array, y_weight: Array) -> tuple[Array, Array]:
+def _combine(n: float, argument: Array, j_weight: Array, y_weight: Array) -> tuple[Array, Array]:
     j, y, dj, dy = cylinder_pair(n, argument)
     y, dy = (np.where(y_weight == 0, 0, part) for part in (y, dy))
     return j_weight * j + y_weight * y, j_weight * dj + y_weight * dy

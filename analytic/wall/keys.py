@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from analytic.constants import Film, Finite, History, NonNegative, Positive, PositiveFilm, StrictModel, form
+from analytic.constants import Film, Finite, Harmonics, History, NonNegative, Positive, PositiveFilm, StrictModel, form
 from analytic.numerics import harmonics
 
 _MOST_COEFFICIENTS = 21
@@ -87,9 +87,9 @@ class Face(StrictModel):
     """εσ"""
     surroundings_temperature: Finite | None = None
     """to which the face radiates; absolute"""
-    flux_cos: tuple[Finite, ...] = ()
+    flux_cos: Harmonics = ()
     """qₙ, the amplitude of cos nφ in a further flux into a cylinder's face, from n = 0"""
-    flux_sin: tuple[Finite, ...] = ()
+    flux_sin: Harmonics = ()
     """sₙ, the amplitude of sin nφ; entry 0 must be zero"""
     flux_history: Load = 1.0
     """a factor on flux_cos and flux_sin"""

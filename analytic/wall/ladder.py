@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.history import STEP, Table, sine_response, table_response
+from analytic.numerics.history import STEP, age, sine_response, table_response
 from analytic.numerics.laplace import Transfer, invert
+from analytic.numerics.past import Table
 from analytic.numerics.profile import VALUE, graded_breaks, scaled
 from analytic.wall.stratum import Basis, Stratum
 
@@ -144,10 +145,7 @@ class Response:
 
     def breaks(self, t: float) -> Array:
         stratum, n = self.ladder.strata[self.index], self.ladder.n
-        ages = [
-            min(t, course) if isinstance(course, float) else min((t - t0 for t0, _ in course if t0 < t), default=np.inf)
-            for course, _ in self.ladder.drives
-        ]
+        ages = [min(t, course) if isinstance(course, float) else age(course, t) for course, _ in self.ladder.drives]
         layer = np.sqrt(stratum.conductivity / stratum.capacity * min(ages))
         finest = min(layer, (stratum.inner + stratum.thickness) / n if n else np.inf)
         if 4 * finest > stratum.thickness:

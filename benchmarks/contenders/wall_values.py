@@ -11,11 +11,10 @@ import numpy as np
 from analytic import Wall
 from benchmarks.contenders import boiler
 
-if __name__ == "__main__":
-    count, rng = int(sys.argv[1]), np.random.default_rng(0)
-    radii, angles = rng.uniform(boiler.INNER, boiler.OUTER, 10**6), rng.uniform(0, 2 * np.pi, 10**6)
+
+def layered(count: int) -> dict[str, object]:
     steel = {"thickness": (boiler.OUTER - boiler.INNER) / count, "density": boiler.CAPACITY, "specific_heat": 1}
-    keys = {
+    return {
         "shape": "cylinder",
         "inner_radius": boiler.INNER,
         "layers": [steel | {"conductivity": boiler.CONDUCTIVITY / 4 ** (k % 2)} for k in range(count)],
@@ -23,6 +22,11 @@ if __name__ == "__main__":
         "outer": {"flux_cos": boiler.FLUX},
         "initial_temperature": 0,
     }
+
+
+if __name__ == "__main__":
+    rng = np.random.default_rng(0)
+    radii, angles = rng.uniform(boiler.INNER, boiler.OUTER, 10**6), rng.uniform(0, 2 * np.pi, 10**6)
     started = time.perf_counter()
-    Wall.model_validate(keys).temperature(radii, angles, boiler.TIMES[0])
+    Wall.model_validate(layered(int(sys.argv[1]))).temperature(radii, angles, boiler.TIMES[0])
     print(time.perf_counter() - started)

@@ -21,8 +21,16 @@ def unit_disc(hub, rings, biot):
     )
 
 
-@pytest.mark.parametrize("method", ["series", "laplace"])
-@pytest.mark.parametrize("name", reference_names("disc"))
+# At the times of disc-early the series has 16,000 terms, and is no route to take.
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        (name, way)
+        for name in reference_names("disc")
+        for way in ("series", "laplace")
+        if "early" not in name or way != "series"
+    ],
+)
 def test_references(name, method):
     keys, table = reference(name)
     value = Disc(**keys).estimate(np.hypot(table["x"], table["y"]), 0, table["t"], method=method).value

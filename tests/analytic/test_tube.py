@@ -33,7 +33,9 @@ def random_tube(seed):
     ), rng
 
 
-@pytest.mark.parametrize("name", [name for name in reference_names("tube") if name != "tube-stress"])
+@pytest.mark.parametrize(
+    "name", [name for name in reference_names("tube") if not {"youngs_modulus", "flux_profile"} & {*reference(name)[0]}]
+)
 def test_reference_temperatures(name):
     keys, table = reference(name)
     tube = Tube(**keys)

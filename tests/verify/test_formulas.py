@@ -7,9 +7,9 @@ import pytest
 
 import verify
 from analytic import approximate
+from analytic.expression import parse
 from verify.cases.catalogue import FORMULAS
 from verify.literature.examples import taler_tube
-from verify.text.expression import parse
 
 FLAT = """
 case = "tube-stress"

@@ -15,7 +15,7 @@ def appendix(source, kind):
     return next(part for part in APPENDICES[case.problem.kind](case, case.problem) if isinstance(part, kind))
 
 
-SLOW = ("block-brick", "aster-ttlv301", "aster-ttnl302", "wall-scaled-tube", "manufactured-sphere")
+SLOW = ("tube-receiver", "block-brick", "aster-ttlv301", "aster-ttnl302", "wall-scaled-tube", "manufactured-sphere")
 
 
 @pytest.mark.parametrize(

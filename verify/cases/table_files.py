@@ -13,6 +13,9 @@ from verify.errors import InputError
 from verify.result import Input
 from verify.text.blocks import read_table
 
+_FILE = r"\.[A-Za-z]\w*(#.+)?$"
+_TABLE = r"(?i)\.(csv|tsv|txt|dat|md|xlsx|ods)(#.+)?$"  # where the text may also be an expression
+
 
 def with_tables(model: type[BaseModel], keys: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Input]]:
     """The keys, in braces too, with each file that stands for a list read in its place; and those files."""
@@ -20,7 +23,7 @@ def with_tables(model: type[BaseModel], keys: dict[str, Any], folder: Path) -> t
     for key in (key for key in keys if key in model.model_fields):
         forms, value = list(_forms(model.model_fields[key].annotation)), keys[key]
         entry = next((get_args(form)[0] for form in forms if get_origin(form) is tuple), None)
-        if entry and str not in forms and isinstance(value, str) and re.search(r"\.[A-Za-z]\w*(#.+)?$", value):
+        if entry and isinstance(value, str) and re.search(_TABLE if str in forms else _FILE, value):
             found[key], file = _table_value(entry, key, folder / value)
             files.append(file)
         elif isinstance(value, dict) and (nested := next(filter(_is_model, forms), None)):
@@ -55,10 +58,12 @@ def _table_value(entry: Any, key: str, path: Path) -> tuple[list[Any], Input]:
     width = 2 if get_origin(entry) is tuple else 1
     if len(numeric) != width:
         raise InputError(f"{path}: {key} needs {width} column{'s' * (width > 1)} of numbers, but it has {len(numeric)}")
-    numeric.sort(key=lambda k: table.names[k : k + 1] not in (["t"], ["time"]))
+    numeric.sort(key=lambda k: table.names[k : k + 1] not in (["t"], ["time"], ["phi"], ["angle"], ["degrees"]))
     if width == 2 and (unit := table.unit(numeric[0])).lower() in ("ms", "min", "h"):
         raise InputError(
             f"{path}: its times are in {unit}, and units are never converted; give them in the case's unit, untitled"
         )
+    if width == 2 and table.unit(numeric[0]).lower().startswith("rad"):
+        raise InputError(f"{path}: its angles are in radians, and units are never converted; give them in degrees")
     rows = np.transpose([table.numbers(k) for k in numeric])
     return (rows if width == 2 else rows.ravel()).tolist(), table.source

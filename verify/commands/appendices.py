@@ -6,6 +6,7 @@ from typing import Any
 
 import fem
 from verify.cases.case import Case
+from verify.judge.peak_stress import peaks, stress_map
 from verify.report.sections import appendices
 from verify.report.sections.appendices import Appendix
 from verify.sources.solver.disc_section import model_error
@@ -30,8 +31,22 @@ def _shell(case: Case, problem: Any) -> Appendix:
     yield from appendices.loop_appendix(case.name, closed_loop(problem, first, last))
 
 
+def _tube(case: Case, problem: Any) -> Appendix:
+    found, highest = peaks(problem, case.times)
+    return appendices.peak_appendix(case.name, found, highest, stress_map(problem, highest.t), bool(problem.waves))
+
+
 def _manufactured(case: Case, problem: Any) -> Appendix:
     return appendices.terms_appendix([problem.code(language) for language in ("python", "c", "fortran")])
 
 
-APPENDICES: dict[str, Callable[[Case, Any], Appendix]] = {"disc": _disc, "shell": _shell, "manufactured": _manufactured}
+APPENDICES: dict[str, Callable[[Case, Any], Appendix]] = {
+    "tube": _tube,
+    "disc": _disc,
+    "shell": _shell,
+    "manufactured": _manufactured,
+}
+
+
+def has_appendix(case: Case) -> bool:
+    return case.problem.kind in APPENDICES and (case.problem.kind != "tube" or len(case.problem.fields) > 1)

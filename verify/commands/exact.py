@@ -10,6 +10,8 @@ from verify.cases.case import Case
 from verify.errors import InputError, blaming, suggestion
 from verify.problems.base import TEMPERATURE
 from verify.problems.models import DIRECTIONS, cartesian
+from verify.problems.stress import STRESSES
+from verify.progress import progress_bar, tracked
 from verify.result import Placement
 from verify.sources.placement.frame import Frame, Given
 from verify.sources.placement.infer import statement
@@ -21,12 +23,11 @@ from verify.text.table import TextTable
 
 FIELDS = (
     TEMPERATURE,
-    "radial_stress",
-    "hoop_stress",
-    "axial_stress",
+    *STRESSES,
     "inner_fluid_temperature",
     "outer_fluid_temperature",
 )
+_ROWS = 20_000
 
 
 def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given: Given) -> Iterator[str]:
@@ -47,9 +48,9 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given:
     if "t" not in columns:
         columns = {name: np.tile(values, len(case.times)) for name, values in columns.items()}
         columns["t"], place = np.repeat(case.times, place.shape[1]), np.tile(place, len(case.times))
-    with blaming(case.source.name):
+    with blaming(case.source.name), progress_bar("exact"):
         for name in dict.fromkeys(fields or [TEMPERATURE]):
-            value, error = case.problem.estimate(name, (place[0], place[1], place[2]), columns["t"])
+            value, error = _estimates(case, name, place, columns["t"])
             error = error + (given.value_scale != 1) * np.spacing(np.abs(value))
             columns[name], columns[f"{name}_error"] = value / given.value_scale, error / abs(given.value_scale)
     case.warn()
@@ -60,6 +61,15 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given:
     yield ",".join(columns)
     for row in zip(*(column.tolist() for column in columns.values()), strict=True):
         yield ",".join(map(repr, row))
+
+
+def _estimates(case: Case, field: str, place: Array, t: Array) -> Array:
+    """Values and errors, a part at a time so that there is progress to show. Points at one time stay together."""
+    out, parts = np.empty((2, t.size)), np.array_split(np.argsort(t, kind="stable"), -(-t.size // _ROWS) or 1)
+    for part in tracked(parts, len(parts)):
+        first, second, third = place[:, part]
+        out[:, part] = np.broadcast_arrays(*case.problem.estimate(field, (first, second, third), t[part]))
+    return out
 
 
 def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array], Array]:

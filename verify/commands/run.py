@@ -9,7 +9,7 @@ from pathlib import Path
 from meshes import cells
 from verify.cases.case import Case, CaseLike, built_in_case, load_case
 from verify.cases.catalogue import CASES, SUITE
-from verify.commands.appendices import APPENDICES
+from verify.commands.appendices import APPENDICES, has_appendix
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
@@ -160,7 +160,7 @@ def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[_Ou
         Task(f"{case.name} {element}", partial(_in_space, case, element, given, element == elements[0], keep_files))
         for element in elements
     ]
-    return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if case.problem.kind in APPENDICES else [])
+    return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if has_appendix(case) else [])
 
 
 def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool, keep_files: bool) -> _Outcome:

@@ -27,6 +27,10 @@ def describe(fit: Fit, others: Sequence[str]) -> Cause:
         )
         explanation = f"The error is that of a time step that {how}.{alike}"
         return Cause(cause=name, indistinguishable_from=tuple(others), explanation=explanation)
+    if fit.knob.switch:
+        fixed_at = "" if fit.knob.given is None else f", free of stress at T = {fit.knob.given + setting:.4g}"
+        explanation = f"These results converge to the solution for {fit.knob.switch}{fixed_at}.{alike}"
+        return Cause(cause=name, indistinguishable_from=tuple(others), explanation=explanation)
     if factor is not None and name == "value_scale":
         what = f"the exact values times {factor:.3g}, so their unit differs; try --value-scale {1 / factor:.2g}"
     elif factor is not None and fit.is_telling and "value_scale" not in others:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshes.cells import Array
+from verify.diagnose.ends import other_ends
 from verify.diagnose.evidence import Evidence
 from verify.diagnose.knobs import Knob, knobs, slips
 from verify.judge.norms import rms
@@ -41,6 +42,8 @@ class Fit:
     def is_telling(self) -> bool:
         """Whether its size is one that a slip gives, and chance does not: a sign, an omission, a unit."""
         factor = self.knob.factor(self.setting)
+        if self.knob.switch:
+            return True
         if factor is None:
             return self.knob.cause == "temperature_offset" and math.isclose(abs(self.setting), 273.15, rel_tol=2e-3)
         return (
@@ -54,7 +57,7 @@ def fitting_mistakes(series: Sequence[RefinementSeries], evidence: Evidence) -> 
     """The best fit to the same field at all these times, and any that tie with it; none if none fits."""
     first, size = series[0], max(one.measurements[-1].sizes["rms"] for one in series) or 1.0
     arguments, starts = (first.problem, first.name, [one.time for one in series], size), {}
-    for knob in (*knobs(*arguments), *slips(*arguments)):
+    for knob in (*knobs(*arguments), *slips(*arguments), *other_ends(first.problem, first.name, size)):
         if (start := _start(evidence, knob, size)) is not None:
             starts[knob] = start
     if not starts:
@@ -95,9 +98,9 @@ def _start(evidence: Evidence, knob: Knob, size: float) -> tuple[float, Array, A
         tried = sorted(angles, key=abs) if knob.cause == "rotation" else [0.0, -2.0]
         misfits = np.array([rms(evidence.limit @ evidence.residual(knob, trial)) for trial in tried])
         setting = float(tried[int((misfits <= misfits.min() * (1 + 1e-6)).argmax())])
-    if setting or knob.kind == "reversed":
+    if setting or knob.kind == "reversed" or knob.switch:
         residual = evidence.residual(knob, setting)
-    if not rms(residual) <= rms(evidence.errors) * (0.5 if knob.kind == "reversed" else 2):
+    if not (knob.switch or rms(residual) <= rms(evidence.errors) * (0.5 if knob.kind == "reversed" else 2)):
         return None
     # A constant may sit on the edge of its range, and then can be moved one way only.
     for probe in (_PROBE * knob.unit, -_PROBE * knob.unit):
@@ -147,6 +150,8 @@ def _is_possible(fit: Fit, series: RefinementSeries) -> bool:
         return -_STEADY < fit.decay < series.expected - _STEADY
     if abs(fit.decay) > _STEADY:
         return False
+    if fit.knob.switch and fit.knob.given is None:
+        return abs(fit.setting) < _UNEXPLAINED
     if factor is None:
         return True
     if cause == "value_scale":

@@ -27,6 +27,7 @@ _LINEAR = ("flux_cos", "flux_sin", "source", "source_cos")  # the rise is a sum 
 # Constants whose usual slips are a sign or an omission.
 _SIGNED = (
     *_LINEAR,
+    "inner_pressure",
     "flux",
     "amplitude",
     "radiation_coefficient",
@@ -37,6 +38,7 @@ _SIGNED = (
     "thermal_expansion",
 )
 _POLYNOMIALS = ("conductivity", "specific_heat", "source")  # in a layer; wrong as a whole, or in one coefficient
+_UNLOADED = {"inner_pressure": 0.0, "fluid_temperature": 0.0, "stress_free_temperature": 0.0}
 _MOST_ENTRIES = 12  # of one list of numbers; the largest
 
 
@@ -69,6 +71,8 @@ class Knob:
     """A setting that counts as large."""
     entry: int | None = None
     """Of a list of harmonics."""
+    switch: str | None = None
+    """If it stands for another model altogether, which the setting can only adjust: that model in words."""
     given: float | None = None
     """The temperature that an offset is added to."""
 
@@ -100,8 +104,11 @@ def knobs(problem: Problem[Any], field: str, times: list[float], size: float) ->
     found += [
         Knob(cause, partial(_scaled, problem, [(key,) for key in keys], "linear"), "linear")
         for cause, keys in _SCALED_TOGETHER.items()
-        if keys[0] in given
+        if keys[0] in given and "flux_profile" not in given
     ]
+    if "flux_profile" in given:
+        factors: list[Path] = [("flux_history", k, 1) for k in range(len(given["flux_history"]))]
+        found.append(Knob("flux_scale", partial(_scaled, problem, factors, "linear"), "linear"))
     found += [knob for knob in single if knob not in found]
     finite = [t for t in times if 0 < t < math.inf]
     if field == TEMPERATURE:
@@ -142,7 +149,7 @@ def _constants(value: Any, path: Path = ()) -> Iterator[_Constant]:
     """Those that can be wrong by themselves, however deeply they are nested."""
     key = path[-1] if path else ""
     is_table = isinstance(value, tuple) and any(isinstance(row, tuple) for row in value)
-    if value is None or str(key).endswith("history"):
+    if value is None or str(key).endswith(("history", "profile")):
         return
     if isinstance(value, dict) and "period" in value:
         yield from (one._replace(numbers=[(*path, "mean")]) for one in _constants(value["mean"], path))
@@ -179,7 +186,7 @@ def _knob(problem: Problem[Any], constant: _Constant, degrees: float) -> Knob:
             given=float(value),
         )
     if path[0] in ("flux_cos", "flux_sin"):
-        alone = problem.changed(**{"flux_cos": [0.0], "flux_sin": [], key: [0.0] * int(path[1]) + [value]})
+        alone = problem.changed(**{"flux_cos": [0.0], "flux_sin": [], key: [0.0] * int(path[1]) + [value]} | _UNLOADED)
         return Knob(key, lambda by, where: where.exact + by * _at(alone, where, where.t), "linear", entry=int(path[1]))
     is_slope = key in _POLYNOMIALS and len(path) > 2 and path[-1] not in (key, 0)
     kind: Literal["linear", "ratio"] = "linear" if key in _SIGNED or is_slope else "ratio"
@@ -194,8 +201,10 @@ def _scaled(problem: Problem[Any], paths: list[Path], kind: str, setting: float,
 def _with(
     problem: Problem[Any], paths: list[Path], change: Callable[[float], float], where: Where, *, checked: bool = True
 ) -> Array:
+    chosen, on_the_way = set(paths), {path[:k] for path in paths for k in range(len(path) + 1)}
+
     def changed(value: Any, path: Path) -> Any:
-        if not any(path[: len(wanted)] == wanted[: len(path)] for wanted in paths):
+        if path not in on_the_way and not any(path[:k] in chosen for k in range(len(path))):
             return value
         if isinstance(value, BaseModel):
             return value.model_copy(update={key: changed(part, (*path, key)) for key, part in value})

@@ -103,13 +103,13 @@ def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[st
     if quantity != TEMPERATURE:
         if not hasattr(body, "stresses"):
             raise ValueError("stresses are known for a tube or a shell only")
-        return np.asarray(body.stresses(r, t)[STRESSES.index(quantity)].value + 0 * phi)
+        return np.asarray(body.stress_tensor(r, phi, t)[STRESSES.index(quantity)].value)
     if isinstance(body, Block):
         return body.continued(body.inside([r, *others]), t)[0]
     # A sweep needs seven digits, not eleven, and for those the tube's plain series is the quickest route.
     if (
         isinstance(body, Tube)
-        and not body.steady_only
+        and not (body.steady_only or body.spectrum)
         and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2
     ):
         with suppress(AccuracyError):

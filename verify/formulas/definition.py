@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from analytic.constants import Count, Finite, Number, Positive, StrictModel
+from analytic.expression import Expression, parse
 from meshes.cells import Array
 from verify.cases.case import Case, CaseLike, listed, load_case
 from verify.cases.catalogue import CASES, FORMULAS
@@ -18,7 +19,6 @@ from verify.formulas.library import APPROXIMATIONS
 from verify.formulas.parameters import parameters, places, settable
 from verify.problems.base import Problem
 from verify.result import Input
-from verify.text.expression import Expression, parse
 from verify.text.files import PathLike
 from verify.text.keys import parse_toml, validated
 
@@ -44,7 +44,9 @@ class Axis(StrictModel):
 
 
 class _Sweep(StrictModel):
-    quantity: Literal["temperature", "radial_stress", "hoop_stress", "axial_stress", "first_root"] = "temperature"
+    quantity: Literal[
+        "temperature", "radial_stress", "hoop_stress", "axial_stress", "shear_stress", "von_mises_stress", "first_root"
+    ] = "temperature"
     sweep: Annotated[dict[str, Axis], Field(min_length=1, max_length=2)]
     """one or two parameters, each as in Bi = { from = 0.1, to = 10, points = 25, scale = "log" }"""
     at: dict[str, Annotated[tuple[str | Number, ...], BeforeValidator(listed), Field(min_length=1, max_length=500)]] = (

@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 from meshes.cells import Array
 from verify.judge.norms import Field
 from verify.problems.base import Problem
-from verify.problems.domain import Domain, Side
+from verify.problems.domain import Domain, Side, angular_span
+from verify.problems.models import cartesian
 
 _POINTS_PER_WAVE = 6
 _DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is within 0.45 of its order
@@ -28,10 +29,27 @@ def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
             later = " or choose a later time" * (math.isfinite(t) and "layer" in scale.feature)
             feature = f"{scale.feature}, about {scale.length:.2g} deep,"
             return f"{feature} is not resolved yet, so add levels or grade the meshes{later}"
+    if missed := _missed_corners(problem, field):
+        corner = f"the load's corner at φ = {math.degrees(missed[0]):.6g}°"
+        return f"no point lies on {corner}, which can cost an order, so put a mesh line there"
     along = _spacing(domain, field.points, domain.walls["outer"], domain.thickness)[1] if problem.waves else 0.0
     if problem.waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
         return f"the {problem.waves} waves round the body are not resolved yet, so add levels"
     return None
+
+
+def _missed_corners(problem: Problem[Any], field: Field) -> list[float]:
+    """Quadrature across a corner has an error of its own, which falls erratically."""
+    if not problem.corners:
+        return []
+    row = _first_row(problem.domain, field.points, problem.domain.walls["outer"], problem.domain.thickness)[1]
+    gaps = KDTree((row[:2] / np.hypot(*row[:2])).T).query(cartesian(1.0, np.array(problem.corners))[:2].T)[0]
+    start, width = angular_span(field.points)
+    return [
+        angle
+        for angle, gap in zip(problem.corners, gaps, strict=True)
+        if gap > 1e-4 and (angle - start) % (2 * np.pi) < width
+    ]
 
 
 def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:

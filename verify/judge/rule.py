@@ -29,6 +29,8 @@ class ErrorSequence:
     size: float
     """The same norm of the exact field."""
     floor_name: str = "round-off"
+    nominal: float | None = None
+    """The method's own order, if the solution is too rough for it. The `expected` one is then that of the solution."""
 
     def levels(self, start: int, stop: int) -> "ErrorSequence":
         return replace(self, h=self.h[start:stop], errors=self.errors[start:stop], floors=self.floors[start:stop])
@@ -147,6 +149,14 @@ def _confirmation(data: ErrorSequence, before: float, order: float) -> str | Non
         """The next term of a correct method's error makes the shortfall fall with h. A defect makes it grow."""
         return 0 < target - order <= min(2 * SHORTFALL, (target - before) / math.sqrt(ratio))
 
+    # Near a corner the error has a logarithm, and elsewhere it may still be falling at the method's own order.
+    if (
+        data.nominal
+        and order <= data.nominal + EXCESS
+        and order >= expected - 2 * SHORTFALL
+        and before >= expected - data.drift
+    ):
+        return ""
     if order > highest_credible(expected):
         return None
     # High orders run out of digits before they settle, and an error this small verifies the solution by itself.

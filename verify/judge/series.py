@@ -37,6 +37,13 @@ class RefinementSeries:
     fields: list[Field] = field(default_factory=list)
     measurements: list[Measurement] = field(default_factory=list)
 
+    nominal: float | None = None
+    """The order that was asked for, if a corner in the load limits it to the `expected` one."""
+
+    def __post_init__(self) -> None:
+        if self.refinement != "time" and self.expected >= (limit := self.problem.highest_order):
+            self.nominal, self.expected = self.expected, limit
+
     def add(self, computed: Field, truth: Truth | None = None) -> None:
         self.fields.append(computed)
         self.measurements.append(measure(computed, truth or self.exact))
@@ -68,7 +75,16 @@ class RefinementSeries:
         errors = [measured.errors[norm] for measured in self.measurements]
         floors = [measured.floors[norm] for measured in self.measurements]
         expected, size = self.expected - (norm == "H1"), self.measurements[-1].sizes[norm]
-        return ErrorSequence(norm, expected, self.steps, errors, floors, size, self.floor_name)
+        return ErrorSequence(
+            norm,
+            expected,
+            self.steps,
+            errors,
+            floors,
+            size,
+            self.floor_name,
+            self.nominal and self.nominal - (norm == "H1"),
+        )
 
     def judge(self) -> Judgement:
         judgement, sizes = self._by_norms(self.steps), self.sizes
@@ -130,7 +146,10 @@ class RefinementSeries:
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()
-        notes = [*notes, *filter(None, [judgement.note, self._lagging_peak(judgement)])]
+        notes = [
+            *notes,
+            *filter(None, [judgement.note, self._limit() if self.nominal else self._lagging_peak(judgement)]),
+        ]
         return Study(
             case=case,
             field=self.name,
@@ -146,6 +165,10 @@ class RefinementSeries:
             placement=self.placement,
             notes=tuple(notes),
         )
+
+    def _limit(self) -> str:
+        fault = "jump" if self.expected == 2 else "corner"
+        return f"A {fault} in the flux limits every method to order {self.expected:g} in the mean."
 
     def _lagging_peak(self, judgement: Judgement) -> str | None:
         """A mistake in one node or one row hardly moves a mean, and shows in the largest error alone."""

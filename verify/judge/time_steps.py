@@ -26,6 +26,7 @@ def judge_time_steps(
     between one step and the next are judged instead, in which the mesh error cancels.
     """
     series.refinement, first = "time", fields[0]
+    series.expected, series.nominal = series.nominal or series.expected, None  # a corner limits the order in space only
     aligned, places = [], kept_apart(series.problem.domain, first.points)
     for one in fields:
         distance, where = KDTree(kept_apart(series.problem.domain, one.points).T).query(places.T)

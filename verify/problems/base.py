@@ -143,6 +143,16 @@ class Problem(ABC, Generic[K]):
         """The highest angular wavenumber that matters."""
         return 0
 
+    @property
+    def corners(self) -> tuple[float, ...]:
+        """The angles at which the load on the outer wall is not smooth."""
+        return ()
+
+    @property
+    def highest_order(self) -> float:
+        """That which those corners leave to any element, in L2."""
+        return np.inf
+
     def is_mirror(self, angle: float) -> bool:
         """Whether the line through the centre at this angle is a line of symmetry."""
         return False
@@ -184,8 +194,10 @@ class Problem(ABC, Generic[K]):
     def fourier(self, t: float) -> float | None:
         return None
 
-    def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
-        """The fields other than the temperature, for each computed temperature."""
+    def derived(
+        self, model: Model, mesh: Mesh, temperatures: list[Array], names: tuple[str, ...]
+    ) -> dict[str, list[DerivedField]]:
+        """Fields other than the temperature, for each computed temperature."""
         return {}
 
     def caveats(self, model: Model) -> list[str]:

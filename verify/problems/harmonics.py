@@ -29,9 +29,9 @@ def is_mirror(harmonics: Harmonics, angle: float) -> bool:
 def sector(harmonics: Harmonics) -> tuple[float, float] | None:
     """Two neighbouring lines of symmetry, if there are any."""
     uneven = [harmonic for harmonic in harmonics if harmonic[0]]
-    n, q, s = uneven[0]
+    (n, q, s), largest = uneven[0], max(math.hypot(q, s) for _, q, s in uneven)
     width = math.pi / math.gcd(*(harmonic[0] for harmonic in uneven))
     for crest in (math.atan2(s, q) + math.pi * np.arange(n)) / n:
-        if all(abs(math.sin(m * crest - math.atan2(sin, cos))) < 1e-12 for m, cos, sin in uneven):
+        if all(abs(cos * math.sin(m * crest) - sin * math.cos(m * crest)) < 1e-12 * largest for m, cos, sin in uneven):
             return crest, crest + width
     return None

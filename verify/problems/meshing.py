@@ -29,6 +29,8 @@ class MeshPlan:
     layers: int = 1
     centre_grading: float = 1.0
     sizes: dict[str, families.Size] = field(default_factory=dict)
+    spokes: tuple[float, ...] = ()
+    """Angles at which a ring has a mesh line."""
     length: float | None = None
     """Of the piece of an endless body."""
 
@@ -65,7 +67,7 @@ class MeshPlan:
     def _round(self, domain: Domain, cell: CellType, level: int) -> Mesh:
         shared = self.size, self.around, level, self.angles
         if domain.inner:
-            return families.annulus(ELEMENTS[cell.element], domain.edges, *shared)
+            return families.annulus(ELEMENTS[cell.element], domain.edges, *shared, self.spokes)
         return families.disc(ELEMENTS[cell.element], domain.edges[1:], *shared, self.centre_grading)
 
 

@@ -17,6 +17,7 @@ B = TypeVar("B", bound=Body)
 
 _WORTH_A_SECTOR = 96
 _MOST_AROUND = 4096
+_MOST_SPOKES = 400
 _MOST_SHORT_TRIANGLES = 400
 
 
@@ -84,11 +85,13 @@ class RoundProblem(Problem[B]):
             wanted = max(wanted, short if not (whole or self.waves) else min(short, _MOST_SHORT_TRIANGLES))
         around = 4 * int(np.ceil((min(wanted, _MOST_AROUND) if whole or self.waves else wanted) / 4))
         angles = families.FULL_TURN
-        # A solid costs so much more that any sector is worth having.
-        if (around > _WORTH_A_SECTOR or (cell.dimension == 3 and not self.waves)) and not whole:
+        # A solid, or all the stresses, cost so much more that any sector is worth having.
+        costly = around + len(self.corners) > _WORTH_A_SECTOR or (self.waves and len(self.fields) > 1)
+        if (costly or (cell.dimension == 3 and not self.waves)) and not whole:
             angles = (self.sector() or angles) if self.waves else (0, min(2 * np.pi * 16 / around, np.pi / 2))
             around = max(round(around * (angles[1] - angles[0]) / (2 * np.pi)), 4)
-        return MeshPlan(size, around, angles, centre_grading=self._centre_grading(cell.order))
+        spokes = self.corners if len(self.corners) <= _MOST_SPOKES else ()
+        return MeshPlan(size, around, angles, centre_grading=self._centre_grading(cell.order), spokes=spokes)
 
     def _grading(self, times: Sequence[float]) -> tuple[families.Size, float]:
         """The depth of a cell at level 0, and that of the thinnest boundary layer."""

@@ -8,6 +8,7 @@ from numpy.polynomial.polynomial import polyval
 
 import fem
 from analytic import Estimate, Shell
+from fem.elasticity import Loading
 from meshes import Mesh
 from meshes.cells import Array
 from verify.problems.base import DerivedField, Exact
@@ -48,7 +49,7 @@ class ShellProblem(RoundProblem[Shell]):
             fluid: Estimate = getattr(self.constants, field)(t)
             return fluid
         return (
-            estimate_stress(self.constants, field, place[0], t)
+            estimate_stress(self.constants, field, *place[:2], t)
             if field in STRESSES
             else super().estimate(field, place, t)
         )
@@ -73,8 +74,10 @@ class ShellProblem(RoundProblem[Shell]):
         }
         return {"radius_ratio": shell.outer_radius / shell.inner_radius} | slopes
 
-    def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
-        return computed_stresses(self.constants, model, mesh, temperatures)
+    def derived(
+        self, model: Model, mesh: Mesh, temperatures: list[Array], names: tuple[str, ...]
+    ) -> dict[str, list[DerivedField]]:
+        return computed_stresses(self.constants, model, mesh, temperatures, names, Loading())
 
     def fourier(self, t: float) -> float:
         return self.constants.diffusivity * t / self.constants.outer_radius**2

@@ -7,6 +7,7 @@ import numpy as np
 
 import fem
 from analytic import Estimate, Tube
+from fem.elasticity import Loading
 from fem.model import convection
 from meshes import Mesh
 from meshes.cells import Array
@@ -16,13 +17,20 @@ from verify.problems.domain import Triple
 from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 
+_STRONG = 0.1  # of a profile's largest harmonic; the weaker ones belong to its corners
+
 
 class TubeProblem(RoundProblem[Tube]):
     keys = Tube
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return (TEMPERATURE, *stress.STRESSES) if self.constants.youngs_modulus and not self.waves else (TEMPERATURE,)
+        """Under a uniform flux there is no shear, and the three normal stresses say all."""
+        return (
+            (TEMPERATURE, *stress.STRESSES[: None if self.waves else 3])
+            if self.constants.youngs_modulus
+            else (TEMPERATURE,)
+        )
 
     def exact(self, field: str, points: Array, t: float) -> Exact:
         if field in stress.STRESSES:
@@ -31,30 +39,51 @@ class TubeProblem(RoundProblem[Tube]):
 
     def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
         if field in stress.STRESSES:
-            return stress.estimate_stress(self.constants, field, place[0], t)
+            return stress.estimate_stress(self.constants, field, *place[:2], t)
         return super().estimate(field, place, t)
 
-    def derived(self, model: Model, mesh: Mesh, temperatures: list[Array]) -> dict[str, list[DerivedField]]:
-        return stress.computed_stresses(self.constants, model, mesh, temperatures)
+    def derived(
+        self, model: Model, mesh: Mesh, temperatures: list[Array], names: tuple[str, ...]
+    ) -> dict[str, list[DerivedField]]:
+        tube, (a, b) = self.constants, self.constants.radii
+        loading = Loading(tube.ends, tube.inner_pressure, tube.inner_pressure * a**2 / (b**2 - a**2))
+        warmer = self.datum() - (tube.stress_free_temperature or 0) if tube.ends == "fixed" else 0.0
+        return stress.computed_stresses(tube, model, mesh, [one + warmer for one in temperatures], names, loading)
 
     def warnings(self) -> list[str]:
-        if self.constants.youngs_modulus and self.waves:
-            return ["Stresses are not studied, because exact ones are known for a uniform flux only."]
+        tube = self.constants
+        before, after, front = tube.flux([np.pi, -np.pi, 0])
+        if isinstance(tube.flux_profile, str) and abs(before - after) > 1e-9 * max(abs(before), abs(front)):
+            return ["In flux_profile, phi runs from −π to π, and the flux jumps where those two meet."]
         return []
 
     def conduction(self, model: Model) -> fem.Conduction:
         tube = self.constants
-        flux = fem.Flux(harmonics.flux(tube.harmonics, model), tube.flux_history)
+
+        def flux(points: Array) -> Array:
+            return tube.flux(model.cylindrical(points)[1])
+
         return fem.Conduction(
             conductivity=tube.conductivity,
             heat_capacity=tube.density and tube.specific_heat and tube.density * tube.specific_heat,
-            boundaries={"inner": convection(tube.film_coefficient), "outer": flux},
+            boundaries={"inner": convection(tube.film_coefficient), "outer": fem.Flux(flux, tube.flux_history)},
             weight=model.weight,
         )
 
     @property
     def waves(self) -> int:
-        return max((n for n, _, _ in self.constants.harmonics), default=0)
+        sizes = {n: math.hypot(cos, sin) for n, cos, sin in self.constants.harmonics if n}
+        least = _STRONG * max(sizes.values(), default=0) if self.constants.spectrum else 0
+        return max((n for n, size in sizes.items() if size >= least), default=0)
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        return self.constants.spectrum.corners if self.constants.spectrum else ()
+
+    @property
+    def highest_order(self) -> float:
+        """Harmonics of the flux that fall as n^(−σ) leave the temperature with σ + 1 derivatives in L2."""
+        return self.constants.spectrum.smoothness + 1 if self.constants.spectrum else math.inf
 
     def layers(self, t: float) -> dict[str, float]:
         tube = self.constants

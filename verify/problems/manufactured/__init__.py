@@ -14,6 +14,7 @@ import sympy
 
 import fem
 from analytic.body import Estimate
+from analytic.expression import parse
 from fem.model import Condition, Property
 from meshes import CellType
 from meshes.cells import Array
@@ -23,7 +24,6 @@ from verify.problems.manufactured.keys import Manufactured
 from verify.problems.manufactured.symbolic import code, numeric, symbolic
 from verify.problems.meshing import MeshPlan
 from verify.problems.models import Model, cylindrical
-from verify.text.expression import parse
 
 Term = Callable[[Array, float], Array]
 _WALL_DATA = {"flux": "flux", "film": "fluid_temperature", "radiation": "surroundings_temperature"}

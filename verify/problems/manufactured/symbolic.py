@@ -11,8 +11,8 @@ from sympy.printing.c import C99CodePrinter
 from sympy.printing.fortran import FCodePrinter
 from sympy.printing.pycode import PythonCodePrinter
 
+from analytic.expression import OPERATORS, Call, Expression, Node
 from meshes.cells import Array
-from verify.text.expression import OPERATORS, Call, Expression, Node
 
 _MOST_OPERATIONS = 150
 _DEEPEST = 6  # functions within functions; second derivatives grow steeply with it

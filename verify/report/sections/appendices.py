@@ -7,8 +7,9 @@ import numpy as np
 
 from meshes.cells import Array
 from verify.exhibits import Cell, Curve, FieldMap, Panel, Plot, Section, rounded, table
+from verify.judge.peak_stress import Peak
 from verify.problems.shell import ShellProblem
-from verify.result import Check, Finding, when
+from verify.result import Check, Finding, stamp, when
 from verify.sources.solver.disc_section import Gap
 from verify.sources.solver.shell_loop import TOLERANCE, WALLS, Loop
 
@@ -29,6 +30,37 @@ _TERMS = (
 
 def terms_appendix(listings: Sequence[str]) -> Appendix:
     yield Section(title="Terms for another solver", paragraphs=(_TERMS,), listings=tuple(listings))
+
+
+def peak_appendix(
+    case: str, found: Sequence[Peak], highest: Peak, grid: tuple[Array, Array, Array], uneven: bool
+) -> Appendix:
+    where = f"r = {highest.r:.6g}" + f", φ = {round(math.degrees(highest.phi), 1) + 0.0:g}°" * uneven
+    text = f"The peak von Mises stress is {highest.value:.6g}, at {where}, {when(highest.t, 4)}."
+    if highest != found[-1]:
+        text += f" That is {highest.value / found[-1].value:.4g} times the last ({when(found[-1].t, 4)})." * bool(
+            found[-1].value
+        )
+    place = {"r": highest.r, "phi": highest.phi}
+    yield Finding(
+        case=case, name="peak_von_mises_stress", value=highest.value, time=stamp(highest.t), place=place, text=text
+    )
+    phi, r, values = grid
+    axes = {"x_label": "φ (degrees)", "y_label": "r", "x": rounded(np.degrees(phi)), "y": rounded(r), "to_scale": False}
+    figures: list[FieldMap | Plot] = [
+        FieldMap(title=f"Von Mises stress, {when(highest.t, 4)}", values=rounded(values), **axes)
+    ]
+    if moving := [one for one in found if 0 < one.t < math.inf]:
+        curve = Curve(x=rounded(one.t for one in moving), y=rounded(one.value for one in moving), style="marked")
+        figures.append(
+            Plot(title="Its largest value in the wall", x_label="t", y_label="", curves=(curve,), log_x=True)
+        )
+    method = (
+        "It is that of the exact solution, from t = 0 to the last time of the case. The search zooms in on the wall at "
+        "the times marked, and then in time round the highest."
+    )
+    panel = Panel(caption="The exact von Mises stress, with the wall unrolled.", figures=tuple(figures))
+    yield Section(title="Peak stress", paragraphs=(text, *[method] * bool(moving)), panels=(panel,))
 
 
 def thin_disc_appendix(case: str, gaps: Sequence[Gap], datum: float) -> Appendix:

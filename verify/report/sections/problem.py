@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import BaseModel
 
+from analytic import Tube
 from verify.cases.case import Case
 from verify.exhibits import Cell, Section, table
 from verify.result import when
 from verify.text.files import printable
 
 _MOST_SPELLED_OUT = 8
+_MOST_LISTED = 250
 # For each kind of problem, its statement and then its equations.
 _STATEMENTS = {
     "tube": (
@@ -76,10 +78,26 @@ _STATEMENTS = {
     ),
 }
 _STRESSES = (
-    r"\sigma_z = S\,(\bar{T} - T),\quad \sigma_r = S \left[ \left(1 - \frac{a^2}{r^2}\right) \frac{\bar{T}}{2}"
-    r" - \frac{1}{r^2} \int_a^r T\, r\, dr \right],\quad \sigma_\varphi = \sigma_z - \sigma_r,"
-    r"\quad S = \frac{E \alpha}{1 - \nu}"
+    r"\nabla^2 \Phi = \sigma_r + \sigma_\varphi = -\dfrac{E \alpha}{1 - \nu}\,(T - H),\quad \nabla^2 H = 0,\qquad "
+    r"\sigma_z = \nu\,(\sigma_r + \sigma_\varphi) - E \alpha\,(T - P)"
 )
+_AIRY = "The stresses are those of Airy's function Φ, with H such that the walls are free of thermal traction."
+_ENDS = {
+    "free": "The ends are free, so that the tube can bow: P is the plane that fits T best.",
+    "straight": "The tube is held straight but is free to stretch: P is the mean of T.",
+    "fixed": "The ends are fixed (plane strain): P is the stress-free temperature.",
+}
+
+
+def _mechanics(tube: Tube) -> str:
+    pull = "in plane strain" if tube.ends == "fixed" else "with closed ends, on which it pulls with p·πa²"
+    return " ".join(
+        [
+            _AIRY,
+            _ENDS[tube.ends],
+            *[f"Lamé's solution for the pressure p is added, {pull}."] * bool(tube.inner_pressure),
+        ]
+    )
 
 
 def problem_section(case: Case) -> Section:
@@ -91,10 +109,16 @@ def problem_section(case: Case) -> Section:
         when(t) + (f" (Fo = {fourier:.4g})" if t < math.inf and (fourier := problem.fourier(t)) else "")
         for t in case.times
     ]
+    mechanics = [_mechanics(problem.constants)] if len(problem.fields) > 1 else []
     return Section(
         title="Problem",
-        paragraphs=(statement, *([f"Times: {'; '.join(moments)}."] if moments else []), *problem.warnings()),
-        equations=(*equations, *[_STRESSES] * (len(problem.fields) > 1)),
+        paragraphs=(
+            statement,
+            *mechanics,
+            *([f"Times: {'; '.join(moments)}."] if moments else []),
+            *problem.warnings(),
+        ),
+        equations=(*equations, *[_STRESSES] * len(mechanics)),
         tables=(table("Constants, in the units of the case", ["Key", "Value", "Meaning"], rows),),
     )
 
@@ -117,6 +141,8 @@ def _written(value: object) -> str:
     if isinstance(value, tuple | list):
         if len(value) > 8 and value.count(0) > len(value) / 2:
             return "; ".join(f"[{k}] = {_written(entry)}" for k, entry in enumerate(value) if entry) + "; others 0"
+        if len(value) > _MOST_LISTED:
+            return f"[{', '.join(map(_written, value[:6]))}, … {len(value):,} in all, to {_written(value[-1])}]"
         return f"[{', '.join(map(_written, value))}]"
     if isinstance(value, float):
         return (

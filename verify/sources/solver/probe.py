@@ -26,7 +26,7 @@ def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t:
     value = (
         here.value(temperature)
         if field == TEMPERATURE
-        else problem.derived(model, mesh, [temperature])[field][0].within(here)
+        else problem.derived(model, mesh, [temperature], (field,))[field][0].within(here)
     )
     return problem.datum(field) + float(value.item())
 

@@ -62,7 +62,8 @@ class Run:
             Field(points, s.temperature, h, n, mesh, source=source, model=model, spacing=spacing)
             for s, n in zip(solutions, noise, strict=True)
         ]
-        others = problem.derived(model, mesh, [s.temperature for s in solutions]) if len(problem.fields) > 1 else {}
+        names = problem.fields[1:]
+        others = problem.derived(model, mesh, [s.temperature for s in solutions], names) if names else {}
         for derived in others.values():
             fields += [
                 replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)

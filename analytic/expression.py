@@ -7,13 +7,13 @@ import re
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from meshes.cells import Array
-from verify.errors import suggestion
+from analytic.numerics import Array
 
 LONGEST = 2000
 _DEEPEST = 150
@@ -113,7 +113,7 @@ def parse(text: str, names: Collection[str], key: str) -> Expression:
             case ast.Name(id=name) if name in names or name in _CONSTANTS:
                 return name if name in names else _CONSTANTS[name]
             case ast.Name(id=name):
-                raise fault(f"{name} is not known; {suggestion(name, [*names, *_CONSTANTS])}", column)
+                raise fault(f"{name} is not known; {_hint(name, [*names, *_CONSTANTS])}", column)
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return convert(operand, depth + 1)
             case ast.UnaryOp(op=symbol, operand=operand) if type(symbol) in _SYMBOLS:
@@ -124,7 +124,7 @@ def parse(text: str, names: Collection[str], key: str) -> Expression:
                 return Call(_SYMBOLS[type(sign)], (convert(left, depth + 1), convert(right, depth + 1)))
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 if name.lower() not in FUNCTIONS:
-                    raise fault(f"{name} is not a function; {suggestion(name, FUNCTIONS)}", column)
+                    raise fault(f"{name} is not a function; {_hint(name, FUNCTIONS)}", column)
                 if len(arguments) != (count := FUNCTIONS[name.lower()][0]):
                     raise fault(f"{name} takes {count} argument{'s' * (count > 1)}", column)
                 return Call(name.lower(), tuple(convert(argument, depth + 1) for argument in arguments))
@@ -141,3 +141,9 @@ def parse(text: str, names: Collection[str], key: str) -> Expression:
     except (RecursionError, MemoryError) as error:
         raise fault("it is nested too deeply", 0) from error
     return Expression(text, convert(tree, 0))
+
+
+def _hint(word: str, known: Collection[str]) -> str:
+    spelt = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower(), spelt, n=1)
+    return f"did you mean {spelt[close[0]]}?" if close else f"choose from {', '.join(known)}"

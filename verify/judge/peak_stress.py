@@ -1,0 +1,74 @@
+"""The largest exact von Mises stress in a tube, over its wall and over time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from meshes.cells import Array
+from verify.problems.tube import TubeProblem
+
+_TIMES = 16
+_CORNERS = 12  # of a history: those at which the wall is most uneven
+_SETTLED = 1e-6  # a peak that beats the last value by less than this is that value
+
+
+@dataclass(frozen=True)
+class Peak:
+    value: float
+    r: float
+    phi: float
+    t: float
+
+
+def peak_at(problem: TubeProblem, t: float) -> Peak:
+    """Zoom in on a polar grid."""
+    tube, steps = problem.constants, np.linspace(-1, 1, 9)
+    r, phi = np.linspace(*tube.radii, 17), np.linspace(-np.pi, np.pi, 16 * problem.waves + 1) * bool(problem.waves)
+    depth, turn = r[1] - r[0], np.pi / (8 * problem.waves) if problem.waves else 0.0
+    for zoom in 4.0 ** np.arange(5):
+        values = tube.stress_tensor(r[:, None], phi, t).von_mises.value
+        k, j = np.unravel_index(values.argmax(), values.shape)
+        found = Peak(float(values[k, j]), float(r[k]), float(np.angle(np.exp(1j * phi[j]))), t)
+        r, phi = np.clip(r[k] + depth / zoom * steps, *tube.radii), phi[j] + turn / zoom * steps
+    return found
+
+
+def peaks(problem: TubeProblem, times: Sequence[float]) -> tuple[list[Peak], Peak]:
+    """At some times up to the last of the case, in order, and the highest of all. A steady case has only its state."""
+    if min(times) == math.inf or max(times) == 0:
+        return [last := peak_at(problem, max(times))], last
+    found = [peak_at(problem, t) for t in sorted({*_candidates(problem, times), *times})]
+    best = max(range(len(found)), key=lambda k: found[k].value)
+    if found[best].value <= (1 + _SETTLED) * found[-1].value:
+        return found, found[-1]
+    low, high = found[best - 1].t if best else 0.0, min(found[best + 1].t, 2 * found[best].t)
+    between = minimize_scalar(lambda t: -peak_at(problem, t).value, bounds=(low, high), options={"xatol": 1e-4 * high})
+    highest = max(found[best], peak_at(problem, float(between.x)), key=lambda one: one.value)
+    return sorted({*found, highest}, key=lambda one: one.t), highest
+
+
+def _candidates(problem: TubeProblem, times: Sequence[float]) -> list[float]:
+    tube, (corners, _) = problem.constants, np.transpose(problem.constants.flux_history)
+    crossing = problem.domain.thickness**2 / tube.diffusivity
+    # Heat goes round the tube, or leaves through a weak film, more slowly than it crosses the wall.
+    end = min(
+        max(times), corners[-1] + 10 / tube.roots(0, 1)[0] ** 2 / (problem.fourier(1.0) or 1) if tube.biot else math.inf
+    )
+    chosen: Array = corners[(corners > 0) & (corners < end)]
+    crest = (angles := np.linspace(0, 2 * np.pi, 361))[np.abs(tube.flux(angles)).argmax()]
+    inner, outer, back = tube.temperature(
+        np.array(tube.radii)[[[0], [1], [1]]], [[crest], [crest], [crest + np.pi]], chosen
+    )
+    ranked = [
+        chosen[np.argsort(-np.abs(gap))[: _CORNERS // 3]] for gap in (outer - inner, outer - back, outer - tube.datum)
+    ]
+    return [*np.geomspace(min(crossing / 20, end / 10), end, _TIMES).tolist(), *np.concatenate(ranked).tolist()]
+
+
+def stress_map(problem: TubeProblem, t: float) -> tuple[Array, Array, Array]:
+    """φ, r and the von Mises stress, on a grid."""
+    phi, r = np.meshgrid(np.linspace(-np.pi, np.pi, 97), np.linspace(*problem.constants.radii, 13))
+    return phi.ravel(), r.ravel(), problem.constants.stress_tensor(r, phi, t).von_mises.value.ravel()
