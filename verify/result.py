@@ -249,6 +249,10 @@ def when(t: Time, digits: int = 10) -> str:
     return "steady" if t in ("steady", float("inf")) else f"t = {t:.{digits}g}"
 
 
+def field_name(field: str) -> str:
+    return field.replace("_", " ").replace("mises", "Mises")
+
+
 def is_offset(cause: str) -> bool:
     """Whether an error in it is counted as an amount, and not as a share."""
     return cause.endswith(("temperature", "offset", "rotation"))

@@ -1,7 +1,7 @@
 """The tables of verdicts, and any table's cells as text."""
 
 from verify.exhibits import Cell, Column, Table, table
-from verify.result import Result, Study, when
+from verify.result import Result, Study, field_name, when
 
 
 def cell_text(cell: Cell, column: Column) -> str:
@@ -30,7 +30,7 @@ def headline(result: Result) -> tuple[str, str]:
 
 
 def subject(study: Study) -> str:
-    return ", ".join([study.case, study.field.replace("_", " "), solver(study), when(study.time)])
+    return ", ".join([study.case, field_name(study.field), solver(study), when(study.time)])
 
 
 def solver(study: Study) -> str:
@@ -46,7 +46,7 @@ def verdict_tables(result: Result) -> list[Table]:
         columns += [("Order", ".2f"), ("Expected", ".3g"), ("Rel. error", ".1e"), "Verdict", "Reason"]
         rows: list[list[Cell]] = [
             [
-                *(study.case, study.field.replace("_", " "), solver(study), when(study.time).removeprefix("t = ")),
+                *(study.case, field_name(study.field), solver(study), when(study.time).removeprefix("t = ")),
                 *(study.observed_order, study.expected_order, getattr(study.levels[-1].relative_errors, study.norm)),
                 *(study.verdict, study.reason),
             ]

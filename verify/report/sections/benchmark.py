@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from verify.exhibits import Cell, Section, table
-from verify.result import Target, when
+from verify.result import Target, field_name, when
 
 _ROLE = "The verdict rests on the convergence to the exact solution, and not on these values."
 _OFF = "A printed value marked * misses the exact one by more than a unit of its last digit."
@@ -13,7 +13,7 @@ _FITTED = "The files have no value at a place marked †, so the solver's is fro
 def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
     rows: list[list[Cell]] = [
         [
-            *(one.field.replace("_", " "), place(one) + " †" * one.interpolated, when(one.time, 6), one.element),
+            *(field_name(one.field), place(one) + " †" * one.interpolated, when(one.time, 6), one.element),
             *((one.printed or "none") + " *" * one.printed_is_off, one.exact, one.computed),
             None if one.computed is None else one.computed - one.exact,
         ]

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
 from verify.judge.norms import Field
-from verify.result import Quantity, Study, is_offset, when
+from verify.result import Quantity, Study, field_name, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
 
@@ -79,7 +79,7 @@ def _convergence(studies: list[Study]) -> Section:
     first = studies[0]
     norms = [norm for norm in _NORMS if getattr(first.levels[0].errors, norm) is not None]
     plots = tuple(plot for norm in norms[:2] if (plot := _error_plot(studies, norm)).curves)
-    subject = ", ".join(filter(None, [first.field.replace("_", " "), first.element, first.method]))
+    subject = ", ".join(filter(None, [field_name(first.field), first.element, first.method]))
     heading = {"space": "Convergence", "time": "Convergence in time", "combined": "Convergence in space and time"}
     caption = f"Errors of {subject}. The grey line has the expected slope."
     return Section(

@@ -10,7 +10,7 @@ from meshes.cells import Array
 from verify.cases.case import Case
 from verify.exhibits import Cell, ContourMap, Curve, Panel, Plot, Section, rounded, table
 from verify.report.sections.problem import problem_section
-from verify.result import FormulaResult, when
+from verify.result import FormulaResult, field_name, when
 from verify.text.files import printable
 
 _RELATIVE = (
@@ -64,7 +64,7 @@ def sections(sweep: Sweep, summary: FormulaResult, base: Case) -> tuple[Section,
         usual = dict.fromkeys(base.problem.domain.bounds, "points through the body")
         usual |= {"phi": "all round the body"} if base.problem.waves else {}
         rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
-    description, quantity = printable(" ".join(sweep.description.split())), summary.quantity.replace("_", " ")
+    description, quantity = printable(" ".join(sweep.description.split())), field_name(summary.quantity)
     described = Section(
         title="Formula",
         paragraphs=(*filter(None, [description]), f"It gives the {quantity} as:"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, rounded, table
 from verify.judge.views import Family, FieldView, Ray, Sheet
-from verify.result import when
+from verify.result import field_name, when
 
 
 def mesh_section(families: Sequence[Family]) -> Section:
@@ -30,9 +30,9 @@ def mesh_section(families: Sequence[Family]) -> Section:
 
 def field_section(field: str, solver: str, view: FieldView, rays: Sequence[Ray]) -> Section:
     """The field and its error at the last time, and profiles at all times."""
-    name = field.replace("_", " ")
+    name = field_name(field)
     panels = [_maps(name, solver, view), *([_profiles(name, solver, rays)] if rays else [])]
-    return Section(title=name.capitalize(), panels=tuple(panels))
+    return Section(title=name[0].upper() + name[1:], panels=tuple(panels))
 
 
 def _axes(sheet: Sheet) -> dict[str, Any]:
@@ -54,7 +54,10 @@ def _maps(name: str, solver: str, view: FieldView) -> Panel:
     caption = f"The {name} and its error: {solver}, {when(view.time)}, level {view.level}, {view.count:,} points."
     if not np.isfinite(view.values).all():
         return Panel(caption=caption, figures=())
-    figures = figure(name.capitalize(), view.values, 9, False), figure("Computed − exact", view.errors, 3, True)
+    figures = (
+        figure(name[0].upper() + name[1:], view.values, 9, False),
+        figure("Computed − exact", view.errors, 3, True),
+    )
     return Panel(caption=caption, figures=figures)
 
 
