@@ -14,7 +14,7 @@ from benchmarks.cases import WALLS, random_case
 from meshes.cells import elements
 from meshes.formats.contents import Samples
 from verify.cases.case import Case
-from verify.commands.check import study_of
+from verify.commands.external import study_of
 from verify.executor import Executor, Task, usual_jobs
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
@@ -51,7 +51,7 @@ def nodal_study(case: Case, element: str, path: Path = (), factor: float = 1.0, 
         points = np.pad(mesh.points, ((0, 0), (0, 3 - mesh.dimension)))
         results.append((f"level {level}", Samples(points, printed[:, None], nodal=True)))
     series = RefinementSeries(case.problem, TEMPERATURE, t, case.cell(element).order + 1)
-    return study_of(case, series, results, Given(), [], [])
+    return study_of(case, series, results, Given())
 
 
 def _constants(keys: Any) -> Iterator[Path]:

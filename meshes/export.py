@@ -31,7 +31,7 @@ def export(mesh: Mesh, path: Path, format: str, *, revolved: bool = False) -> No
         family = _FAMILIES[format].get("revolved" if revolved and mesh.dimension == 2 else mesh.dimension)
         if family is None:
             raise ValueError("CalculiX has no element for conduction along a line; use --model axisymmetric or plane")
-        lines = _abaqus(_without_centre_nodes(mesh), family)
+        lines = _abaqus(as_exported(mesh, format), family)
         path.write_text("".join(f"{line}\n" for line in lines), encoding="ascii")
     else:
         (block,), wall = mesh.blocks, np.zeros(len(mesh.points), np.int32)
@@ -60,9 +60,10 @@ def _exodus(path: Path, points: Array, block: Block, sets: dict[str, Indices]) -
         written[:] = np.array([*names.values()], f"S{written.shape[1]}").view("S1").reshape(written.shape)
 
 
-def _without_centre_nodes(mesh: Mesh) -> Mesh:
+def as_exported(mesh: Mesh, format: str) -> Mesh:
+    """As its file has it. In a deck, a box of second order has no node inside a face or the cell."""
     (block,) = mesh.blocks
-    if block.cell.is_simplex or mesh.order == 1:
+    if block.cell.is_simplex or mesh.order == 1 or SUFFIXES[format] != ".inp":
         return mesh
     cell = replace(block.cell, serendipity=True)
     facets = {name: nodes[:, : len(cell.facet.lattice)] for name, nodes in mesh.boundaries.items()}

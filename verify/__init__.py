@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from verify.commands.mesh import export_meshes
     from verify.commands.papers import papers
     from verify.commands.report import load_result, write_report
-    from verify.commands.run import run
+    from verify.commands.run import prepare, run
     from verify.errors import InputError
     from verify.result import Result
 
@@ -26,6 +26,7 @@ __all__ = [
     "load_case",
     "load_result",
     "papers",
+    "prepare",
     "run",
     "write_report",
 ]
@@ -42,6 +43,7 @@ _HOMES = {
     "load_case": "cases.case",
     "load_result": "commands.report",
     "papers": "commands.papers",
+    "prepare": "commands.run",
     "run": "commands.run",
     "write_report": "commands.report",
 }

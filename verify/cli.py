@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from verify.console import Commands, reporting
-from verify.errors import InputError, suggestion
+from verify.errors import InputError
 from verify.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -19,6 +19,9 @@ _METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bd
 _FEATURE_HELP = "Only cases with this feature, such as layers, contact, radiation or sphere; may be repeated."
 _length_scale = click.option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
 _model = click.option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
+_record = click.option(
+    "--record", metavar="FILE", help="TOML with project, author, reviewer and remarks, for the first page."
+)
 _value_scale = click.option("--value-scale", default=1.0, help="1e6 if the files are in MPa and the case in Pa.")
 
 
@@ -59,17 +62,39 @@ def main() -> None:
 @click.option("--method", "methods", metavar="M", multiple=True, help=_METHOD_HELP)
 @click.option("--combined", is_flag=True, default=None, help="With --method: refine the mesh and the step together.")
 @click.option("--mesh", "meshes", metavar="FILE", multiple=True, help="Solve on this mesh; repeat it for each level.")
+@click.option(
+    "--solver", metavar="FILE|NAME", help="Have this program solve: calculix, freefem, openfoam, or a solver file."
+)
+@click.option(
+    "--prepare", is_flag=True, help="With --solver: only write the folders. A later run judges what is in them."
+)
+@click.option("--work", metavar="DIR", help="With --solver: where its folders go. Default: solves, within --out.")
+@_record
 @_placed
 @_parallel
 @reporting
-def run(cases: tuple[str, ...], jobs: int | None, **options: Any) -> "Result":
-    """Run convergence studies of our solver. With no CASE, run a quick suite with every feature."""
-    from verify.commands.run import run
+def run(cases: tuple[str, ...], jobs: int | None, prepare: bool, **options: Any) -> "Result | None":
+    """Run convergence studies. With no CASE: a quick suite of our solver, or all that --solver can do."""
+    from verify.commands import run as command
     from verify.executor import usual_jobs
 
+    if options["solver"]:
+        options["work"] = options["work"] or click.get_current_context().params["out"] / "solves"
+    if prepare and not options["solver"]:
+        raise InputError("--prepare writes the folders for --solver, and there is none")
+    if prepare:
+        paths = command.prepare(
+            *cases, **{key: options[key] for key in ("solver", "work", "elements", "levels", "model")}
+        )
+        click.echo("\n".join(map(str, paths)))
+        click.echo(
+            f"{len(paths)} folders are ready. Run the command of solve.json in each, then this without --prepare.",
+            err=True,
+        )
+        return None
     # Starting workers costs more than a single small study, and a large one needs the memory to itself.
     several = len(cases) != 1 and not options["levels"] and not options["tolerance"]
-    return run(*cases, jobs=jobs if jobs is not None else usual_jobs() if several else 1, **options)
+    return command.run(*cases, jobs=jobs if jobs is not None else usual_jobs() if several else 1, **options)
 
 
 @main.command("list")
@@ -84,14 +109,14 @@ def list_built_in(formulas: bool, features: tuple[str, ...]) -> None:
 
 @main.command()
 @click.argument("name")
-def init(name: str) -> None:
-    """Print a built-in case or formula as a commented file."""
-    from verify.cases.catalogue import CASES, FORMULAS
+@click.option(
+    "--out", metavar="DIR", type=click.Path(path_type=Path), help="For a solver. Default: a folder of its name."
+)
+def init(name: str, out: Path | None) -> None:
+    """Print a built-in case or formula as a commented file, or copy a built-in solver's files."""
+    from verify.commands.start import start
 
-    known = {entry: catalogue for catalogue in (CASES, FORMULAS) for entry in catalogue.titles()}
-    if name not in known:
-        raise InputError(f"{name}: there is no such built-in case or formula; {suggestion(name, known)}")
-    click.echo(known[name].text(name).encode(), nl=False)
+    click.echo(start(name, out).encode(), nl=False)
 
 
 @main.command()
@@ -136,12 +161,16 @@ def mesh(case: str, **options: Any) -> None:
 @click.option(
     "--order", type=float, required=True, help="The order at which the error should fall: 2 for linear elements."
 )
-@click.option("--time", metavar="T|steady", help="Needed where the files leave a choice.")
+@click.option(
+    "--time", metavar="T|steady|all", multiple=True, help="Needed where the files leave a choice; may be repeated."
+)
 @click.option("--frame", type=int, metavar="N", help="Take this frame, whatever its stamp: from 1, or -1 for the last.")
 @click.option("--field", metavar="F", help="An array's name, a field such as hoop_stress, or FIELD=ARRAY.")
 @_placed
 @_value_scale
 @click.option("--time-steps", metavar="DT,DT,...", help="The files are on one mesh, with these lengths of step.")
+@click.option("--solver-name", metavar="NAME", help="The code under test, with its version, for the first page.")
+@_record
 @reporting
 def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: Any) -> "Result":
     """Judge another solver's results, one file for each mesh."""

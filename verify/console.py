@@ -106,7 +106,7 @@ def _messages() -> Iterator[None]:
         log.removeHandler(handler)
 
 
-def reporting(command: Callable[..., "Result"]) -> Callable[..., None]:
+def reporting(command: Callable[..., "Result | None"]) -> Callable[..., None]:
     """Give a command the output options, and end it with its verdict."""
 
     @click.option("--out", type=click.Path(path_type=Path), default="report", show_default=True, help="Report folder.")
@@ -128,6 +128,8 @@ def reporting(command: Callable[..., "Result"]) -> Callable[..., None]:
             check_junit(junit)
         with progress_bar(command.__name__):
             result = command(out=None if no_report else out, **arguments)
+        if result is None:
+            return
         if junit:
             write_junit(result, junit)
         if as_json:

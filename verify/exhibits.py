@@ -93,11 +93,35 @@ class ContourMap(Data):
     log_y: bool = False
 
 
+class Outline(Data):
+    x: Numbers
+    y: Numbers
+    fill: int | None = None
+    """The number of a region's shade; or None for a line, which marks a wall with a load."""
+
+
+class Label(Data):
+    text: str
+    at: tuple[float, float]
+    points_to: tuple[float, float] | None = None
+
+
+class Sketch(Data):
+    """A body with its loads, and not to scale."""
+
+    kind: Literal["sketch"] = "sketch"
+    title: str
+    x_label: str = ""
+    y_label: str = ""
+    outlines: tuple[Outline, ...]
+    labels: tuple[Label, ...]
+
+
 class Panel(Data):
     """Panels side by side, under one caption."""
 
     caption: str
-    figures: tuple[Annotated[Plot | Drawing | FieldMap | ContourMap, Field(discriminator="kind")], ...]
+    figures: tuple[Annotated[Plot | Drawing | FieldMap | ContourMap | Sketch, Field(discriminator="kind")], ...]
 
 
 class Section(Data):

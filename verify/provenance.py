@@ -1,12 +1,13 @@
 """What a reader needs in order to repeat a run."""
 
+import os
 import platform
 from collections.abc import Iterable
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 
-from verify.result import Input, Provenance
+from verify.result import Code, Input, Provenance
 
 command_line: ContextVar[str] = ContextVar("command_line", default="called from Python")
 
@@ -27,3 +28,16 @@ def _version(package: str) -> str:
         return version(package)
     except PackageNotFoundError:
         return "not installed"
+
+
+def this_machine() -> str:
+    return f"{platform.node()}: {platform.system()} {platform.release()}, {platform.machine()}, {os.cpu_count()} cores"
+
+
+def our_code() -> Code:
+    return Code(
+        name="heatverify's own finite elements",
+        version=_version("heatverify"),
+        command=command_line.get(),
+        machine=this_machine(),
+    )

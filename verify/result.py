@@ -12,6 +12,28 @@ ModelName = Literal["line", "plane", "axisymmetric", "solid"]
 AxisName = Literal["x", "y", "z"]
 Time = float | Literal["steady"]
 
+FEATURES = {
+    "slab": "a flat wall",
+    "cylinder": "a body that is round about an axis",
+    "sphere": "a hollow or solid sphere",
+    "box": "a rectangle or a brick",
+    "steady": "the steady state",
+    "transient": "a finite time",
+    "fixed": "a wall at a given temperature",
+    "flux": "a wall with a given flux",
+    "film": "a wall with a film coefficient",
+    "radiation": "a wall that radiates",
+    "history": "a load that varies in time",
+    "source": "heat made in the body",
+    "layers": "several regions",
+    "contact": "a contact conductance",
+    "variable-conductivity": "a conductivity that depends on the temperature",
+    "graded": "properties that vary from place to place within a region",
+    "anisotropy": "a conductivity for each axis",
+    "stress": "thermal stresses",
+}
+SHAPES = ("slab", "cylinder", "sphere", "box")
+
 
 class Norms(Data):
     """One figure for each norm, or None where the data do not give it."""
@@ -75,6 +97,8 @@ class Study(Data):
     placement: Placement | None = None
     notes: tuple[str, ...] = ()
     diagnosis: tuple[Cause, ...] = ()
+    features: tuple[str, ...] = ()
+    """What it asks of a solver."""
     resolving_power: dict[str, float | None] | None = None
     """For a pass: the error in each constant above which it would not have passed; relative, or else an offset."""
 
@@ -196,6 +220,31 @@ class Target(Data):
     """Whether the files have no value there, so that a quadratic was fitted to the nearest."""
 
 
+class Code(Data):
+    """The code under test. None is "not known"."""
+
+    name: str | None = None
+    version: str | None = None
+    command: str | None = None
+    machine: str | None = None
+
+
+class Gap(Data):
+    """Something that was asked for and not studied."""
+
+    case: str
+    reason: str
+
+
+class Record(Data):
+    """What the people who sign say."""
+
+    project: str | None = None
+    author: str | None = None
+    reviewer: str | None = None
+    remarks: tuple[str, ...] = ()
+
+
 class Input(Data):
     name: str
     sha256: str
@@ -213,6 +262,9 @@ class Result(Data):
     verdict: Verdict
     title: str
     summary: str
+    code: Code | None = None
+    record: Record | None = None
+    not_covered: tuple[Gap, ...] = ()
     studies: tuple[Study, ...] = ()
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from benchmarks.cases import case_from
 from benchmarks.others.series import Mistake, Setup, random_series
 from meshes.formats.contents import Samples
-from verify.commands.check import study_of
+from verify.commands.external import study_of
 from verify.errors import InputError
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
@@ -57,9 +57,7 @@ def judged(setup: Setup, mistake: Mistake, levels: list[Samples]) -> Trial:
     case, label = case_from(setup.keys, "series"), f"{setup}; mistake: {mistake.name}"
     series = RefinementSeries(case.problem, TEMPERATURE, setup.time, 2, floor_name="the precision of the files")
     try:
-        return Trial(
-            label, mistake, study_of(case, series, [(f"L{k}", one) for k, one in enumerate(levels)], Given(), [], [])
-        )
+        return Trial(label, mistake, study_of(case, series, [(f"L{k}", one) for k, one in enumerate(levels)], Given()))
     except InputError as error:
         return Trial(label, mistake, None, str(error))
 

@@ -13,8 +13,9 @@ from benchmarks import walls
 from meshes import read_mesh
 from tests.support import DATA, reference_names
 from verify.cases.catalogue import BENCHMARKS, CASES, SUITE
-from verify.cases.features import FEATURES, features
+from verify.cases.features import features
 from verify.literature.benchmarks import benchmarks
+from verify.result import FEATURES
 
 PIPE = """
 problem = "wall"

@@ -77,6 +77,7 @@ class _Frame(StrictModel):
     times: Annotated[tuple[Moment, ...], BeforeValidator(listed), Field(min_length=1)]
     """a list such as [0.5, 2.0, inf], where inf is the steady state"""
     study: Options = Options()
+    units: dict[str, str] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ class Case:
     source: Input
     tables: tuple[Input, ...] = ()
     """The files that its keys name."""
+    units: tuple[tuple[str, str], ...] = ()
+    """For the report, by quantity. Nothing is converted."""
 
     @property
     def inputs(self) -> tuple[Input, ...]:
@@ -161,6 +164,11 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
     kind = problem_type(keys, source.name)
     del keys["problem"]
     frame_keys = {key: keys.pop(key) for key in _Frame.model_fields if key in keys}
+    if isinstance(units := frame_keys.get("units"), dict):
+        for key in (key for key, value in units.items() if not isinstance(value, str)):
+            raise InputError(
+                f"{source.name}: units.{key} must be text; if {key} has landed in that table, move it above"
+            )
     if isinstance(study := frame_keys.get("study"), dict):
         for key in study.keys() & {"times", *kind.keys.model_fields}:
             raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")
@@ -174,4 +182,4 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
         frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
         times = tuple(dict.fromkeys(frame.times))
         problem.check_times(times)
-    return Case(name, problem, times, frame.study, source, tuple(tables))
+    return Case(name, problem, times, frame.study, source, tuple(tables), tuple(frame.units.items()))

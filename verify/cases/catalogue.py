@@ -50,6 +50,10 @@ class Catalogue:
 BENCHMARKS = Catalogue((files("verify") / "cases" / "benchmarks",), "case")
 CASES = Catalogue((files("verify") / "cases" / "builtin", *BENCHMARKS.folders), "case")
 FORMULAS = Catalogue((files("verify") / "formulas" / "builtin",), "formula")
+SOLVERS = {
+    name: Path(str(files("verify")), "sources", "driven", "builtin", name)
+    for name in ("calculix", "freefem", "openfoam", "python")
+}
 
 # The quick suite: every kind of problem, and every feature.
 SUITE = (

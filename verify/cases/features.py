@@ -6,26 +6,9 @@ import fem
 from fem.model import depends_on_temperature
 from verify.cases.case import Case
 from verify.errors import InputError, suggestion
+from verify.problems.base import TEMPERATURE
+from verify.result import FEATURES
 
-FEATURES = {
-    "slab": "a flat wall",
-    "cylinder": "a body that is round about an axis",
-    "sphere": "a hollow or solid sphere",
-    "box": "a rectangle or a brick",
-    "steady": "the steady state",
-    "transient": "a finite time",
-    "fixed": "a wall at a given temperature",
-    "flux": "a wall with a given flux",
-    "film": "a wall with a film coefficient",
-    "radiation": "a wall that radiates",
-    "history": "a load that varies in time",
-    "source": "heat made in the body",
-    "layers": "several regions",
-    "contact": "a contact conductance",
-    "variable-conductivity": "a conductivity that depends on the temperature",
-    "anisotropy": "a conductivity for each axis",
-    "stress": "thermal stresses",
-}
 _ALIASES = {"k(t)": "variable-conductivity", "convection": "film", "temperature": "fixed", "orthotropic": "anisotropy"}
 _CONDITIONS = {
     fem.Fixed: "fixed",
@@ -43,20 +26,27 @@ def feature_named(given: str) -> str:
 
 
 def features(case: Case) -> list[str]:
+    return [name for name in FEATURES if any(name in features_at(case, t, case.problem.fields[-1]) for t in case.times)]
+
+
+def features_at(case: Case, t: float, field: str = TEMPERATURE) -> tuple[str, ...]:
+    """Of one study."""
     problem, model = case.problem, case.problem.conduction(case.model)
     conditions = [condition for _, condition in model.conditions]
     histories = [model.source_history, *(getattr(condition, "history", ()) for condition in conditions)]
-    varying = [model.source, *(value for condition in conditions for value in vars(condition).values())]
+    loads = [model.source, *(value for condition in conditions for value in vars(condition).values())]
+    varying = any(isinstance(one, fem.Sine) or len(one) > 1 for one in histories) or any(
+        isinstance(one, fem.Varying) for one in loads
+    )
     has = {
         problem.domain.shape: True,
-        "steady": math.inf in case.times,
-        "transient": min(case.times) < math.inf,
-        "history": any(isinstance(one, fem.Sine) or len(one) > 1 for one in histories)
-        or any(isinstance(one, fem.Varying) for one in varying),
+        "steady" if math.isinf(t) else "transient": True,
+        "history": varying and t < math.inf,
         "source": model.source != 0,
         "layers": bool(problem.domain.interfaces),
         "variable-conductivity": depends_on_temperature(model.conductivity),
+        "graded": problem.is_graded,
         "anisotropy": isinstance(model.conductivity, fem.Orthotropic),
-        "stress": len(problem.fields) > 1,
+        "stress": field != TEMPERATURE,
     } | {_CONDITIONS[type(condition)]: True for condition in conditions}
-    return [name for name in FEATURES if has.get(name)]
+    return tuple(name for name in FEATURES if has.get(name))

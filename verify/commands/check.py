@@ -1,8 +1,7 @@
 """`check`: the same studies, on another solver's results."""
 
-import logging
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,32 +9,19 @@ from numpy.typing import ArrayLike
 
 from meshes.formats.contents import Samples
 from verify.cases.case import Case, CaseLike, load_case
-from verify.diagnose.explain import explained
+from verify.cases.record import load_record
+from verify.commands.external import concluded, from_files, require_exact, study_of
+from verify.commands.outcome import chapter, findings
 from verify.errors import InputError, blaming
-from verify.exhibits import Chapter
-from verify.judge.norms import Field
-from verify.judge.quantities import engineering_quantities
 from verify.judge.series import RefinementSeries
-from verify.judge.time_steps import judge_time_steps
-from verify.judge.views import field_view, ray_views
-from verify.literature.benchmarks import benchmark_of
 from verify.problems.base import TEMPERATURE
 from verify.provenance import provenance
 from verify.report.publish import check_folder, publish
-from verify.report.sections.benchmark import benchmark_section
-from verify.report.sections.convergence import case_sections, files_section
-from verify.report.sections.pictures import field_section
-from verify.report.sections.problem import problem_section
-from verify.result import Result, Study
-from verify.sources.files.fields import by_mesh, external_fields
+from verify.result import Code, Gap, Result, Study, tally, when, worst
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time, own_values
 from verify.sources.placement.frame import Given
 from verify.text.files import PathLike, printable
 from verify.text.keys import positive
-
-log = logging.getLogger("verify")
-
-_SMALL_PART = 0.1
 
 
 def check(
@@ -43,7 +29,7 @@ def check(
     files: Iterable[PathLike],
     *,
     order: float,
-    time: float | str | None = None,
+    time: float | str | Sequence[float | str] | None = None,
     frame: int | None = None,
     field: str | None = None,
     model: str | None = None,
@@ -52,15 +38,17 @@ def check(
     length_scale: float = 1.0,
     value_scale: float = 1.0,
     time_steps: Iterable[float] = (),
+    solver_name: str | None = None,
+    record: PathLike | None = None,
     out: PathLike | None = None,
 ) -> Result:
     """Judge results, one file for each mesh, against the `order` at which their error should fall.
 
-    `model`, `axis` and `origin` place the body, and are inferred unless given. With `time_steps`, one for each file,
-    the files are on one mesh and the order is that in time.
+    `time` is one, several, or "all" of the case's that the files have. `model`, `axis` and `origin` place the body, and
+    are inferred unless given. With `time_steps`, one for each file, the files are on one mesh and the order is in time.
     """
     loaded, paths, steps = load_case(case), list(files), [float(step) for step in time_steps]
-    given = Given.parse(model, axis, origin, length_scale, value_scale)
+    given, (signed, record_file) = Given.parse(model, axis, origin, length_scale, value_scale), load_record(record)
     positive(order=order)
     if not paths:
         raise InputError("no result files were given")
@@ -69,46 +57,52 @@ def check(
     check_folder(out)
     opened = own_values([ResultFile.open(path, Wanted.parse(field)) for path in paths])
     opened = opened if frame is None else [file.with_frame(frame) for file in opened]
-    t = choose_time(opened, loaded.times) if time is None else _time(time)
-    series = RefinementSeries(loaded.problem, opened[0].field, t, order, floor_name="the precision of the files")
-    _require_exact(loaded, series, given)
-    results, notes = [], list[str]()
-    for file in opened:
-        log.info("reading %s", file.path)
-        if file.field != series.name:
-            raise InputError(f"{file.path}: it holds the {file.field}, but {opened[0].path} holds the {series.name}")
-        samples, note = file.load(t)
-        results.append((printable(str(file.path)), samples))
-        notes += map(printable, [note, *file.contents.notes])
-    study = study_of(loaded, series, results, given, notes, steps)
-    if math.isinf(t):
-        changes = {
-            name: abs(given.value_scale) * file.last_change(samples)
-            for file, (name, samples) in zip(opened, results, strict=True)
-        }
-        study = study.model_copy(update={"notes": (*study.notes, *_still_changing(study, changes))})
-    quantities = [] if steps else engineering_quantities(series, study)
-    known = benchmark_of(loaded)
-    targets = tuple(known.targets(loaded.name, study.element, [series])) if known else ()
-    sections = [
-        problem_section(replace(loaded, times=(t,))),
-        *([benchmark_section(known.source, targets)] if known else []),
-        files_section(series.fields, study.notes),
-        field_section(series.name, "the solver", field_view(series), ray_views([series])),
-        *case_sections([study], quantities),
-    ]
+    times = _times(time, opened, loaded)
+    measured = [from_files(loaded, opened, t, order, given, steps) for t in times]
+    series, studies = [one.shown for one in measured], concluded(loaded, measured)
+    found = findings(replace(loaded, times=tuple(times)), series, studies, "the solver", with_quantities=not steps)
     result = Result(
-        verdict=study.verdict,
+        verdict=worst(study.verdict for study in studies),
         title="Code verification report",
-        summary=study.reason,
-        studies=(study,),
-        quantities=tuple(quantities),
-        targets=targets,
-        provenance=provenance([*loaded.inputs, *(source for file in opened for source in file.inputs(t))]),
-        chapters=(Chapter(title=loaded.name, sections=tuple(sections)),),
+        summary=studies[0].reason if len(studies) == 1 else tally((s.verdict for s in studies), "study", "studies"),
+        code=Code(name=solver_name and printable(solver_name)),
+        record=signed,
+        not_covered=tuple(
+            Gap(case=f"{loaded.name} ({when(t, 4)})", reason="It was not checked.")
+            for t in loaded.times
+            if t not in times
+        ),
+        studies=tuple(studies),
+        quantities=tuple(found.quantities),
+        targets=tuple(found.targets),
+        provenance=provenance(
+            [*loaded.inputs, *record_file, *(source for t in times for file in opened for source in file.inputs(t))]
+        ),
+        chapters=(chapter(replace(loaded, times=tuple(times)), [found]),),
     )
     publish(result, out)
     return result
+
+
+def _times(time: float | str | Sequence[float | str] | None, files: Sequence[ResultFile], case: Case) -> list[float]:
+    asked = [time] if isinstance(time, str | int | float | np.number) else [] if time is None else list(time)
+    if not asked:
+        return [choose_time(files, case.times)]
+    if "all" in (str(one).lower() for one in asked):
+        asked = [one for one in asked if str(one).lower() != "all"]
+        asked += [t for t in case.times if all(file.frame(t, asked=False) for file in files)] or [
+            choose_time(files, case.times)
+        ]
+    times = sorted({_time(one) for one in asked})
+    for file in files:
+        frames = [id(frame) for t in times if (frame := file.frame(t, asked=True))]
+        if len({*frames}) < len(frames):
+            raise InputError(
+                f"{file.path}: one frame would stand for two of the times; its frames are: {file.stamps}. "
+                "Give each time "
+                "a call of its own"
+            )
+    return times
 
 
 def assert_order(
@@ -135,49 +129,18 @@ def assert_order(
     if time is None and len(loaded.times) > 1:
         raise InputError(f"{loaded.source.name}: the case has several times; choose one with time=")
     series = RefinementSeries(loaded.problem, field, loaded.times[0] if time is None else _time(time), order)
-    _require_exact(loaded, series, given)
+    require_exact(loaded, series, given)
     results = [
         (f"level {number}", _samples(number, *level, field != TEMPERATURE)) for number, level in enumerate(levels)
     ]
     if not results:
         raise InputError("no levels were given")
-    study = study_of(loaded, series, results, given, [], [])
+    study = study_of(loaded, series, results, given)
     if study.verdict != "pass":
         rows = (f"h = {level.h:.4g}: rms error {level.errors.rms:.4g}" for level in study.levels)
         causes = (cause.explanation for cause in study.diagnosis)
         raise AssertionError("\n".join([f"{study.verdict}: {study.reason}", *causes, *study.notes, *rows]))
     return study
-
-
-def study_of(
-    case: Case,
-    series: RefinementSeries,
-    results: list[tuple[str, Samples]],
-    given: Given,
-    notes: list[str],
-    steps: list[float],
-) -> Study:
-    """Place the results, judge them, and explain the verdict."""
-    fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given)
-    caveats = case.problem.caveats(fields[0].model)
-    notes = list(dict.fromkeys([*notes, *inferred, *caveats]))
-    if steps:
-        series, study = judge_time_steps(series, _by_step(fields, steps, series.time), case.name, notes)
-        return explained([series], [study])[0]
-    for one in by_mesh(fields):
-        with blaming(one.source or case.name):
-            series.add(one)
-    return explained([series], [series.study(case.name, "external", notes)])[0]
-
-
-def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
-    for level in study.levels:
-        change, error = changes.get(level.source or "", 0.0), level.errors.rms or 0.0
-        if change > max(_SMALL_PART * error, level.floor):
-            yield (
-                f"The last two frames of {level.source} still differ by {change:.2g}, against an error of {error:.2g}, "
-                "so it may not be steady yet."
-            )
 
 
 def _samples(number: int, points: ArrayLike, values: ArrayLike, tensors: bool) -> Samples:
@@ -202,22 +165,3 @@ def _time(time: float | str) -> float:
     if not t >= 0:
         raise InputError(f"--time {time}: give a time from 0 on, or steady")
     return t
-
-
-def _require_exact(case: Case, series: RefinementSeries, given: Given) -> None:
-    """So that a fault of the case is not blamed on a result file."""
-    with blaming(case.source.name):
-        case.problem.check_times([series.time])
-        case.problem.model(given.model or "solid")
-        series.exact(case.problem.domain.quadrature(case.problem.domain.thickness, 0)[0])
-
-
-def _by_step(fields: list[Field], steps: Sequence[float], t: float) -> list[Field]:
-    if math.isinf(t) or not all(0 < step <= t for step in steps) or len(set(steps)) < len(steps):
-        raise InputError(
-            f"--time-steps must be distinct lengths of a step, between 0 and the finite time checked ({t:g})"
-        )
-    return sorted(
-        (replace(one, time_step=step) for one, step in zip(fields, steps, strict=True)),
-        key=lambda f: -(f.time_step or 0),
-    )

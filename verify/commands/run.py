@@ -1,48 +1,33 @@
 """`run`: convergence studies of our own solver."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from pathlib import Path
 
 from meshes import cells
 from verify.cases.case import Case, CaseLike, built_in_case, load_case
 from verify.cases.catalogue import CASES, SUITE
+from verify.cases.features import features_at
+from verify.cases.record import load_record
 from verify.commands.appendices import APPENDICES, has_appendix
+from verify.commands.drive import Drive
+from verify.commands.outcome import MOST_IN_FULL, Outcome, carried_out, findings, result_of
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
-from verify.exhibits import Chapter, Section
-from verify.judge.quantities import engineering_quantities
-from verify.judge.views import Family, family_view, field_view, ray_views
-from verify.literature.benchmarks import benchmark_of
-from verify.provenance import provenance
+from verify.exhibits import Section
+from verify.judge.views import family_view
+from verify.problems.models import model_name
+from verify.provenance import our_code, provenance
 from verify.report.publish import check_folder, publish
-from verify.report.sections.benchmark import benchmark_section
-from verify.report.sections.convergence import case_sections
-from verify.report.sections.pictures import field_section, mesh_section
-from verify.report.sections.problem import problem_section
-from verify.result import Check, Finding, Quantity, Result, Study, Target, tally, worst
+from verify.result import Check, Finding, Result, Study
+from verify.sources.driven.solver_file import load_solver
 from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
 from verify.text.files import PathLike, fingerprint
-
-
-@dataclass
-class _Outcome:
-    """What one task found."""
-
-    studies: Sequence[Study] = ()
-    quantities: Sequence[Quantity] = ()
-    targets: Sequence[Target] = ()
-    checks: Sequence[Check] = ()
-    findings: Sequence[Finding] = ()
-    families: Sequence[Family] = ()
-    pictures: Sequence[Section] = ()
-    appendices: Sequence[Section] = ()
-    files: dict[str, bytes] = field(default_factory=dict)
 
 
 def run(
@@ -60,18 +45,39 @@ def run(
     jobs: int = 1,
     scheduler: str | None = None,
     every_case: bool = False,
+    solver: PathLike | None = None,
+    work: PathLike | None = None,
+    record: PathLike | None = None,
     out: PathLike | None = None,
 ) -> Result:
     """Study each case; if none is given, the quick suite or `every_case` that is built in.
 
+    With a `solver` file or name, that program solves every case that it can, in folders under `work`.
     With `out`, write the report into that folder.
     """
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
     given = Given.parse(model, axis, origin, length_scale)
+    executor, (signed, record_file) = Executor(jobs, scheduler), load_record(record)
     if cases and every_case:
         raise InputError("--all runs every built-in case; drop it, or the names of cases")
-    chosen = map(load_case, cases) if cases else map(built_in_case, CASES.titles() if every_case else SUITE)
-    loaded = _distinct([case.with_options(model=model, **options) for case in chosen])
+    if solver is not None:
+        ours = {
+            "tolerance": tolerance,
+            "method": methods,
+            "combined": combined,
+            "mesh": meshes,
+            "axis": axis,
+            "origin": origin,
+        }
+        for name in (name for name, value in ours.items() if value):
+            raise InputError(f"--{name} is for our own solver, and cannot go with --solver")
+        drive = _drive(solver, cases, elements, levels, given.model, work or Path(out or "report", "solves"))
+        check_folder(out)
+        publish(result := drive.run(executor, signed, record_file), out)
+        return result
+    if work is not None:
+        raise InputError("--work is the folder for the solves of --solver, and there is none")
+    loaded = [case.with_options(model=model, **options) for case in _cases(cases, every_case)]
     if not cases:
         loaded = [case for case in loaded if not model or case.options.model in case.problem.models]
     if meshes and (levels or not cases):
@@ -85,35 +91,45 @@ def run(
         family = _family(case, meshes, given, elements) if meshes else []
         modelled = case.with_options(model=family[-1].model.name) if family else case
         planned += [(case, task) for task in _tasks(modelled, family, keep_files=out is not None)]
-    returned = Executor(jobs, scheduler).map([task for _, task in planned])
-    outcomes = [found or _lost(case, task) for (case, task), found in zip(planned, returned, strict=True)]
-    studies = [study for outcome in outcomes for study in outcome.studies]
-    checks = [check for outcome in outcomes for check in outcome.checks]
-    files = {name: data for outcome in outcomes for name, data in outcome.files.items()}
-    summary = tally((study.verdict for study in studies), "convergence study", "convergence studies")
-    result = Result(
-        verdict=worst([study.verdict for study in studies] + [check.verdict for check in checks]),
-        title="Code verification report",
-        summary=summary + (" " + tally((check.verdict for check in checks), "check", "checks") if checks else ""),
-        studies=tuple(studies),
-        checks=tuple(checks),
-        findings=tuple(finding for outcome in outcomes for finding in outcome.findings),
-        quantities=tuple(quantity for outcome in outcomes for quantity in outcome.quantities),
-        targets=tuple(target for outcome in outcomes for target in outcome.targets),
-        provenance=provenance(
-            [
-                *(source for case in loaded for source in case.inputs),
-                *(fingerprint(path) for path in meshes if Path(path).is_file()),
-            ]
-        ),
-        files=tuple(files),
-        chapters=tuple(
-            _chapter(case, [outcome for (owner, _), outcome in zip(planned, outcomes, strict=True) if owner is case])
-            for case in loaded
-        ),
+    done = carried_out(planned, executor)
+    sources = [*(source for case in loaded for source in case.inputs), *record_file]
+    sources += [fingerprint(path) for path in meshes if Path(path).is_file()]
+    result = result_of(
+        done, brief=len(loaded) > MOST_IN_FULL, code=our_code(), record=signed, provenance=provenance(sources)
     )
-    publish(result, out, files)
+    publish(result, out, {name: data for _, outcome in done for name, data in outcome.files.items()})
     return result
+
+
+def prepare(
+    *cases: CaseLike,
+    solver: PathLike,
+    work: PathLike,
+    elements: Sequence[str] = (),
+    levels: int | None = None,
+    model: str | None = None,
+) -> list[Path]:
+    """Write the folder of each solve into `work`, for a solver that runs elsewhere. A later `run` judges them."""
+    return _drive(solver, cases, elements, levels, model and model_name(model), work).prepare()
+
+
+def _drive(
+    solver: PathLike,
+    cases: Sequence[CaseLike],
+    elements: Sequence[str],
+    levels: int | None,
+    model: str | None,
+    work: PathLike,
+) -> Drive:
+    loaded = [case.with_options(levels=levels) for case in _cases(cases, every_case=True)]
+    wanted = [name.upper() for name in ([elements] if isinstance(elements, str) else elements)]
+    return Drive.planned(load_solver(solver), loaded, wanted, model, Path(work))
+
+
+def _cases(cases: Sequence[CaseLike], every_case: bool) -> list[Case]:
+    return _distinct(
+        [*map(load_case, cases)] if cases else [*map(built_in_case, CASES.titles() if every_case else SUITE)]
+    )
 
 
 def _distinct(cases: list[Case]) -> list[Case]:
@@ -144,7 +160,7 @@ def _default_element(case: Case) -> str:
     return [name for name in known if int(name[1]) <= order][-1]
 
 
-def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[_Outcome]]:
+def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[Outcome]]:
     options = case.options
     with blaming(case.source.name):
         elements = (
@@ -163,25 +179,27 @@ def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[_Ou
     return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if has_appendix(case) else [])
 
 
-def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool, keep_files: bool) -> _Outcome:
+def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool, keep_files: bool) -> Outcome:
     with blaming(", ".join(one.source for one in given) or case.source.name):
         solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
         studies = explained(solved.series, list(solved.studies()))
-        by_field = [[*some] for _, some in groupby(solved.series if illustrate else (), key=lambda one: one.name)]
-        return _Outcome(
-            studies=studies,
-            quantities=[q for pair in zip(solved.series, studies, strict=True) for q in engineering_quantities(*pair)],
-            targets=[*known.targets(case.name, element, solved.series)] if (known := benchmark_of(case)) else [],
+        return replace(
+            findings(case, solved.series, _with_features(case, studies), element if illustrate else None),
             families=[family_view(element, solved.meshes, case.model, case.problem.domain)],
-            pictures=[
-                field_section(some[0].name, element, field_view(max(some, key=lambda one: one.time)), ray_views(some))
-                for some in by_field
-            ],
             files=solved.files | dict([spatial.field_file(solved)]) if keep_files else {},
         )
 
 
-def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> _Outcome:
+def _with_features(case: Case, studies: Sequence[Study]) -> list[Study]:
+    return [
+        study.model_copy(
+            update={"features": features_at(case, math.inf if study.time == "steady" else study.time, study.field)}
+        )
+        for study in studies
+    ]
+
+
+def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> Outcome:
     with blaming(", ".join(one.source for one in given) or case.source.name):
         count = (case.options.levels or 3) if case.options.combined else 1
         meshes = [one.mesh for one in given] or [
@@ -192,33 +210,17 @@ def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> _O
             studies = temporal.refine_together(case, method, meshes, element, placement)
         else:
             studies = temporal.refine_time(case, method, meshes[-1], element, placement)
-        return _Outcome(studies=studies, families=[family_view(element, meshes, case.model, case.problem.domain)])
+        return Outcome(
+            studies=_with_features(case, studies),
+            families=[family_view(element, meshes, case.model, case.problem.domain)],
+        )
 
 
-def _appendix(case: Case) -> _Outcome:
+def _appendix(case: Case) -> Outcome:
     with blaming(case.source.name):
         parts = list(APPENDICES[case.problem.kind](case, case.problem))
-    return _Outcome(
+    return Outcome(
         checks=[part for part in parts if isinstance(part, Check)],
         findings=[part for part in parts if isinstance(part, Finding)],
         appendices=[part for part in parts if isinstance(part, Section)],
     )
-
-
-def _lost(case: Case, task: Task[_Outcome]) -> _Outcome:
-    reason = "Its worker died, on a retry too, or no worker was left; lack of memory is the usual cause."
-    return _Outcome(checks=[Check(case=case.name, name=task.name, verdict="inconclusive", reason=reason)])
-
-
-def _chapter(case: Case, outcomes: list[_Outcome]) -> Chapter:
-    families = {family.element: family for outcome in outcomes for family in outcome.families}
-    targets = [target for outcome in outcomes for target in outcome.targets]
-    sections = [
-        problem_section(case),
-        *([benchmark_section(known.source, targets)] if (known := benchmark_of(case)) else []),
-        *([mesh_section(list(families.values()))] if families else []),
-        *(section for outcome in outcomes for section in outcome.pictures),
-        *case_sections([s for o in outcomes for s in o.studies], [q for o in outcomes for q in o.quantities]),
-        *(section for outcome in outcomes for section in outcome.appendices),
-    ]
-    return Chapter(title=case.name, sections=tuple(sections))

@@ -1,8 +1,8 @@
 """The error of a computed field, whichever solver it came from."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -30,6 +30,12 @@ class Traits:
     has_cells: bool = False
 
 
+class Function(NamedTuple):
+    mesh: Mesh
+    values: Array
+    model: Model
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """One solver's values, above the problem's datum, on one mesh at one time."""
@@ -51,6 +57,8 @@ class Field:
     spacing: Mapping[str, float] | None = None
     """The size of a cell in each direction, unless the meshes are known to be refined alike in all."""
     traits: Traits = Traits()
+    function: Function | None = None
+    """Another solver's finite elements, whose integral norms are reported and do not decide."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +80,9 @@ def measure(field: Field, truth: Truth) -> Measurement:
     yardstick = exact.value if exact.yardstick is None else exact.yardstick
     sizes = {"rms": rms(yardstick), "max": float(np.abs(yardstick).max())}
     floor = field.noise + rms(exact.error)
-    if field.mesh is not None:
-        for norm, (error, size) in _integral_norms(field, field.mesh, truth).items():
+    whole = replace(field, **field.function._asdict()) if field.function else field
+    if whole.mesh is not None:
+        for norm, (error, size) in _integral_norms(whole, whole.mesh, truth).items():
             errors[norm], sizes[norm] = error, size
     return Measurement(errors, sizes, dict.fromkeys(errors, floor), int(np.abs(difference).argmax()))
 

@@ -30,7 +30,13 @@ def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quant
         start, width = angular_span(fields[0].points)
         angles = start + width * np.linspace(0, 1, 64 * problem.waves + 257)
         ring = cartesian(_film_radius(problem), angles)
-        found["wall heat flow"] = flows, _heat_flow(problem, ring, lambda on_wall: series.exact(ring[:, on_wall]).value)
+        exact = _heat_flow(problem, ring, lambda on_wall: series.exact(ring[:, on_wall]).value)
+        # Before heat reaches the film, or where its parts cancel, the flow is lost in the field's own error.
+        error = np.full(angles.size, series.measurements[-1].errors["rms"])
+        if abs(exact) > abs(
+            _heat_flow(problem, ring, error.__getitem__) - _heat_flow(problem, ring, (0 * error).__getitem__)
+        ):
+            found["wall heat flow"] = flows, exact
     quantities = []
     for name, (values, exact) in found.items():
         noise = abs(values[0]) * series.measurements[-1].floors["rms"] / series.measurements[-1].sizes["rms"]

@@ -55,7 +55,7 @@ class RefinementSeries:
 
     @property
     def norm(self) -> Literal["L2", "rms"]:
-        return "L2" if "L2" in self.measurements[0].errors else "rms"
+        return "rms" if self.fields[0].mesh is None else "L2"
 
     @property
     def steps(self) -> list[float]:
@@ -114,7 +114,7 @@ class RefinementSeries:
             return Judgement("inconclusive", reason)
         # Noise in the values is noise in the gradient too, and the coarse levels alone would show no settled order.
         noisy = values.errors[-1] <= max(values.floors[-1], NEGLIGIBLE * values.size)
-        if noisy or self.refinement != "space" or "H1" not in self.measurements[0].errors:
+        if noisy or self.refinement != "space" or self.norm == "rms" or "H1" not in self.measurements[0].errors:
             return main
         slopes = replace(self.errors_in("H1"), h=steps, floors=[0] * len(self.fields))
         other = judge(slopes, advice)

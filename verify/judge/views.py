@@ -1,7 +1,7 @@
 """Meshes, fields and profiles, thinned to what a page can show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -134,30 +134,37 @@ def ray_views(series: Sequence[RefinementSeries]) -> list[Ray]:
         return []
     r, phi, _ = problem.domain.coordinates(last.points)
     if problem.domain.shape != "cylinder":
-        return [replace(_ray(series, r, 0 * r, 0.0), angle=None)]
+        return [_ray(series, None)]
     rim = np.flatnonzero(r >= r.max() * (1 - 1e-5))
     ends = (
         [np.argmax(last.values[rim]), np.argmin(last.values[rim])]
         if "phi" in problem.varies
         else [np.abs(phi[rim]).argmin()]
     )
-    return [_ray(series, r, phi, float(angle)) for angle in phi[rim[ends]]]
+    return [_ray(series, float(angle)) for angle in phi[rim[ends]]]
 
 
-def _ray(series: Sequence[RefinementSeries], r: Array, phi: Array, angle: float) -> Ray:
-    off = np.abs(np.angle(np.exp(1j * (phi - angle))))
+def _markers(r: Array, off: Array) -> Indices:
+    """Points spread along a ray, from the angle by which each point is off it."""
     near = np.flatnonzero(off < 1e-4)
     if np.unique(r[near]).size < 4:
         near = np.argsort(off)[: min(max(r.size // 100, 4), _MOST_MARKERS)]
     near = near[np.argsort(r[near])]
-    near = near[np.unique(np.linspace(0, near.size - 1, _MOST_MARKERS).round().astype(int))]
+    return np.asarray(near[np.unique(np.linspace(0, near.size - 1, _MOST_MARKERS).round().astype(int))])
+
+
+def _ray(series: Sequence[RefinementSeries], angle: float | None) -> Ray:
     domain, datum = series[0].problem.domain, series[0].problem.datum(series[0].name)
     radii = np.union1d(domain.through(2), domain.inner + domain.thickness * np.sin(np.linspace(0, np.pi / 2, 100)) ** 2)
-    curves = {
-        one.time: (
-            np.array([radii, one.exact(domain.points(radii, angle)).value + datum]),
-            np.array([r[near], one.fields[-1].values[near] + datum]),
+    curves, width = {}, 0.0
+    for one in series:
+        finest = one.fields[-1]
+        r, phi, _ = domain.coordinates(finest.points)
+        off = 0 * r if angle is None else np.abs(np.angle(np.exp(1j * (phi - angle))))
+        near = _markers(r, off)
+        width = max(width, float(off[near].max()))
+        curves[one.time] = (
+            np.array([radii, one.exact(domain.points(radii, angle or 0.0)).value + datum]),
+            np.array([r[near], finest.values[near] + datum]),
         )
-        for one in series
-    }
-    return Ray(domain.across, angle, float(off[near].max()), curves)
+    return Ray(domain.across, angle, width, curves)

@@ -102,14 +102,21 @@ class Problem(ABC, Generic[K]):
     def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan: ...
 
     def mesh(
-        self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False, model: Model | None = None
+        self,
+        cell: CellType,
+        times: Sequence[float],
+        level: int,
+        *,
+        whole: bool = False,
+        model: Model | None = None,
+        exported: bool = False,
     ) -> Mesh:
         """A member of the family that suits these times. Unless `whole`, it may be a sector of symmetry."""
-        plan, one_layer = self.mesh_plan(cell, times, whole), whole and self.has_one_layer(cell)
+        plan, one_layer = self.mesh_plan(cell, times, whole), (whole or exported) and self.has_one_layer(cell)
         return plan.build(self.domain, model or self.usual_model, cell, level, one_layer=one_layer)
 
     def has_one_layer(self, cell: CellType) -> bool:
-        """Whether the whole meshes do. They are for other solvers, and so finite-volume codes model a plane."""
+        """Whether the meshes for other solvers do, since that is how finite-volume codes model a plane."""
         return cell.shape == "hexahedron" and "z" in {*self.domain.directions} - self.varies
 
     @property
@@ -142,6 +149,11 @@ class Problem(ABC, Generic[K]):
     def waves(self) -> int:
         """The highest angular wavenumber that matters."""
         return 0
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether its coefficients vary from place to place within a region."""
+        return False
 
     @property
     def corners(self) -> tuple[float, ...]:

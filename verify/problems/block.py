@@ -56,20 +56,24 @@ class BlockProblem(Problem[Block]):
         return list(self.domain.bounds).index(side.direction)
 
     @property
-    def _films(self) -> dict[str, float]:
+    def films(self) -> dict[str, float]:
         """Of the walls that are not insulated."""
         walls = self.domain.walls.items()
         films = {wall: self.constants.film_coefficients[self._axis(side)][side.inwards < 0] for wall, side in walls}
         return {wall: film for wall, film in films.items() if film}
 
+    def conductivities(self, model: Model) -> tuple[float, ...]:
+        """Along each axis of the model's meshes."""
+        k = self.constants.conductivities
+        return tuple(((k[0], *k) if self.domain.is_round else (*k, k[0]))[axis] for axis in model.axes)
+
     def conduction(self, model: Model) -> fem.Conduction:
-        block, k = self.constants, self.constants.conductivities
-        along = (k[0], *k) if self.domain.is_round else (*k, k[0])
+        block, k = self.constants, self.conductivities(model)
         fluid = block.fluid_temperature - block.initial_temperature
         return fem.Conduction(
-            conductivity=fem.Orthotropic(tuple(along[axis] for axis in model.axes)) if len({*k}) > 1 else k[0],
+            conductivity=fem.Orthotropic(k) if len({*k}) > 1 else k[0],
             heat_capacity=block.density and block.specific_heat and block.density * block.specific_heat,
-            boundaries={wall: convection(film, fluid) for wall, film in self._films.items()},
+            boundaries={wall: convection(film, fluid) for wall, film in self.films.items()},
             weight=model.weight,
         )
 
@@ -79,10 +83,10 @@ class BlockProblem(Problem[Block]):
 
     def layers(self, t: float) -> dict[str, float]:
         depths = np.minimum(np.sqrt(self._diffusivities() * (t or math.inf)), self.constants.lengths)
-        return {wall: float(depths[self._axis(self.domain.walls[wall])]) for wall in self._films}
+        return {wall: float(depths[self._axis(self.domain.walls[wall])]) for wall in self.films}
 
     def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan:
-        domain, layers = self.domain, {wall: min(self.layers(t)[wall] for t in times) for wall in self._films}
+        domain, layers = self.domain, {wall: min(self.layers(t)[wall] for t in times) for wall in self.films}
         # A solid that is graded along three axes has the cube of a line's cells, so it starts from the fewest.
         first, growth = (1.2, 0.9) if cell.dimension == 3 and cell.order > 1 else (1.0, 0.5)
 

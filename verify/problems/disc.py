@@ -46,6 +46,10 @@ class DiscProblem(RoundProblem[Disc]):
             weight=ByRegion(tuple(map(weight, self.thickness()))),
         )
 
+    @property
+    def is_graded(self) -> bool:
+        return any(ring.exponent for ring in self.constants.rings)
+
     def caveats(self, model: Model) -> list[str]:
         if "z" not in model.directions or not self.constants.rings:
             return []

@@ -15,10 +15,11 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from verify.exhibits import ContourMap, Drawing, FieldMap, Panel, Plot
+from verify.exhibits import ContourMap, Drawing, FieldMap, Panel, Plot, Sketch
 
 # Okabe and Ito's colours, with a marker each so that curves differ in grey print too.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7A5195")
+_SHADES = ("#dde6ee", "#b9c9d8", "#f0e6d2", "#cfdcc8")
 _MARKERS = "os^Dv<>p"
 _STYLE: Any = {
     "font.size": 8,
@@ -69,6 +70,8 @@ def panel_svg(panel: Panel) -> bytes:
                     _drawing(axes, content)
                 case ContourMap():
                     _contour_map(axes, content)
+                case Sketch():
+                    _sketch(axes, content)
                 case FieldMap():
                     _field_map(axes, content)
         figure.savefig(buffer, format="svg", dpi=170, metadata=_NO_METADATA)
@@ -125,6 +128,23 @@ def _drawing(axes: Axes, drawing: Drawing) -> None:
     )
     axes.autoscale()
     axes.set_aspect("equal" if drawing.to_scale else "auto")
+
+
+def _sketch(axes: Axes, sketch: Sketch) -> None:
+    for outline in sketch.outlines:
+        if outline.fill is None:
+            axes.plot(outline.x, outline.y, color=_COLOURS[1], linewidth=2, solid_capstyle="butt")
+        else:
+            axes.fill(
+                outline.x, outline.y, facecolor=_SHADES[outline.fill % len(_SHADES)], edgecolor="#33475b", linewidth=0.5
+            )
+    for label in sketch.labels:
+        arrow = {"arrowstyle": "->", "color": "#33475b", "linewidth": 0.7} if label.points_to else None
+        axes.annotate(
+            label.text, label.points_to or label.at, label.at, ha="center", va="center", size=7.5, arrowprops=arrow
+        )
+    axes.set(xlim=(-2.3, 2.3), ylim=(-1.6, 1.6), aspect="equal")
+    axes.set_axis_off()
 
 
 def _contour_map(axes: Axes, grid: ContourMap) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.exhibits import Panel
-from verify.report import summary
+from verify.report import coverage, summary
 from verify.report.figures import equation_svg
-from verify.result import Result
+from verify.result import FEATURES, Result
 
 
 def render(result: Result, drawn: Mapping[Panel, bytes]) -> str:
@@ -21,7 +21,9 @@ def render(result: Result, drawn: Mapping[Panel, bytes]) -> str:
     )
     environment.filters["panel_image"] = lambda panel: _image(drawn[panel])
     environment.filters["equation_image"] = lambda tex: _image(equation_svg(tex))
-    return environment.get_template("report.html").render(result=result, tables=summary)
+    return environment.get_template("report.html").render(
+        result=result, tables=summary, coverage=coverage, features=FEATURES
+    )
 
 
 def _image(svg: bytes) -> str:

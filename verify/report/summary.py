@@ -3,6 +3,8 @@
 from verify.exhibits import Cell, Column, Table, table
 from verify.result import Result, Study, field_name, when
 
+_ROUTINE = ("The field ", "The model is ", "The values are taken ")
+
 
 def cell_text(cell: Cell, column: Column) -> str:
     if cell is None:
@@ -72,6 +74,8 @@ def remarks(result: Result) -> dict[str, list[str]]:
     """Each distinct note and diagnosis, with the studies that it is about."""
     found: dict[str, list[str]] = {}
     for study in result.studies:
-        for text in (*(cause.explanation for cause in study.diagnosis), *study.notes):
+        # In a long report, how each file was read is too much to say; result.json has it.
+        notes = [note for note in study.notes if len(result.chapters) < 4 or not note.startswith(_ROUTINE)]
+        for text in (*(cause.explanation for cause in study.diagnosis), *notes):
             found.setdefault(text, []).append(subject(study))
     return found

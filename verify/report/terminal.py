@@ -1,5 +1,7 @@
 """The summary in a terminal."""
 
+from itertools import groupby
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -33,10 +35,15 @@ def show(result: Result) -> None:
         for *cells, verdict, reason in rows:
             if verdict != "pass" and reason != result.summary:
                 console.print(f"{', '.join(cells[:names])}: {reason}", soft_wrap=True)
-    for target in (target for target in result.targets if target.computed is not None):
+    for target in (target for target in result.targets if target.computed is not None and len(result.chapters) < 4):
         printed = f", printed {target.printed}{' (which is off)' * target.printed_is_off}" if target.printed else ""
         values = f"solver {target.computed:.8g}, exact {target.exact:.8g}{printed}"
         console.print(f"{target.case}, {place(target)}, {when(target.time, 6)}: {values}.", soft_wrap=True)
+    for reason, gaps in groupby(
+        sorted(result.not_covered if result.code and result.code.command else (), key=lambda gap: gap.reason),
+        lambda gap: gap.reason,
+    ):
+        console.print(f"Not covered: {', '.join(gap.case for gap in gaps)}. {reason}", soft_wrap=True)
     for finding in result.findings:
         console.print(f"{finding.case}: {finding.text}", soft_wrap=True)
     for text, subjects in summary.remarks(result).items():

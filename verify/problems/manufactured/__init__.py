@@ -14,14 +14,14 @@ import sympy
 
 import fem
 from analytic.body import Estimate
-from analytic.expression import parse
+from analytic.expression import Node, parse
 from fem.model import Condition, Property
 from meshes import CellType
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Exact, Problem, Scale
 from verify.problems.domain import LAYERED, Cylinder, Domain, Triple, box
 from verify.problems.manufactured.keys import Manufactured
-from verify.problems.manufactured.symbolic import code, numeric, symbolic
+from verify.problems.manufactured.symbolic import code, numeric, symbolic, tree
 from verify.problems.meshing import MeshPlan
 from verify.problems.models import Model, cylindrical
 
@@ -81,12 +81,21 @@ class ManufacturedProblem(Problem[Manufactured]):
     def varies(self) -> set[str]:
         return super().varies | ({"phi"} if self._is_cartesian_cylinder and self._named & {"x", "y", "phi"} else set())
 
+    @property
+    def is_graded(self) -> bool:
+        return any(given.has(*self._places) for given in self._properties.values())
+
     def is_mirror(self, angle: float) -> bool:
         return "phi" not in self.varies
 
     def _along(self, axis: str) -> str:
         """The name of the conductivity along a coordinate."""
         return "conductivity" if "conductivity" in self._properties else f"conductivity_{axis}"
+
+    def conductivities(self, model: Model) -> list[str]:
+        """The name of that along each axis of the model's meshes. One that is no coordinate lies across the radius."""
+        axes = self.constants.axes
+        return [self._along(name if (name := "xyz"[axis]) in axes else axes[0]) for axis in model.axes]
 
     def _normal(self, wall: str) -> list[Any]:
         side = self.domain.walls[wall]
@@ -139,6 +148,9 @@ class ManufacturedProblem(Problem[Manufactured]):
 
     def code(self, language: str) -> str:
         return code(self.terms, self.variables, language)
+
+    def trees(self) -> dict[str, Node]:
+        return {name: tree(term) for name, term in (self._properties | self.terms).items()}
 
     def datum(self, field: str = TEMPERATURE) -> float:
         """The mean temperature at t = 0."""
@@ -200,8 +212,7 @@ class ManufacturedProblem(Problem[Manufactured]):
                 return fem.Radiation(keys.radiation_coefficient or 0.0, given, -datum)
             return fem.Flux(given) if kind == "flux" else fem.Robin(keys.film_coefficient or 0.0, given)
 
-        # An axis of the mesh that is no coordinate lies across the radius, or is one along which nothing varies.
-        names = [self._along(a if (a := "xyz"[axis]) in keys.axes else keys.axes[0]) for axis in model.axes]
+        names = self.conductivities(model)
         return fem.Conduction(
             conductivity=fem.Orthotropic(tuple(map(material, names))) if len({*names}) > 1 else material(names[0]),
             heat_capacity=None if self.steady_only else material("specific_heat", keys.density or 0),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,18 @@ def symbolic(expression: Expression, meanings: Mapping[str, Any], key: str) -> A
         return result
 
     return convert(expression.tree, 0)
+
+
+def tree(term: Any) -> Node:
+    """The way back from `symbolic`."""
+    if term.is_number:
+        return float(term)
+    if term.is_Symbol:
+        return str(term)
+    parts = [tree(part) for part in term.args]
+    if term.is_Add or term.is_Mul:
+        return reduce(lambda left, right: Call("+" if term.is_Add else "*", (left, right)), parts)
+    return Call("**" if term.is_Pow else type(term).__name__, tuple(parts))
 
 
 def numeric(term: Any, variables: tuple[Any, ...]) -> Callable[..., Array]:

@@ -5,6 +5,8 @@ from itertools import groupby
 
 from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
 from verify.judge.norms import Field
+from verify.judge.rule import FEWEST_LEVELS, LARGEST_ERROR, SHORTFALL
+from verify.problems.base import TEMPERATURE
 from verify.result import Quantity, Study, field_name, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
@@ -21,6 +23,24 @@ def files_section(fields: Sequence[Field], notes: Sequence[str]) -> Section:
     return Section(title="Results under test", paragraphs=tuple(dict.fromkeys(notes)), tables=(files,))
 
 
+def criterion_section(studies: Sequence[Study]) -> Section:
+    return Section(title="Acceptance criterion", paragraphs=(criterion(studies),))
+
+
+def criterion(studies: Sequence[Study]) -> str:
+    orders = dict.fromkeys(
+        f"{study.expected_order:g} for the {'temperature' if study.field == TEMPERATURE else 'stresses'}"
+        + f" with {study.method or study.element}" * (study.element != "external")
+        for study in studies
+    )
+    return (
+        f"On {FEWEST_LEVELS} levels or more, the {studies[0].norm} error against the exact solution must fall at order "
+        f"{', and '.join(orders)}, less {SHORTFALL:g} at most, "
+        f"and must end below {100 * LARGEST_ERROR:g} % of the solution. "
+        "The summary states the whole rule."
+    )
+
+
 def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> list[Section]:
     groups = groupby(studies, key=lambda study: (study.element, study.field, study.refinement, study.method))
     sections = [_convergence(list(group)) for _, group in groups]
@@ -29,15 +49,19 @@ def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> l
     return sections + ([_quantities(quantities)] if quantities else [])
 
 
-def _resolving_power(studies: list[Study]) -> Section:
-    """For each element, the best that any of its passed studies achieves."""
+def best_powers(studies: Sequence[Study]) -> dict[str, dict[str, float]]:
+    """For each cause and element, the best that any passed study achieves."""
     best: dict[str, dict[str, float]] = {}
-    elements = list(dict.fromkeys(study.element for study in studies))
     for study in studies:
         for cause, power in (study.resolving_power or {}).items():
             found = best.setdefault(cause, {})
             if power is not None:
                 found[study.element] = min(power, found.get(study.element, power))
+    return best
+
+
+def _resolving_power(studies: list[Study]) -> Section:
+    best, elements = best_powers(studies), list(dict.fromkeys(study.element for study in studies))
     rows: list[list[Cell]] = [
         [cause, "offset" if is_offset(cause) else "relative", *map(found.get, elements)]
         for cause, found in best.items()
@@ -78,18 +102,22 @@ def _quantities(quantities: Sequence[Quantity]) -> Section:
 def _convergence(studies: list[Study]) -> Section:
     first = studies[0]
     norms = [norm for norm in _NORMS if getattr(first.levels[0].errors, norm) is not None]
-    plots = tuple(plot for norm in norms[:2] if (plot := _error_plot(studies, norm)).curves)
+    plots = tuple(
+        plot
+        for norm in sorted(norms, key=lambda norm: norm != first.norm)[:2]
+        if (plot := error_plot(studies, norm)).curves
+    )
     subject = ", ".join(filter(None, [field_name(first.field), first.element, first.method]))
     heading = {"space": "Convergence", "time": "Convergence in time", "combined": "Convergence in space and time"}
     caption = f"Errors of {subject}. The grey line has the expected slope."
     return Section(
         title=f"{heading[first.refinement]}: {subject}",
         panels=(Panel(caption=caption, figures=plots),) if plots else (),
-        tables=(_error_table(studies, norms, subject),),
+        tables=(error_table(studies, norms, subject),),
     )
 
 
-def _error_plot(studies: list[Study], norm: str) -> Plot:
+def error_plot(studies: list[Study], norm: str) -> Plot:
     in_time, curves = studies[0].refinement == "time", []
     for colour, study in enumerate(studies):
         pairs = [(level.time_step if in_time else level.h, getattr(level.errors, norm)) for level in study.levels]
@@ -104,7 +132,7 @@ def _error_plot(studies: list[Study], norm: str) -> Plot:
     return Plot(title=f"{norm} error", x_label=x_label, y_label="", curves=tuple(curves), log_x=True, log_y=True)
 
 
-def _error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
+def error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
     stepped, main = studies[0].refinement != "space", studies[0].norm
     columns: list[str | tuple[str, str]] = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
     for norm in norms:

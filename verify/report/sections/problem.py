@@ -8,7 +8,9 @@ from pydantic import BaseModel
 
 from analytic import Tube
 from verify.cases.case import Case
-from verify.exhibits import Cell, Section, table
+from verify.exhibits import Cell, Panel, Section, table
+from verify.report.sections.sketch import sketch
+from verify.report.sections.units import unit_of, units_in_words
 from verify.result import when
 from verify.text.files import printable
 
@@ -100,39 +102,45 @@ def _mechanics(tube: Tube) -> str:
     )
 
 
-def problem_section(case: Case) -> Section:
-    problem = case.problem
+def problem_section(case: Case, *, sketched: bool = False) -> Section:
+    problem, units = case.problem, dict(case.units)
     statement, *equations = _STATEMENTS[problem.kind]
-    rows = list(_rows(problem.constants))
-    rows += [[name, f"{value:.6g}", "derived"] for name, value in problem.groups().items()]
-    moments = [
-        when(t) + (f" (Fo = {fourier:.4g})" if t < math.inf and (fourier := problem.fourier(t)) else "")
-        for t in case.times
+    rows: list[list[Cell]] = [
+        [key, value, unit_of(key, units), meaning] for key, value, meaning in constant_rows(problem.constants)
     ]
+    rows += [[name, f"{value:.6g}", "", "derived"] for name, value in problem.groups().items()]
+    columns = [k for k in range(4) if any(row[k] for row in rows)]
     mechanics = [_mechanics(problem.constants)] if len(problem.fields) > 1 else []
+    heads = [("Key", "Value", "Unit", "Meaning")[k] for k in columns]
     return Section(
         title="Problem",
         paragraphs=(
             statement,
             *mechanics,
-            *([f"Times: {'; '.join(moments)}."] if moments else []),
+            f"{times_in_words(case)} {units_in_words(units)}".strip(),
             *problem.warnings(),
         ),
         equations=(*equations, *[_STRESSES] * len(mechanics)),
-        tables=(table("Constants, in the units of the case", ["Key", "Value", "Meaning"], rows),),
+        panels=(Panel(caption="The body and its loads.", figures=(sketch(case),)),) if sketched else (),
+        tables=(table("Constants, in the units of the case", heads, ([row[k] for k in columns] for row in rows)),),
     )
 
 
-def _rows(constants: BaseModel, prefix: str = "") -> Iterator[list[Cell]]:
+def times_in_words(case: Case) -> str:
+    fourier = {t: f" (Fo = {number:.4g})" for t in case.times if t < math.inf and (number := case.problem.fourier(t))}
+    return f"Times: {'; '.join(when(t) + fourier.get(t, '') for t in case.times)}." if case.times else ""
+
+
+def constant_rows(constants: BaseModel, prefix: str = "") -> Iterator[tuple[str, str, str | None]]:
     """A face, and each of a few layers, has a row for each of its own keys."""
     for key, value in constants.model_dump(exclude_defaults=True).items():
         given = getattr(constants, key)
         if key == "layers" and len(given) <= _MOST_SPELLED_OUT:
-            yield from (row for k, layer in enumerate(given) for row in _rows(layer, f"{key}[{k}]."))
+            yield from (row for k, layer in enumerate(given) for row in constant_rows(layer, f"{key}[{k}]."))
         elif isinstance(given, BaseModel) and value and not prefix and not key.endswith("history"):
-            yield from _rows(given, f"{key}.")
+            yield from constant_rows(given, f"{key}.")
         else:
-            yield [prefix + key, _written(value), type(constants).model_fields[key].description]
+            yield prefix + key, _written(value), type(constants).model_fields[key].description
 
 
 def _written(value: object) -> str:

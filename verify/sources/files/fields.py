@@ -12,7 +12,7 @@ import numpy as np
 from meshes.cells import Array, Indices
 from meshes.formats.contents import Samples
 from verify.errors import InputError, blaming
-from verify.judge.norms import Field, rms
+from verify.judge.norms import Field, Function, rms
 from verify.judge.rule import order_between
 from verify.judge.spacing import Cloud, Spacing, spacings_by_points
 from verify.judge.transfer import transfer
@@ -22,6 +22,7 @@ from verify.problems.stress import polar_component
 from verify.result import Placement
 from verify.sources.files import contacts
 from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres, conventions
+from verify.sources.files.elements import MOST_NODES, function_in
 from verify.sources.files.precision import rounding
 from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
@@ -90,9 +91,17 @@ class _Level:
 
 
 def external_fields(
-    problem: Problem[Any], name: str, t: float, results: Sequence[tuple[str, Samples]], given: Given
+    problem: Problem[Any],
+    name: str,
+    t: float,
+    results: Sequence[tuple[str, Samples]],
+    given: Given,
+    degree: int | None = None,
 ) -> tuple[list[Field], Placement, list[str]]:
-    """A field for each named result, in the same order; the placement of the finest; and what was inferred."""
+    """A field for each named result, in the same order; the placement of the finest; and what was inferred.
+
+    `degree` is that of the solver's elements.
+    """
     levels, placed = [_Level(source, samples) for source, samples in results], {}
     by_size, hint = sorted(levels, key=lambda level: -len(level.samples.points)), None
     # The finest mesh shows the body best, so its placement is tried first on the others.
@@ -118,6 +127,13 @@ def external_fields(
         why = "" if convention == CORNER_MEAN else ", which fits their errors best"
         notes.append(f"The values are taken to be at {convention}{why}.")
     fields, finest = {level: field(level, convention) for level in levels}, by_size[0]
+    functions = (
+        {level: _function(problem, name, level, placed[level], given, degree) for level in by_size}
+        if degree and len(finest.samples.points) <= MOST_NODES
+        else {}
+    )
+    if functions and all(functions.values()):
+        fields = {level: replace(one, function=functions[level]) for level, one in fields.items()}
     corners, cells, _ = finest.cells or (None, [], 0)
     fields[finest] = replace(fields[finest], traits=traits(finest.samples, placed[finest].fit, corners, cells))
     return (
@@ -125,6 +141,15 @@ def external_fields(
         placed[finest].record,
         [*(statement(placed[level].record) for level in levels), *notes],
     )
+
+
+def _function(
+    problem: Problem[Any], name: str, level: _Level, placed: Placed, given: Given, degree: int
+) -> Function | None:
+    if not level.samples.nodal:
+        return None
+    values = given.value_scale * _scalar(name, level.samples.values, placed.fit.frame, placed.fit.points)
+    return function_in(level.samples, values - problem.datum(name), placed.fit, degree)
 
 
 def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[str], list[Field]]) -> str:

@@ -18,9 +18,7 @@ _CELL, _LEVEL = ELEMENTS["Q4"], 1
 def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t: float) -> float:
     """At a place in the body's own coordinates."""
     model, domain = problem.usual_model, problem.domain
-    cell, level = (
-        (_CELL, _LEVEL + 2 * bool(problem.corners)) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
-    )
+    cell, level = (_CELL, _LEVEL + bool(problem.corners)) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
     mesh = problem.mesh(cell, [t], level, whole=bool(problem.waves))
     temperature = fem.solve(problem.conduction(model), mesh, [t])[0].temperature
     point = domain.points(*(x * (name in problem.varies) for name, x in zip(domain.directions, place, strict=False)))

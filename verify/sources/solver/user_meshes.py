@@ -1,7 +1,7 @@
 """The user's own meshes, made ready for our solver or refused."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import geometric_mean
 from typing import Any
@@ -22,6 +22,7 @@ from verify.sources.files.precision import rounding
 from verify.sources.files.result_file import as_bad_input
 from verify.sources.placement.chords import chords, on_chords
 from verify.sources.placement.fit import Fit
+from verify.sources.placement.flat import in_model
 from verify.sources.placement.frame import Frame, Given
 from verify.sources.placement.infer import Shape, place
 from verify.sources.solver.memory import require_room
@@ -66,30 +67,11 @@ def _load(path: PathLike, problem: Problem[Any], given: Given, t: float) -> User
         placed = place(problem, Shape(points, True, float(rounding(points.ravel()).max())), given, outcome)
         fit, domain = placed.fit, problem.domain
         model = placed.model if given.model else domain.model_for(fit.directions)
-        if model.dimension != read.dimension or len(fit.directions) != read.dimension:
-            raise ValueError(f"its cells of dimension {read.dimension} are no {model.name} model about {fit.frame}")
-        mesh = _with_regions(replace(read, points=_flattened(fit, model).T), domain.coordinates(fit.points)[0], domain)
+        mesh = in_model(read, fit, model)
         corners = [block.nodes[:, : block.cell.corners] for block in mesh.blocks]
         spacing = Cloud(problem.domain, fit.points, fit.tolerance).by_cells(corners, mesh.dimension)
         placement = placed.record.model_copy(update={"model": model.name})
         return UserMesh(printable(str(path)), _with_walls(mesh, model, problem, fit), placement, spacing, model)
-
-
-def _flattened(fit: Fit, model: Model) -> Array:
-    """The points in the coordinates of the model's meshes."""
-    points, domain = fit.points, fit.domain
-    if model.dimension == 1:
-        if domain.is_round and np.any(points.T @ points[:, domain.coordinates(points)[0].argmax()] < 0):
-            raise ValueError("it crosses the axis; mesh one side only")
-        return domain.coordinates(points)[0][None]
-    if not domain.is_round:
-        return np.asarray(points[[0, 2, 1] if "y" not in fit.directions else [0, 1, 2]][list(model.axes)])
-    if model.revolved:
-        r = np.hypot(points[0], points[1])
-        if np.any(points[:2].T @ points[:2, r.argmax()] < -fit.tolerance * r.max()):
-            raise ValueError("it crosses the axis; mesh one side only")
-        return np.array([r, points[2]])
-    return np.asarray(points[list(model.axes)])
 
 
 def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: Fit) -> Mesh:
@@ -134,18 +116,3 @@ def _lie_along_the_flow(domain: Domain, model: Model, corners: Array) -> Mask:
 def _refuse_chords(fit: Fit) -> None:
     if sides := chords(fit.domain, fit.points, fit.tolerance)[0]:
         raise ValueError(on_chords(sides))
-
-
-def _with_regions(mesh: Mesh, radii: Array, domain: Domain) -> Mesh:
-    blocks = []
-    for block in mesh.blocks:
-        r = radii[block.nodes[:, : block.cell.corners]]
-        slack = np.minimum(domain.slack, np.ptp(r, axis=1) / 4)
-        first, last = np.searchsorted(domain.interfaces, [r.min(axis=1) + slack, r.max(axis=1) - slack])
-        if (first < last).any():
-            edge = domain.interfaces[first[first < last][0]]
-            raise ValueError(
-                f"a cell straddles the interface at {domain.across} = {edge:g}; put mesh lines on every one"
-            )
-        blocks.append(replace(block, regions=last))
-    return replace(mesh, blocks=tuple(blocks))

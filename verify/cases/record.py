@@ -1,0 +1,35 @@
+"""The file of `--record`."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from analytic.constants import StrictModel
+from verify.cases.case import listed
+from verify.result import Input, Record
+from verify.text.files import PathLike, printable, read_text
+from verify.text.keys import parse_toml, validated
+
+Remarks = Annotated[tuple[str, ...], BeforeValidator(listed)]
+
+
+class _Keys(StrictModel):
+    project: str = ""
+    author: str = ""
+    reviewer: str = ""
+    remarks: Remarks = ()
+    deviations: Remarks = ()
+
+
+def load_record(path: PathLike | None) -> tuple[Record | None, list[Input]]:
+    if path is None:
+        return None, []
+    text, source = read_text(path)
+    keys = validated(_Keys, parse_toml(text, source.name), source.name)
+    project, author, reviewer, *remarks = (
+        printable(" ".join(one.split()))
+        for one in (keys.project, keys.author, keys.reviewer, *keys.remarks, *keys.deviations)
+    )
+    return Record(project=project or None, author=author or None, reviewer=reviewer or None, remarks=tuple(remarks)), [
+        source
+    ]

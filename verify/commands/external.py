@@ -1,0 +1,118 @@
+"""Judging another solver's results, whether a user brought them or we had them made."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from meshes.formats.contents import Samples
+from verify.cases.case import Case
+from verify.cases.features import features_at
+from verify.diagnose.explain import explained
+from verify.errors import InputError, blaming
+from verify.judge.norms import Field
+from verify.judge.series import RefinementSeries
+from verify.judge.time_steps import judge_time_steps
+from verify.problems.base import TEMPERATURE
+from verify.result import Study
+from verify.sources.files.fields import by_mesh, external_fields
+from verify.sources.files.result_file import ResultFile
+from verify.sources.placement.frame import Given
+from verify.text.files import printable
+
+log = logging.getLogger("verify")
+
+_SMALL_PART = 0.1
+
+Results = list[tuple[str, Samples]]
+
+
+@dataclass(frozen=True)
+class Measured:
+    shown: RefinementSeries
+    """The solver's own fields."""
+    judged: RefinementSeries
+    """The same, unless it is the differences between time steps."""
+    study: Study
+
+
+def from_files(
+    case: Case, files: Sequence[ResultFile], t: float, order: float, given: Given, steps: Sequence[float] = ()
+) -> Measured:
+    series = RefinementSeries(case.problem, files[0].field, t, order, floor_name="the precision of the files")
+    require_exact(case, series, given)
+    results, notes = [], list[str]()
+    for file in files:
+        log.info("reading %s", file.path)
+        if file.field != series.name:
+            raise InputError(f"{file.path}: it holds the {file.field}, but {files[0].path} holds the {series.name}")
+        samples, note = file.load(t)
+        results.append((printable(str(file.path)), samples))
+        notes += map(printable, [note, *file.contents.notes])
+    found = _measure(case, series, results, given, notes, steps)
+    if math.isinf(t):
+        changes = {
+            name: abs(given.value_scale) * file.last_change(samples)
+            for file, (name, samples) in zip(files, results, strict=True)
+        }
+        notes = [*found.study.notes, *_still_changing(found.study, changes)]
+        return replace(found, study=found.study.model_copy(update={"notes": tuple(notes)}))
+    return found
+
+
+def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
+    """With their causes or resolving powers, and their features."""
+    studies = explained([one.judged for one in measured], [one.study for one in measured])
+    return [
+        study.model_copy(update={"features": features_at(case, one.shown.time, study.field)})
+        for one, study in zip(measured, studies, strict=True)
+    ]
+
+
+def study_of(case: Case, series: RefinementSeries, results: Results, given: Given) -> Study:
+    """Place the results, judge them, and explain the verdict."""
+    return concluded(case, [_measure(case, series, results, given, [], ())])[0]
+
+
+def require_exact(case: Case, series: RefinementSeries, given: Given) -> None:
+    """So that a fault of the case is not blamed on a result file."""
+    with blaming(case.source.name):
+        case.problem.check_times([series.time])
+        case.problem.model(given.model or "solid")
+        series.exact(case.problem.domain.quadrature(case.problem.domain.thickness, 0)[0])
+
+
+def _measure(
+    case: Case, series: RefinementSeries, results: Results, given: Given, notes: list[str], steps: Sequence[float]
+) -> Measured:
+    # An order of p + 1 is that of elements of degree p, whose stresses have one less.
+    degree = None if steps else round(series.nominal or series.expected) - (series.name == TEMPERATURE)
+    fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given, degree)
+    notes = list(dict.fromkeys([*notes, *inferred, *case.problem.caveats(fields[0].model)]))
+    if steps:
+        return Measured(series, *judge_time_steps(series, _by_step(fields, steps, series.time), case.name, notes))
+    for one in by_mesh(fields):
+        with blaming(one.source or case.name):
+            series.add(one)
+    return Measured(series, series, series.study(case.name, "external", notes))
+
+
+def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
+    for level in study.levels:
+        change, error = changes.get(level.source or "", 0.0), level.errors.rms or 0.0
+        if change > max(_SMALL_PART * error, level.floor):
+            yield (
+                f"The last two frames of {level.source} still differ by {change:.2g}, against an error of {error:.2g}, "
+                "so it may not be steady yet."
+            )
+
+
+def _by_step(fields: list[Field], steps: Sequence[float], t: float) -> list[Field]:
+    if math.isinf(t) or not all(0 < step <= t for step in steps) or len(set(steps)) < len(steps):
+        raise InputError(
+            f"--time-steps must be distinct lengths of a step, between 0 and the finite time checked ({t:g})"
+        )
+    return sorted(
+        (replace(one, time_step=step) for one, step in zip(fields, steps, strict=True)),
+        key=lambda f: -(f.time_step or 0),
+    )

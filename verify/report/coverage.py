@@ -1,0 +1,65 @@
+"""Which features the studies of a result have tried, and what they leave unverified."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from verify.result import FEATURES, SHAPES, Result, Study, Verdict, when, worst
+
+
+class Covered(NamedTuple):
+    verdict: Verdict
+    """The worst."""
+    studies: int
+    first: int
+    """The number, from 1, of the first with that verdict."""
+
+
+def _cell(result: Result, wanted: Iterable[str], element: str | None = None) -> Covered | None:
+    found = {
+        number: study.verdict
+        for number, study in enumerate(result.studies, start=1)
+        if {*wanted} <= {*study.features} and element in (None, study.element)
+    }
+    verdict = worst(found.values())
+    return Covered(verdict, len(found), next(n for n in found if found[n] == verdict)) if found else None
+
+
+def elements(result: Result) -> list[str]:
+    """Empty for a result that was stored without features."""
+    return list(dict.fromkeys(study.element for study in result.studies if study.features))
+
+
+def by_element(result: Result) -> dict[str, list[Covered | None]]:
+    return {name: [_cell(result, [name], element) for element in elements(result)] for name in FEATURES}
+
+
+def by_pair(result: Result) -> dict[str, list[Covered | bool | None]]:
+    """A triangle of the features that were tried at all. False is a pair that cannot occur, and None a gap."""
+    tried = [name for name in FEATURES if _cell(result, [name])]
+    return {
+        name: [not _exclude(name, other) and _cell(result, [name, other]) for other in tried[:k]]
+        for k, name in enumerate(tried)
+    }
+
+
+def _exclude(*pair: str) -> bool:
+    return any({*pair} <= group for group in ({*SHAPES}, {"steady", "transient"}, {"steady", "history"}))
+
+
+def not_verified(result: Result) -> list[tuple[str, str]]:
+    """Each is a reason, and what it applies to."""
+    found: dict[str, list[str]] = {}
+    for verdict, words in (("fail", "Failed"), ("inconclusive", "Inconclusive")):
+        named = [*(_named(study) for study in result.studies if study.verdict == verdict)]
+        named += [f"{check.case} ({check.name})" for check in result.checks if check.verdict == verdict]
+        found[f"{words}."] = list(dict.fromkeys(named))
+    if elements(result):
+        passed = {name for study in result.studies if study.verdict == "pass" for name in study.features}
+        found["No study with these features passed."] = [name for name in FEATURES if name not in passed]
+    for gap in result.not_covered:
+        found.setdefault(gap.reason, []).append(gap.case)
+    return [(reason, ", ".join(names)) for reason, names in found.items() if names]
+
+
+def _named(study: Study) -> str:
+    return f"{study.case} ({when(study.time, 4)})"

@@ -1,0 +1,1 @@
+"""Having another program do the solving."""

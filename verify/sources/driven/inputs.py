@@ -1,0 +1,159 @@
+"""What one solve is given: its mesh, `model.json`, and the solver's templates, rendered."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from jinja2 import StrictUndefined, TemplateError
+from jinja2.sandbox import SandboxedEnvironment
+
+from meshes import Mesh
+from meshes.cells import Array
+from meshes.export import as_exported, export
+from meshes.write import in_space, region_names
+from verify.cases.case import Case
+from verify.errors import InputError
+from verify.problems.statement import Statement, statement
+from verify.result import stamp
+from verify.sources.driven.solver_file import Solver, SolverKeys
+from verify.text.terms import Term
+
+_FEWEST_STEPS = 4  # on level 0, for each order of the time steps
+_STEPS_IN_A_PERIOD = 8
+
+
+@dataclass(frozen=True)
+class Solve:
+    case: Case
+    element: str
+    t: float
+    level: int
+
+
+def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
+    """By their names within the folder."""
+    keys, case, t = solver.keys, solve.case, solve.t
+    mesh = case.problem.mesh(case.cell(solve.element), [t], solve.level, model=case.model, exported=True)
+    with TemporaryDirectory() as scratch:
+        export(mesh, Path(scratch, keys.mesh_file), keys.mesh_format, revolved=case.model.revolved)
+        files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+    model = _model(statement(case.problem, case.model), solve, mesh, step_count(keys, solve))
+    files["model.json"] = json.dumps(model, indent=1, default=str).encode()
+    environment = SandboxedEnvironment(
+        undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
+    )
+    environment.filters |= {language: _writer(language) for language in ("python", "c", "fortran")} | {"at": _at}
+    environment.globals |= {"zip": zip, "range": range}
+    context = {"model": model, "mesh": _MeshView(as_exported(mesh, keys.mesh_format))}
+    for name, text in solver.templates.items():
+        try:
+            files[name.removesuffix(".j2")] = environment.from_string(text).render(context).encode()
+        except (TemplateError, TypeError, ValueError, KeyError, AttributeError) as error:
+            line = f"line {error.lineno}: " if hasattr(error, "lineno") else ""
+            raise InputError(f"{solver.here / name}: {line}{error} (for the case {case.name})") from error
+    return files
+
+
+def step_count(keys: SolverKeys, solve: Solve) -> int:
+    """So that the error in time falls as fast as that in space; and if it can be done, with an end on each corner."""
+    case, t, order = solve.case, solve.t, keys.time_order or 1
+    if math.isinf(t):
+        return 0
+    model = case.problem.conduction(case.model)
+    histories = [model.source_history, *(getattr(condition, "history", ()) for _, condition in model.conditions)]
+    corners = np.array([at / t for one in histories if isinstance(one, tuple) for at, _ in one if 0 < at < t])
+    swings = max((t / one.period for one in histories if not isinstance(one, tuple)), default=0)
+    fewest = math.ceil(max(_FEWEST_STEPS * order, _STEPS_IN_A_PERIOD * swings, corners.size))
+    fitting = (n for n in range(fewest, 4 * fewest) if np.allclose(corners * n, np.round(corners * n), 0, 1e-9))
+    return int(next(fitting, fewest) * round(2 ** (solve.level * keys.elements[solve.element] / order)))
+
+
+def _model(stated: Statement, solve: Solve, mesh: Mesh, steps: int) -> dict[str, Any]:
+    def at_the_time(data: dict[str, Term]) -> dict[str, Term]:
+        """In a steady state a history has ended."""
+        return {key: term.replaced({"t": Term(1e300)}) if math.isinf(solve.t) else term for key, term in data.items()}
+
+    names = region_names(np.concatenate([block.regions for block in mesh.blocks]))
+    return {
+        "format": 1,
+        "model": solve.case.model.name,
+        "element": solve.element,
+        "time": stamp(solve.t),
+        "steps": steps,
+        "weight": Term("x") ** solve.case.model.turns,
+        "regions": {name: at_the_time(stated.regions[region]) for region, name in names.items()},
+        "boundaries": {name: at_the_time(data) for name, data in stated.boundaries.items() if data},
+        "contacts": [
+            {"between": [*sides], "conductance": conductance} for sides, conductance in stated.contacts.items()
+        ],
+    }
+
+
+def _writer(language: str) -> Any:
+    return lambda term: Term(term).written(language)
+
+
+def _at(term: Term | float, points: Any = (0.0, 0.0, 0.0), t: float = 0.0, T: Any = None) -> Any:
+    """Values at a list of points, or one value at one point."""
+    x, y, z = np.transpose(points)
+    given = {"x": x, "y": y, "z": z, "t": t} | ({} if T is None else {"T": T})
+    if "T" in Term(term).names - given.keys():
+        raise ValueError("the value depends on the temperature; give one, as in at(T=300)")
+    return (Term(term)(**given) + 0 * x).tolist()
+
+
+@dataclass(frozen=True)
+class _Set:
+    """Some cells or faces. Nodes, cells and sides count from 1, as in the mesh's file."""
+
+    nodes: list[int]
+    points: list[list[float]]
+    """Of those nodes."""
+    cells: list[int]
+    corners: list[list[int]]
+    centres: list[list[float]]
+    sides: list[int]
+    """Of faces: which side of its cell each is, as Abaqus numbers them."""
+    depths: list[float]
+    """Of faces: how far the centre of its cell lies behind each."""
+
+
+class _MeshView:
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh, self._points, (self._block,) = mesh, in_space(mesh), mesh.blocks
+        self.dimension, self.points = mesh.dimension, self._points.tolist()
+
+    def _set(self, cells: Any, nodes: Any, corners: int, sides: Any = (), depths: Any = ()) -> _Set:
+        distinct, centres = np.unique(nodes), self._points[nodes[:, :corners]].mean(axis=1)
+        parts = distinct + 1, self._points[distinct], cells + 1, nodes[:, :corners] + 1, centres, sides, depths
+        return _Set(*(np.asarray(part).tolist() for part in parts))
+
+    @cached_property
+    def regions(self) -> dict[str, _Set]:
+        block = self._block
+        chosen = {name: np.flatnonzero(block.regions == region) for region, name in region_names(block.regions).items()}
+        return {name: self._set(cells, block.nodes[cells], block.cell.corners) for name, cells in chosen.items()}
+
+    @cached_property
+    def boundaries(self) -> dict[str, _Set]:
+        """The faces of each are in the order of their cells."""
+        mesh, block, found = self._mesh, self._block, {}
+        keys = mesh.facet_keys(mesh.facets).reshape(len(block.nodes), -1)
+        for name, facets in mesh.boundaries.items():
+            cells, sides = np.nonzero(np.isin(keys, mesh.facet_keys(facets)))
+            nodes = np.take_along_axis(block.nodes[cells], block.cell.facets[sides], axis=1)
+            inside = mesh.points[block.nodes[cells, : block.cell.corners]].mean(axis=1)
+            depths = _depths(mesh.points[nodes[:, : mesh.facet.corners]], inside)
+            found[name] = self._set(cells, nodes, mesh.facet.corners, sides + 1, depths)
+        return found
+
+
+def _depths(corners: Array, inside: Array) -> Array:
+    middles = corners.mean(axis=1)
+    normals = np.linalg.svd(corners - middles[:, None])[2][:, -1]
+    return np.asarray(np.abs(np.sum((middles - inside) * normals, axis=1)))

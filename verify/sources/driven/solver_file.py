@@ -1,0 +1,120 @@
+"""Solver files: how to run another program, and what it can do."""
+
+import hashlib
+import sys
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from analytic.constants import Positive, StrictModel
+from meshes.cells import ELEMENTS
+from meshes.export import SUFFIXES
+from verify.cases.case import listed
+from verify.cases.catalogue import SOLVERS
+from verify.cases.features import feature_named
+from verify.errors import InputError, suggestion
+from verify.result import Input, ModelName
+from verify.text.files import PathLike, read_text
+from verify.text.keys import parse_toml, validated
+
+
+def _words(value: object) -> object:
+    if isinstance(value, str):
+        raise ValueError('must be a list of words, as in ["mysolver", "job.inp"], since no shell splits it')
+    return value
+
+
+def _inside(name: str) -> str:
+    if PurePosixPath(name).is_absolute() or ".." in PurePosixPath(name).parts or "\\" in name:
+        raise ValueError(f"is {name!r}, but must lie within the folder; drop any leading / and ..")
+    return name
+
+
+def _known(name: str) -> str:
+    if name not in ELEMENTS:
+        raise ValueError(f"is not an element; {suggestion(name, ELEMENTS)}")
+    return name
+
+
+Command = Annotated[tuple[str, ...], BeforeValidator(_words), Field(min_length=1)]
+Inside = Annotated[str, AfterValidator(_inside)]
+
+
+class SolverKeys(StrictModel):
+    name: str
+    """as the report is to call it"""
+    command: Command
+    """the program and its arguments, as a list"""
+    version_command: Command | None = None
+    mesh_format: Literal["gmsh", "vtu", "xdmf", "exodus", "inp", "calculix"]
+    """a format of heatverify mesh"""
+    templates: Annotated[tuple[Inside, ...], BeforeValidator(listed)] = ()
+    result: Inside
+    """the file that the command writes"""
+    field: str | None = None
+    """the name of the temperature in it, if that cannot be told"""
+    elements: Annotated[dict[Annotated[str, AfterValidator(_known)], Positive], Field(min_length=1)]
+    """each with the order that it should show, as in { P1 = 2 }"""
+    models: Annotated[tuple[ModelName, ...], BeforeValidator(listed), Field(min_length=1)] = ("plane",)
+    time_order: Positive | None = None
+    features: Annotated[tuple[Annotated[str, AfterValidator(feature_named)], ...], BeforeValidator(listed)] | None = (
+        None
+    )
+    timeout: Positive | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.result in ("model.json", self.mesh_file, *(name.removesuffix(".j2") for name in self.templates)):
+            raise ValueError(
+                f"result is {self.result}, which is an input, and so would always seem to be there; rename it"
+            )
+        if "transient" in (self.features or ()) and not self.time_order:
+            raise ValueError("time_order is missing; a solver with the feature transient needs the order of its steps")
+        return self
+
+    @property
+    def mesh_file(self) -> str:
+        return f"mesh{SUFFIXES[self.mesh_format]}"
+
+
+@dataclass(frozen=True)
+class Solver:
+    keys: SolverKeys
+    here: Path
+    templates: dict[str, str]
+    inputs: tuple[Input, ...]
+    """Its own file, its templates, and the files beside it that its command names."""
+    helpers: str
+    """A digest of the last."""
+
+    def words(self, command: tuple[str, ...]) -> list[str]:
+        """Nothing but these two is ever put into a command."""
+        return [word.replace("{here}", str(self.here)).replace("{python}", sys.executable) for word in command]
+
+
+def load_solver(given: PathLike) -> Solver:
+    """From a solver file or its folder, or the built-in solver of that name."""
+    built_in = not Path(given).is_file() and str(given) in SOLVERS
+    path = SOLVERS[str(given)] if built_in else Path(given)
+    if not path.exists():
+        raise InputError(f"{given}: there is no such file or built-in solver; {suggestion(path.stem, SOLVERS)}")
+    path = path / "solver.toml" if path.is_dir() else path
+
+    def named(source: Input, file: Path) -> Input:
+        return source.model_copy(update={"name": f"built-in solver {given}, {file.name}"}) if built_in else source
+
+    text, source = read_text(path)
+    keys, here = validated(SolverKeys, parse_toml(text, source.name), source.name), path.parent
+    templates = {name: read_text(here / name) for name in keys.templates}
+    beside = (Path(word.replace("{here}", str(here))) for word in keys.command if word.startswith("{here}"))
+    helpers = {file: hashlib.sha256(file.read_bytes()).hexdigest() for file in beside if file.is_file()}
+    inputs = [
+        named(source, path),
+        *(named(record, Path(name)) for name, (_, record) in templates.items()),
+        *(named(Input(name=str(file), sha256=digest), file) for file, digest in helpers.items()),
+    ]
+    return Solver(
+        keys, here.absolute(), {n: t for n, (t, _) in templates.items()}, tuple(inputs), "".join(helpers.values())
+    )
