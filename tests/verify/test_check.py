@@ -252,3 +252,32 @@ def test_coordinates_with_few_digits_are_still_the_body(style, tmp_path):
     (study,) = verify.check("tube-boiler", tmp_path.glob("*.txt"), order=2, time="steady").studies
     assert study.verdict != "fail"
     assert study.levels[0].h / study.levels[3].h == pytest.approx(8, rel=0.01)
+
+
+def test_several_times_in_one_call(cli_json, refusal, case_file):
+    case, names = case_file(times="[0.45, 2.25, 4.5]"), [f"L{level}.csv" for level in range(3)]
+    solved = {t: solved_levels(case, "Q1", t) for t in (0.45, 2.25)}
+    for level, name in enumerate(names):
+        rows = [np.c_[points, 0 * values + t, values] for t in solved for points, values in [solved[t][level]]]
+        np.savetxt(name, np.vstack(rows), delimiter=",", header="x,y,time,temperature", comments="")
+    for times in (["--time", "all"], ["--time", 2.25, "--time", 0.45]):
+        result = cli_json("check", case, *names, "--order", 2, *times, "--solver-name", "Mine 3.1")
+        assert [(study["time"], study["verdict"]) for study in result["studies"]] == [(0.45, "pass"), (2.25, "pass")]
+        assert (result["code"]["name"], len(result["not_covered"])) == ("Mine 3.1", 1)
+    assert "4.5" in refusal("check", case, *names, "--order", 2, "--time", 0.45, "--time", 4.5)
+
+
+def test_integral_norms_of_an_interpolated_parabola(tmp_path):
+    """Between the nodes of T = 1 - x², linear cells of width h err by h²/√30 in L2, and by h/√3 in the gradient."""
+    case, paths = tmp_path / "slab.toml", [tmp_path / f"{count}.vtu" for count in (4, 8, 16)]
+    case.write_text(
+        'problem = "wall"\nshape = "slab"\nlayers = [{ thickness = 1, conductivity = 1, source = [2] }]\n'
+        "inner = { flux = 0 }\nouter = { temperature = 0 }\n"
+    )
+    for path in paths:
+        x = np.linspace(0, 1, int(path.stem) + 1)
+        lines = np.c_[: x.size - 1, 1 : x.size]
+        meshio.write_points_cells(path, np.c_[x, 0 * x, 0 * x], [("line", lines)], {"T": 1 - x**2})
+    for level, h in zip(verify.check(case, paths, order=2).studies[0].levels, (1 / 4, 1 / 8, 1 / 16), strict=True):
+        assert pytest.approx((h**2 / 30**0.5, h / 3**0.5), rel=1e-5) == (level.errors.L2, level.errors.H1)
+    assert verify.check(case, paths, order=3).studies[0].levels[0].errors.L2 is None

@@ -99,8 +99,7 @@ def _times(time: float | str | Sequence[float | str] | None, files: Sequence[Res
         if len({*frames}) < len(frames):
             raise InputError(
                 f"{file.path}: one frame would stand for two of the times; its frames are: {file.stamps}. "
-                "Give each time "
-                "a call of its own"
+                "Give each time a call of its own"
             )
     return times
 

@@ -73,9 +73,10 @@ def verdict_tables(result: Result) -> list[Table]:
 def remarks(result: Result) -> dict[str, list[str]]:
     """Each distinct note and diagnosis, with the studies that it is about."""
     found: dict[str, list[str]] = {}
+    # In a long report, or where we set the files up ourselves, how each was read is too much; result.json has it.
+    terse = len(result.chapters) > 3 or bool(result.code and result.code.command)
     for study in result.studies:
-        # In a long report, how each file was read is too much to say; result.json has it.
-        notes = [note for note in study.notes if len(result.chapters) < 4 or not note.startswith(_ROUTINE)]
+        notes = [note for note in study.notes if not terse or not note.startswith(_ROUTINE)]
         for text in (*(cause.explanation for cause in study.diagnosis), *notes):
             found.setdefault(text, []).append(subject(study))
     return found
