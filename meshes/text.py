@@ -10,12 +10,21 @@ _MARKS = (
 )
 
 
-def decode(data: bytes) -> str:
-    """The text, with plain newlines and without byte-order marks. Raises UnicodeError if it is not text."""
+def _wide_or_marked(data: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:400]
     if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def is_unicode(data: bytes) -> bool:
+    return bool(_wide_or_marked(data)) or data.decode(errors="ignore").encode() == data
+
+
+def decode(data: bytes) -> str:
+    """The text, with plain newlines and without byte-order marks. Raises UnicodeError if it is not text."""
+    encoding = _wide_or_marked(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:

@@ -281,3 +281,10 @@ def test_integral_norms_of_an_interpolated_parabola(tmp_path):
     for level, h in zip(verify.check(case, paths, order=2).studies[0].levels, (1 / 4, 1 / 8, 1 / 16), strict=True):
         assert pytest.approx((h**2 / 30**0.5, h / 3**0.5), rel=1e-5) == (level.errors.L2, level.errors.H1)
     assert verify.check(case, paths, order=3).studies[0].levels[0].errors.L2 is None
+
+
+def test_values_that_were_rounded_onto_an_even_lattice_do_not_fail():
+    """To six digits the cold end of NAFEMS T2 is 927.008, and its sixteenths of the drop have no more digits."""
+    thickness = verify.load_case("nafems-t2").problem.domain.thickness
+    lines = (np.linspace(0, 1, count + 1) for count in (4, 8, 16))
+    verify.assert_order("nafems-t2", [(thickness * x[:, None], np.round(1000 - 72.992 * x, 3)) for x in lines], order=2)

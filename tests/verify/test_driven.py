@@ -228,6 +228,11 @@ def test_the_dossier_has_the_record_the_gaps_and_the_criterion_first(cli, even, 
     assert page.rindex("Acceptance criterion") < page.rindex("Convergence")
 
 
+def test_a_name_in_an_unknown_code_page_is_refused(refusal):
+    Path("record.toml").write_text('project = "Котёл"', encoding="cp1251")
+    assert "save it as UTF-8" in refusal("run", "rod-fuel", "--record", "record.toml")
+
+
 def test_every_built_in_case_states_its_units():
     assert [name for name in CASES.titles() if not verify.load_case(name).units] == []
 
@@ -243,8 +248,8 @@ def test_init_keeps_a_changed_copy(cli, refusal):
     ("name", "program", "cases"),
     [
         ("python", sys.executable, ["nafems-t3", "rod-fuel"]),
-        ("calculix", "ccx", ["wall-radiating-pipe", "toptan-slab-2", "nafems-t3", "rod-fuel"]),
-        ("freefem", "FreeFem++-nw", ["wall-radiating-pipe", "toptan-sphere-2", "nafems-t3"]),
+        ("calculix", "ccx", ["nafems-t2", "ansys-vm102", "nafems-t3", "toptan-sphere-3", "rod-fuel"]),
+        ("freefem", "FreeFem++-nw", ["nafems-t2", "toptan-sphere-2", "nafems-t3"]),
         ("openfoam", "gmshToFoam", ["tube-boiler", "toptan-slab-1"]),
     ],
     ids=["python", "calculix", "freefem", "openfoam"],
@@ -262,7 +267,7 @@ def test_built_in_solvers_pass(cli_json, name, program, cases):
 def test_a_mistake_in_a_template_fails_only_the_cases_that_it_touches(cli, cli_json):
     cli("init", "calculix")
     rewrite(Path("calculix/job.inp.j2"), "n(1e7 * gain)", "n(0.9e7 * gain)")
-    result = cli_json("run", "wall-radiating-pipe", "rod-fuel", "--solver", "calculix/solver.toml", "--jobs", 1)
-    pipe, rod = result["studies"]
-    assert (pipe["verdict"], rod["verdict"]) == ("fail", "pass")
-    assert "radiation_coefficient" in pipe["diagnosis"][0]["cause"]
+    result = cli_json("run", "nafems-t2", "rod-fuel", "--solver", "calculix/solver.toml", "--jobs", 1)
+    slab, rod = result["studies"]
+    assert (slab["verdict"], rod["verdict"]) == ("fail", "pass")
+    assert any("radiation_coefficient" in found["cause"] for found in slab["diagnosis"])

@@ -24,7 +24,7 @@ class _Keys(StrictModel):
 def load_record(path: PathLike | None) -> tuple[Record | None, list[Input]]:
     if path is None:
         return None, []
-    text, source = read_text(path)
+    text, source = read_text(path, guess=False)
     keys = validated(_Keys, parse_toml(text, source.name), source.name)
     project, author, reviewer, *remarks = (
         printable(" ".join(one.split()))

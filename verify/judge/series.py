@@ -195,7 +195,8 @@ class RefinementSeries:
         )
         return (
             f"The largest error falls too slowly, at order {order:.2f}. It sits at {place}"
-            f"{f', {beside} the {wall} wall' * bool(beside)}; a mistake in a single node or row looks like this."
+            f"{f', {beside} the {wall} wall' * bool(beside)}; a mistake in a single node or row looks like this, "
+            "and so can a coarse mesh."
         )
 
     def _coordinates(self, point: Array) -> dict[str, float]:

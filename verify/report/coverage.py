@@ -9,7 +9,8 @@ from verify.result import FEATURES, SHAPES, Result, Study, Verdict, when, worst
 class Covered(NamedTuple):
     verdict: Verdict
     """The worst."""
-    studies: int
+    share: str
+    """How many of the studies have it."""
     first: int
     """The number, from 1, of the first with that verdict."""
 
@@ -21,7 +22,8 @@ def _cell(result: Result, wanted: Iterable[str], element: str | None = None) -> 
         if {*wanted} <= {*study.features} and element in (None, study.element)
     }
     verdict = worst(found.values())
-    return Covered(verdict, len(found), next(n for n in found if found[n] == verdict)) if found else None
+    alike = [number for number in found if found[number] == verdict]
+    return Covered(verdict, f"{len(alike)}/{len(found)}", alike[0]) if found else None
 
 
 def elements(result: Result) -> list[str]:

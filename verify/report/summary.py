@@ -48,7 +48,7 @@ def verdict_tables(result: Result) -> list[Table]:
         columns += [("Order", ".2f"), ("Expected", ".3g"), ("Rel. error", ".1e"), "Verdict", "Reason"]
         rows: list[list[Cell]] = [
             [
-                *(study.case, field_name(study.field), solver(study), when(study.time).removeprefix("t = ")),
+                *(study.case, field_name(study.field), solver(study), when(study.time, 6).removeprefix("t = ")),
                 *(study.observed_order, study.expected_order, getattr(study.levels[-1].relative_errors, study.norm)),
                 *(study.verdict, study.reason),
             ]

@@ -5,7 +5,7 @@ import os
 from itertools import islice
 from pathlib import Path
 
-from meshes.text import decode
+from meshes.text import decode, is_unicode
 from verify.errors import InputError
 from verify.result import Input
 
@@ -13,8 +13,8 @@ PathLike = str | os.PathLike[str]
 _LARGEST_TEXT = 2**30
 
 
-def read_text(path: PathLike) -> tuple[str, Input]:
-    """The text of a file, and the record of it for the report."""
+def read_text(path: PathLike, *, guess: bool = True) -> tuple[str, Input]:
+    """The text of a file, and the record of it for the report. Names in a dossier are no place for a `guess`."""
     try:
         with Path(path).open("rb") as file:
             data = b"".join(islice(iter(lambda: file.read(2**24), b""), _LARGEST_TEXT // 2**24 + 1))
@@ -25,6 +25,8 @@ def read_text(path: PathLike) -> tuple[str, Input]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     except UnicodeError as error:
         raise InputError(f"{path}: this is no text, and no format that is known") from error
+    if not guess and not text.isascii() and not is_unicode(data):
+        raise InputError(f"{path}: it is in a legacy code page, and which one cannot be told; save it as UTF-8")
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return text, Input(name=printable(os.fspath(path)), sha256=hashlib.sha256(data).hexdigest())

@@ -43,7 +43,7 @@ Inside = Annotated[str, AfterValidator(_inside)]
 
 
 class SolverKeys(StrictModel):
-    name: str
+    name: Annotated[str, Field(min_length=1)]
     """as the report is to call it"""
     command: Command
     """the program and its arguments, as a list"""
@@ -105,7 +105,7 @@ def load_solver(given: PathLike) -> Solver:
     def named(source: Input, file: Path) -> Input:
         return source.model_copy(update={"name": f"built-in solver {given}, {file.name}"}) if built_in else source
 
-    text, source = read_text(path)
+    text, source = read_text(path, guess=False)
     keys, here = validated(SolverKeys, parse_toml(text, source.name), source.name), path.parent
     templates = {name: read_text(here / name) for name in keys.templates}
     beside = (Path(word.replace("{here}", str(here))) for word in keys.command if word.startswith("{here}"))

@@ -23,7 +23,7 @@ from verify.result import Placement
 from verify.sources.files import contacts
 from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres, conventions
 from verify.sources.files.elements import MOST_NODES, function_in
-from verify.sources.files.precision import rounding
+from verify.sources.files.precision import rounding, value_rounding
 from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
 from verify.sources.placement.frame import Frame, Given
@@ -250,7 +250,7 @@ def _field(
     # The centre of a cell is the mean of two roundings at least.
     moved = np.sqrt(1.5 if level.samples.cells else 3) * rms(slopes * frame.scale * level.steps(finer)[frame.order])
     # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
-    noise = np.hypot(given.value_scale * rms(rounding(level.samples.values[some].ravel())), moved) / np.sqrt(12)
+    noise = np.hypot(given.value_scale * rms(value_rounding(level.samples.values[some].ravel())), moved) / np.sqrt(12)
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
     floor = _MARGIN * noise + (1e-12 + 1e-15 * kept.size) * rms(values)
     return Field(

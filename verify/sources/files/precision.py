@@ -14,10 +14,20 @@ def rounding(numbers: Array, alike: Sequence[Array] = ()) -> Array:
 
     The arrays `alike` were written in the same format. They show its digits where these numbers are round by chance.
     """
-    spacing, own = np.spacing(np.abs(numbers)), _telling(numbers)
-    if not own.size:
-        return spacing
-    distinct = np.concatenate([own, *(_thinned(np.unique(some)) for some in alike if np.ptp(some))])
+    if not (own := _telling(numbers)).size:
+        return np.asarray(np.spacing(np.abs(numbers)))
+    return _spacing(numbers, np.concatenate([own, *(_thinned(np.unique(some)) for some in alike if np.ptp(some))]))
+
+
+def value_rounding(values: Array) -> Array:
+    """Unlike coordinates, values may have been rounded onto an even lattice. If so they had six digits at least."""
+    if _telling(values).size or not values.any():
+        return rounding(values)
+    return np.asarray(np.minimum(_spacing(values, _thinned(np.unique(values))), 1e-5 * _decade(values)))
+
+
+def _spacing(numbers: Array, distinct: Array) -> Array:
+    spacing = np.spacing(np.abs(numbers))
     distinct = distinct[np.abs(distinct) > 1e-20 * np.abs(distinct).max()]
     single = bool(np.abs(distinct).max() < 1e38 and (distinct.astype(np.float32) == distinct).all())
     slack, most = (7e-8, 6) if single else (1e-15, 13)

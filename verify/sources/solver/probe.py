@@ -1,6 +1,7 @@
 """Single values from the finite-element model, for it to confirm or to decide."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,17 @@ _CELL, _LEVEL = ELEMENTS["Q4"], 1
 
 def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t: float) -> float:
     """At a place in the body's own coordinates."""
+    if not problem.corners:
+        return _value(problem, field, place, t, 1)
+    # On a corner of the flux, the error of any element falls only as its width does, so it is extrapolated away.
+    return 2 * _value(problem, field, place, t, 4) - _value(problem, field, place, t, 2)
+
+
+def _value(problem: Problem[Any], field: str, place: Sequence[float], t: float, narrower: int) -> float:
     model, domain = problem.usual_model, problem.domain
-    cell, level = (_CELL, _LEVEL + bool(problem.corners)) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
-    mesh = problem.mesh(cell, [t], level, whole=bool(problem.waves))
+    cell, level = (_CELL, _LEVEL) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
+    plan = problem.mesh_plan(cell, [t], whole=bool(problem.waves))
+    mesh = replace(plan, around=plan.around * narrower).build(domain, model, cell, level)
     temperature = fem.solve(problem.conduction(model), mesh, [t])[0].temperature
     point = domain.points(*(x * (name in problem.varies) for name, x in zip(domain.directions, place, strict=False)))
     here = cell_at(mesh, point[list(model.axes)])
