@@ -250,7 +250,7 @@ def test_init_keeps_a_changed_copy(cli, refusal):
         ("python", sys.executable, ["nafems-t3", "rod-fuel"]),
         ("calculix", "ccx", ["nafems-t2", "ansys-vm102", "nafems-t3", "toptan-sphere-3", "rod-fuel"]),
         ("freefem", "FreeFem++-nw", ["nafems-t2", "toptan-sphere-2", "nafems-t3"]),
-        ("openfoam", "gmshToFoam", ["tube-boiler", "toptan-slab-1"]),
+        ("openfoam", "gmshToFoam", ["tube-boiler", "toptan-sphere-1"]),
     ],
     ids=["python", "calculix", "freefem", "openfoam"],
 )

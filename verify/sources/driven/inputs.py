@@ -21,6 +21,7 @@ from verify.errors import InputError
 from verify.problems.statement import Statement, statement
 from verify.result import stamp
 from verify.sources.driven.solver_file import Solver, SolverKeys
+from verify.sources.files.centres import centroids
 from verify.text.terms import Term
 
 _FEWEST_STEPS = 4  # on level 0, for each order of the time steps
@@ -120,7 +121,7 @@ class _Set:
     sides: list[int]
     """Of faces: which side of its cell each is, as Abaqus numbers them."""
     depths: list[float]
-    """Of faces: how far the centre of its cell lies behind each."""
+    """Of faces: how far the centroid of its cell lies behind each."""
 
 
 class _MeshView:
@@ -147,8 +148,9 @@ class _MeshView:
         for name, facets in mesh.boundaries.items():
             cells, sides = np.nonzero(np.isin(keys, mesh.facet_keys(facets)))
             nodes = np.take_along_axis(block.nodes[cells], block.cell.facets[sides], axis=1)
-            inside = mesh.points[block.nodes[cells, : block.cell.corners]].mean(axis=1)
-            depths = _depths(mesh.points[nodes[:, : mesh.facet.corners]], inside)
+            corners = self._points.T[:, block.nodes[cells, : block.cell.corners]]
+            inside = corners.mean(axis=2) if block.cell.is_simplex or mesh.dimension == 1 else centroids(corners)
+            depths = _depths(mesh.points[nodes[:, : mesh.facet.corners]], inside[: mesh.dimension].T)
             found[name] = self._set(cells, nodes, mesh.facet.corners, sides + 1, depths)
         return found
 

@@ -50,7 +50,7 @@ def _centres(family: str, corners: Array, convention: str, fit: Fit) -> Array:
         return mean
     if convention not in _RADII:
         family = "quad" if family == "polygon" and corners.shape[2] == 4 else family
-        return _centroids(corners[..., _AS_BOX[family]]) if family in _AS_BOX else mean
+        return centroids(corners[..., _AS_BOX[family]]) if family in _AS_BOX else mean
     # Polygons and polyhedra are straight by name. Other cells are polar if their corners lie on two circles.
     r, tolerance = fit.domain.coordinates(corners)[0], fit.tolerance
     low, high = r.min(axis=1), r.max(axis=1)
@@ -58,7 +58,7 @@ def _centres(family: str, corners: Array, convention: str, fit: Fit) -> Array:
     return np.where(polar, fit.domain.points(_RADII[convention](low, high), *fit.domain.coordinates(mean)[1:]), mean)
 
 
-def _centroids(corners: Array) -> Array:
+def centroids(corners: Array) -> Array:
     """By Gauss's rule on the multilinear map."""
     cell = CellType("quad" if corners.shape[2] == 4 else "hexahedron", 1)
     values, gradients = shape_functions(cell, 0.5 + (cell.lattice.T - 0.5) / np.sqrt(3))
