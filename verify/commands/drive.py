@@ -75,7 +75,7 @@ class Drive:
         code = Code(
             name=printable(keys.name),
             version=version and version + " here; not known for the solves that ran elsewhere" * elsewhere,
-            command=printable(shlex.join(keys.command)),
+            command=printable(shlex.join(self.solver.words(keys.command))),
             machine="not known, since solves ran elsewhere"
             if elsewhere
             else "a cluster"

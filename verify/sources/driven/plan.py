@@ -26,11 +26,11 @@ def plan(solver: Solver, case: Case, wanted: Sequence[str], model: str | None) -
             case = replace(case, options=case.options.model_copy(update={"model": name, "elements": tuple(usable)}))
             break
     else:
-        return None, [Gap(case=case.name, reason=f"It needs one of the models {', '.join(case.problem.models)}.")]
+        return None, [Gap(case=case.name, reason=f"Needs one of the models {', '.join(case.problem.models)}.")]
     try:
         statement(case.problem, case.model)
     except UnwritableError as error:
-        return None, [Gap(case=case.name, reason=f"It cannot be stated to a solver: {error}.")]
+        return None, [Gap(case=case.name, reason=f"Cannot be stated to a solver: {error}.")]
     lacks = {t: reason for t in case.times for reason in [*_lacks(solver, case, t)][:1]}
     gaps = [
         Gap(
@@ -54,8 +54,8 @@ def _lacks(solver: Solver, case: Case, t: float) -> Iterator[str]:
     if t == 0:
         yield "At t = 0 there is nothing to solve."
     if t < math.inf and not keys.time_order:
-        yield "It is transient, and the solver file has no time_order."
+        yield "Transient, and the solver file has no time_order."
     # The shape is the mesh's business, and so is no feature that a solver must claim.
     for name in features_at(case, t):
         if keys.features is not None and name not in (*keys.features, *SHAPES):
-            yield f"It needs the feature {name}: {FEATURES[name]}."
+            yield f"Needs the feature {name}: {FEATURES[name]}."
