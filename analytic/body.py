@@ -1,11 +1,12 @@
 """What every exact solution shares: one call signature, checked arguments and an error estimate."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analytic.constants import StrictModel
 from analytic.numerics import EPS, Array, require_finite
@@ -83,8 +84,7 @@ class Body(StrictModel):
         times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
         radii, angles = np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel()
         parts = np.empty((4, radii.size))
-        for start in range(0, radii.size, _CHUNK):
-            some = slice(start, start + _CHUNK)
+        for some in _chunks(radii.size, times):
             with np.errstate(all="ignore"):
                 rise = self._rise(radii[some], angles[some], times if times.size == 1 else times[some], method)
             parts[:, some] = rise.value, rise.error, rise.radial, rise.tangential
@@ -102,6 +102,13 @@ class Body(StrictModel):
                 f"{name} = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ {name} ≤ {outer:g}"
             )
         return np.asarray(np.clip(radii, inner, outer))
+
+
+def _chunks(count: int, times: Array) -> Sequence[slice | NDArray[np.intp]]:
+    """With several times they are smaller, and in the order of time, so that the harmonics can share a load's past."""
+    if times.size == 1:
+        return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
+    return np.array_split(np.argsort(times, kind="stable"), 4 * count // _CHUNK + 1)
 
 
 def rounding_slack(reach: float, thickness: float) -> float:

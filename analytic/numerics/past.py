@@ -7,6 +7,7 @@ nonreflecting boundary conditions".
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ Table = tuple[tuple[float, float], ...]
 
 _OLDEST = 4  # widths
 _PIECES = 8192  # at a time
+_FEW = 2  # blocks
 
 
 class Level(NamedTuple):
@@ -32,16 +34,28 @@ class Level(NamedTuple):
     """The size of their terms."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Load:
+    corners: Array
+    values: Array
+    rates: Array
+
+
+@lru_cache(maxsize=8)
+def _load(history: Table) -> _Load:
+    corners, values = np.transpose(history)
+    return _Load(corners, values, np.append(np.diff(values) / np.diff(corners), 0))
+
+
 @lru_cache(maxsize=8)
 def past(history: Table, times: bytes) -> list[Level]:
     """For increasing times, given as their bytes so that every harmonic and layer can share the result."""
-    corners, values = np.transpose(history)
-    return [level for level in _levels(corners, values, np.frombuffer(times)) if level.times.size]
+    return [level for level in _levels(_load(history), np.frombuffer(times)) if level.times.size]
 
 
-def _levels(corners: Array, values: Array, times: Array) -> Iterator[Level]:
+def _levels(load: _Load, times: Array) -> Iterator[Level]:
+    corners, values, rates = load.corners, load.values, load.rates
     some = np.flatnonzero((times > 0) & np.isfinite(times))
-    rates = np.append(np.diff(values) / np.diff(corners), 0)
     width = 2.0 ** np.floor(np.log2(times[some].max(initial=1e-300)))
     while some.size:
         t, piece = times[some], np.searchsorted(corners, times[some]) - 1
@@ -53,7 +67,7 @@ def _levels(corners: Array, values: Array, times: Array) -> Iterator[Level]:
         done = (corners[piece] <= last * width) & (t > width)
         for block, wanted in ((first, first < last), (first + 1, first + 1 < last)):
             blocks, which = np.unique(block[wanted], return_inverse=True)
-            moments, sizes = _moments(corners, values, rates, blocks * width, width, s)
+            moments, sizes = (_kept if blocks.size <= _FEW else _moments)(load, (*blocks * width,), width)
             aged = np.exp(s * (t[wanted, None] - (block[wanted, None] + 1 + _OLDEST) * width))
             total[wanted] += moments[which] * aged
             gross[wanted] += sizes[which] * np.abs(aged)
@@ -66,10 +80,10 @@ def _levels(corners: Array, values: Array, times: Array) -> Iterator[Level]:
         some, width = some[~done], width / 2
 
 
-def _moments(
-    corners: Array, values: Array, rates: Array, starts: Array, width: float, s: Complex
-) -> tuple[Complex, Array]:
-    """Of the blocks from `starts` on, with the size of their terms. The first block has the step at t = 0."""
+def _moments(load: _Load, beginnings: tuple[float, ...], width: float) -> tuple[Complex, Array]:
+    """Of the blocks that have these `beginnings`, with the size of their terms. The first has the step at t = 0."""
+    corners, values, rates, starts = load.corners, load.values, load.rates, np.array(beginnings)
+    (s,), _ = contour(np.array([_OLDEST * width]), span=_OLDEST)
     first = np.searchsorted(corners, starts, "right") - 1
     counts = np.searchsorted(corners, starts + width) - first
     block = np.repeat(np.arange(starts.size), counts)
@@ -86,3 +100,7 @@ def _moments(
         moments[owners] += np.add.reduceat(terms, offsets)
         sizes[owners] += np.add.reduceat(np.abs(terms), offsets)
     return moments, sizes
+
+
+# Many times come in batches, and the few wide blocks of one, which hold most of the history, serve the next too.
+_kept = lru_cache(maxsize=1024)(_moments)

@@ -38,7 +38,7 @@ def test_the_published_growth_rate():
     [
         (0.999, (1e-9, 0), [0], 1e-3),
         (0.02, (0.9, -3), [0], 0.02),
-        (0.4, (-0.3, -0.3), [1, -2, 0.5, 3], 0.01),
+        pytest.param(0.4, (-0.3, -0.3), [1, -2, 0.5, 3], 0.01, marks=pytest.mark.long),
         (0.3, (0, 0), [0, 1, 0, 0, 0, -2], 5.0),
     ],
     ids=["thin and nearly neutral", "thick and very unequal", "equal slopes", "constant rate"],

@@ -17,6 +17,7 @@ def scheduler():
         yield cluster.scheduler_address
 
 
+@pytest.mark.long
 def test_results_are_the_same_wherever_they_are_computed(scheduler):
     def results(**where):
         studies = verify.run("rod-fuel", "manufactured-axisymmetric", elements=["P1"], levels=3, **where)

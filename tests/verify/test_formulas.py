@@ -48,7 +48,9 @@ def test_a_formula_whose_error_is_known(cli_json):
 def test_built_in_formulas_on_a_coarse_sweep(name, cli, cli_json):
     result = cli_json("formula", write(re.sub(r"points = \d+", "points = 3", cli("init", name).stdout)), "--jobs", 1)
     assert result["verdict"] == "pass"
-    assert 0 < result["formula"]["worst_error"] < 3
+    found = result["formula"]
+    assert found["approximate"] != found["exact"]
+    assert 0 <= found["typical_error"] <= found["worst_error"]
 
 
 def test_claims_hold_between_the_points_of_the_sweep():

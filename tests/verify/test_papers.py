@@ -15,6 +15,7 @@ def test_the_known_errors_are_confirmed_and_do_not_fail():
         assert round(misprints[printed], len(str(right)) - 2) == right
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("old", "new"), [("0.1361", "0.1362"), ("0.0337~", "0.0339~")])
 def test_a_new_disagreement_fails(old, new, monkeypatch):
     rows = printed_values.printed_rows

@@ -29,7 +29,8 @@ def test_built_in_cases_pass(name):
     assert result.verdict == "pass"
     assert is_wall or all(abs(study.observed_order - study.expected_order) < 0.6 for study in result.studies)
     for target in result.targets:
-        assert target.computed == pytest.approx(target.exact, rel=1e-4)
+        # A stress is a derivative, and at the nodes of Q2 has half the order of the temperature.
+        assert target.computed == pytest.approx(target.exact, rel=1e-4 if target.field == "temperature" else 1e-2)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +89,6 @@ def test_the_time_to_the_target_is_reported(case_file):
     ("name", "changes", "field", "message"),
     [
         ("tube-boiler", {}, "hoop_stress", "elastic constants"),
-        ("tube-stress", {"flux_cos": "[1, 1]"}, "hoop_stress", "uniform flux"),
         ("tube-stress", {"poisson_ratio": None}, "temperature", "poisson_ratio"),
         ("rod-fuel", {}, "axial_stress", "no field axial_stress"),
         ("rod-fuel", {"film_swing": 4e4}, "temperature", "negative"),

@@ -52,7 +52,7 @@ def test_the_report_holds_what_a_reader_needs(cli, case_file):
     field = meshio.read("out/fields/case-P1.vtu").point_data["temperature steady"]
     assert field.max() == pytest.approx(104.109029825, abs=0.01)
     assert hashlib.sha256(case.read_bytes()).hexdigest() in page
-    assert page.index("Verdicts") < page.index("Problem") < page.index("Provenance")
+    assert page.index("Summary") < page.index("Problem") < page.rindex("Provenance")
     assert all(source.startswith(("data:", "#")) for source in re.findall(r'(?:src|href)="([^"]*)', page))
 
 

@@ -68,9 +68,7 @@ def check(
         code=Code(name=solver_name and printable(solver_name)),
         record=signed,
         not_covered=tuple(
-            Gap(case=f"{loaded.name} ({when(t, 4)})", reason="Not checked.")
-            for t in loaded.times
-            if t not in times
+            Gap(case=f"{loaded.name} ({when(t, 4)})", reason="Not checked.") for t in loaded.times if t not in times
         ),
         studies=tuple(studies),
         quantities=tuple(found.quantities),
