@@ -14,7 +14,16 @@ from analytic import block, disc, rod, shell, tube, wall
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted(ROOT.glob("docs/*.md"))
-LONG = ("check.md", "run.md", "formulas.md", "solvers.md", "errata.md", "reports.md")
+LONG = (
+    "check.md",
+    "run.md",
+    "formulas.md",
+    "solvers.md",
+    "errata.md",
+    "reports.md",
+    "manufactured.md",
+    "benchmarks.md",
+)
 BLOCK = re.compile(r"^```(sh|python|toml) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

@@ -53,7 +53,7 @@ def wall(rng):
 
 @pytest.mark.parametrize("make", [tube, disc, rod, shell, wall])
 @pytest.mark.parametrize(
-    "seeds", [range(25), pytest.param(range(25, 200), marks=pytest.mark.long)], ids=["some", "more"]
+    "seeds", [range(12), pytest.param(range(12, 200), marks=pytest.mark.long)], ids=["some", "more"]
 )
 def test_nothing_in_the_range_is_refused(make, seeds):
     for seed in seeds:

@@ -44,7 +44,9 @@ def test_a_formula_whose_error_is_known(cli_json):
     assert cli_json("formula", "mine.toml", "--tolerance", 0.17)["verdict"] == "pass"
 
 
-@pytest.mark.parametrize("name", FORMULAS.titles())
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.long] * name.endswith("-stress")) for name in FORMULAS.titles()]
+)
 def test_built_in_formulas_on_a_coarse_sweep(name, cli, cli_json):
     result = cli_json("formula", write(re.sub(r"points = \d+", "points = 3", cli("init", name).stdout)), "--jobs", 1)
     assert result["verdict"] == "pass"

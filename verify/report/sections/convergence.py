@@ -35,7 +35,7 @@ def criterion(studies: Sequence[Study]) -> str:
     )
     return (
         f"On {FEWEST_LEVELS} levels or more, the {studies[0].norm} error against the exact solution must fall at order "
-        f"{', and '.join(orders)}, less {SHORTFALL:g} at most, "
+        f"{', and '.join(orders)}, less {SHORTFALL:g} at most ({2 * SHORTFALL:g} while it is still closing in), "
         f"and must end below {100 * LARGEST_ERROR:g} % of the solution. "
         "The summary states the whole rule."
     )
