@@ -1,13 +1,14 @@
 """What a solver must be able to do for a case, read from the model that it would be given."""
 
 import math
+from collections.abc import Sequence
 
 import fem
 from fem.model import depends_on_temperature
 from verify.cases.case import Case
 from verify.errors import InputError, suggestion
 from verify.problems.base import TEMPERATURE
-from verify.result import FEATURES
+from verify.result import FEATURES, Study
 
 _ALIASES = {"k(t)": "variable-conductivity", "convection": "film", "temperature": "fixed", "orthotropic": "anisotropy"}
 _CONDITIONS = {
@@ -50,3 +51,12 @@ def features_at(case: Case, t: float, field: str = TEMPERATURE) -> tuple[str, ..
         "stress": field != TEMPERATURE,
     } | {_CONDITIONS[type(condition)]: True for condition in conditions}
     return tuple(name for name in FEATURES if has.get(name))
+
+
+def with_features(case: Case, studies: Sequence[Study]) -> list[Study]:
+    return [
+        study.model_copy(
+            update={"features": features_at(case, math.inf if study.time == "steady" else study.time, study.field)}
+        )
+        for study in studies
+    ]

@@ -60,7 +60,8 @@ def check(
     times = _times(time, opened, loaded)
     measured = [from_files(loaded, opened, t, order, given, steps) for t in times]
     series, studies = [one.shown for one in measured], concluded(loaded, measured)
-    found = findings(replace(loaded, times=tuple(times)), series, studies, "the solver", with_quantities=not steps)
+    checked = replace(loaded, times=tuple(times))
+    found = findings(checked, series, studies, "the solver", with_quantities=not steps)
     result = Result(
         verdict=worst(study.verdict for study in studies),
         title="Code verification report",
@@ -76,7 +77,7 @@ def check(
         provenance=provenance(
             [*loaded.inputs, *record_file, *(source for t in times for file in opened for source in file.inputs(t))]
         ),
-        chapters=(chapter(replace(loaded, times=tuple(times)), [found]),),
+        chapters=(chapter(checked, [found]),),
     )
     publish(result, out)
     return result

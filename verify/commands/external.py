@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from meshes.formats.contents import Samples
 from verify.cases.case import Case
-from verify.cases.features import features_at
+from verify.cases.features import with_features
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.judge.norms import Field
@@ -62,11 +62,7 @@ def from_files(
 
 def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
     """With their causes or resolving powers, and their features."""
-    studies = explained([one.judged for one in measured], [one.study for one in measured])
-    return [
-        study.model_copy(update={"features": features_at(case, one.shown.time, study.field)})
-        for one, study in zip(measured, studies, strict=True)
-    ]
+    return with_features(case, explained([one.judged for one in measured], [one.study for one in measured]))
 
 
 def study_of(case: Case, series: RefinementSeries, results: Results, given: Given) -> Study:

@@ -1,6 +1,5 @@
 """`run`: convergence studies of our own solver."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 from meshes import cells
 from verify.cases.case import Case, CaseLike, built_in_case, load_case
 from verify.cases.catalogue import CASES, SUITE
-from verify.cases.features import features_at
+from verify.cases.features import with_features
 from verify.cases.record import load_record
 from verify.commands.appendices import APPENDICES, has_appendix
 from verify.commands.drive import Drive
@@ -22,7 +21,7 @@ from verify.judge.views import family_view
 from verify.problems.models import model_name
 from verify.provenance import our_code, provenance
 from verify.report.publish import check_folder, publish
-from verify.result import Check, Finding, Result, Study
+from verify.result import Check, Finding, Result
 from verify.sources.driven.solver_file import load_solver
 from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial, temporal
@@ -184,19 +183,10 @@ def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool,
         solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
         studies = explained(solved.series, list(solved.studies()))
         return replace(
-            findings(case, solved.series, _with_features(case, studies), element if illustrate else None),
+            findings(case, solved.series, with_features(case, studies), element if illustrate else None),
             families=[family_view(element, solved.meshes, case.model, case.problem.domain)],
             files=solved.files | dict([spatial.field_file(solved)]) if keep_files else {},
         )
-
-
-def _with_features(case: Case, studies: Sequence[Study]) -> list[Study]:
-    return [
-        study.model_copy(
-            update={"features": features_at(case, math.inf if study.time == "steady" else study.time, study.field)}
-        )
-        for study in studies
-    ]
 
 
 def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> Outcome:
@@ -211,7 +201,7 @@ def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> Ou
         else:
             studies = temporal.refine_time(case, method, meshes[-1], element, placement)
         return Outcome(
-            studies=_with_features(case, studies),
+            studies=with_features(case, studies),
             families=[family_view(element, meshes, case.model, case.problem.domain)],
         )
 

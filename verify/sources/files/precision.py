@@ -21,7 +21,9 @@ def rounding(numbers: Array, alike: Sequence[Array] = ()) -> Array:
 
 def value_rounding(values: Array) -> Array:
     """Unlike coordinates, values may have been rounded onto an even lattice. If so they had six digits at least."""
-    if _telling(values).size or not values.any():
+    if (own := _telling(values)).size:
+        return _spacing(values, own)
+    if not values.any():
         return rounding(values)
     return np.asarray(np.minimum(_spacing(values, _thinned(np.unique(values))), 1e-5 * _decade(values)))
 
