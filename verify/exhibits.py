@@ -117,18 +117,21 @@ class Sketch(Data):
     labels: tuple[Label, ...]
 
 
+Figure = Plot | Drawing | FieldMap | ContourMap | Sketch
+
+
 class Panel(Data):
-    """Panels side by side, under one caption."""
+    """Figures side by side, under one caption."""
 
     caption: str
-    figures: tuple[Annotated[Plot | Drawing | FieldMap | ContourMap | Sketch, Field(discriminator="kind")], ...]
+    figures: tuple[Annotated[Figure, Field(discriminator="kind")], ...]
 
 
 class Section(Data):
     title: str
     paragraphs: tuple[str, ...] = ()
     equations: tuple[str, ...] = ()
-    """In the subset of TeX that Matplotlib typesets."""
+    """In TeX."""
     listings: tuple[str, ...] = ()
     panels: tuple[Panel, ...] = ()
     tables: tuple[Table, ...] = ()

@@ -1,4 +1,4 @@
-"""The peers' time integration: M Ṫ + K T = load from T = 0, by shift-and-invert Lanczos. It shares nothing with `fem`."""
+"""The peers' time integration: M Ṫ + K T = load from T = 0, by shift-and-invert Lanczos, without `fem`."""
 
 from collections.abc import Callable
 

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verify.exhibits import Panel
 from verify.report import coverage, summary
-from verify.report.figures import equation_svg
+from verify.report.equations import mathml
 from verify.result import FEATURES, Result
 
 
@@ -20,7 +20,7 @@ def render(result: Result, drawn: Mapping[Panel, bytes]) -> str:
         lstrip_blocks=True,
     )
     environment.filters["panel_image"] = lambda panel: _image(drawn[panel])
-    environment.filters["equation_image"] = lambda tex: _image(equation_svg(tex))
+    environment.filters["mathml"] = mathml
     return environment.get_template("report.html").render(
         result=result, tables=summary, coverage=coverage, features=FEATURES
     )

@@ -39,7 +39,7 @@ def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | N
     """Write the report, its tables and figures, and the `files` that the result names."""
     if out is None:
         return
-    # Matplotlib takes longer to import than a small study takes to run.
+    # A run with no report should not wait for these.
     from verify.report.figures import panel_svg
     from verify.report.html import render
 
