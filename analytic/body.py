@@ -1,8 +1,8 @@
 """What every exact solution shares: one call signature, checked arguments and an error estimate."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -21,8 +21,7 @@ class Estimate(NamedTuple):
     error: Array
 
 
-@dataclass(frozen=True)
-class Rise:
+class Rise(NamedTuple):
     """The temperature above the body's datum, kept apart from it so that a small rise keeps its digits."""
 
     value: Array
@@ -55,8 +54,13 @@ class Body(StrictModel):
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         """The field at flat arrays of points, at one time or at one time per point."""
 
+    def _value(self, r: Array, phi: Array, t: Array) -> Array:
+        """The same without its error and its gradient, for a body that can save time so."""
+        return self._rise(r, phi, t, "auto").value
+
     def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
-        return self.datum + self.continued(self.inside(r), phi, t).value
+        rise: Array = _in_chunks(lambda *at: [self._value(*at)], 1, self.inside(r), phi, t)[0]
+        return self.datum + rise
 
     def estimate(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf, *, method: str = "auto") -> Estimate:
         """The temperature with its error. `method` forces one route where there are two."""
@@ -75,21 +79,7 @@ class Body(StrictModel):
         """The field, continued analytically to points just beyond a wall, where straight-sided cells put them."""
         if method not in ("auto", *self._methods):
             raise ValueError(f"method must be one of {', '.join(['auto', *self._methods])}; not {method!r}")
-        radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
-        if not np.isfinite(angles).all():
-            raise ValueError("phi must be finite")
-        shape = np.broadcast_shapes(radii.shape, angles.shape, times.shape)
-        if 0 in shape:
-            return Rise(*np.zeros((4, *shape)))
-        times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
-        radii, angles = np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel()
-        parts = np.empty((4, radii.size))
-        for some in _chunks(radii.size, times):
-            with np.errstate(all="ignore"):
-                rise = self._rise(radii[some], angles[some], times if times.size == 1 else times[some], method)
-            parts[:, some] = rise.value, rise.error, rise.radial, rise.tangential
-        require_finite(parts)
-        return Rise(*parts.reshape(4, *shape))
+        return Rise(*_in_chunks(partial(self._rise, method=method), 4, r, phi, t))
 
     def inside(self, r: ArrayLike, name: str = "r") -> Array:
         """Radii in the body; one that is off a wall by rounding is put on it."""
@@ -102,6 +92,28 @@ class Body(StrictModel):
                 f"{name} = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ {name} ≤ {outer:g}"
             )
         return np.asarray(np.clip(radii, inner, outer))
+
+
+def _in_chunks(
+    field: Callable[[Array, Array, Array], Sequence[Array]], rows: int, r: ArrayLike, phi: ArrayLike, t: ArrayLike
+) -> Array:
+    """[row, …] of a field that takes flat arrays, for arguments that broadcast."""
+    radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
+    if not np.isfinite(angles).all():
+        raise ValueError("phi must be finite")
+    shape = np.broadcast_shapes(radii.shape, angles.shape, times.shape)
+    if 0 in shape:
+        return np.zeros((rows, *shape))
+    times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
+    radii, angles = np.broadcast_to(radii, shape).ravel(), np.broadcast_to(angles, shape).ravel()
+    out = np.empty((rows, radii.size))
+    for some in _chunks(radii.size, times):
+        with np.errstate(all="ignore"):
+            found = field(radii[some], angles[some], times if times.size == 1 else times[some])
+        for row, values in zip(out, found, strict=True):
+            row[some] = values
+    require_finite(out)
+    return out.reshape(rows, *shape)
 
 
 def _chunks(count: int, times: Array) -> Sequence[slice | NDArray[np.intp]]:

@@ -14,7 +14,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import PPoly
+import scipy
 
 from analytic.body import Estimate
 from analytic.numerics import DECAYED, EPS, Array, require_finite
@@ -83,18 +83,18 @@ def strain(field: Radial, n: float, outer: float, x: Array, t: Array) -> Strain:
 
 
 @lru_cache(maxsize=1024)
-def _at(field: Radial, n: float, outer: float, t: float) -> tuple[PPoly, Array]:
+def _at(field: Radial, n: float, outer: float, t: float) -> tuple["scipy.interpolate.PPoly", Array]:
     table = tabulate(field, t)
-    breaks = _panels(table.polynomials.x, n, outer)
+    breaks = _panels(table.breaks, n, outer)
     x, wall = panel_nodes(breaks), -breaks[0]
-    r, data, error = outer + x, table.polynomials(x), table.errors[VALUE]
+    r, data, error = outer + x, table(x), table.errors[VALUE]
     rising = np.exp(n * np.log1p(x / outer))
-    excess, level = data[..., VALUE], 0.0
+    excess, level = data[VALUE], 0.0
     if n <= 1 and (through := wall * table.errors[SLOPE] + n * wall / outer * error) < error:
         # Only what differs from the fit strains the wall. Integrating the slope keeps the digits of that difference,
         # in a wall that is hot but nearly uniform.
-        partial, whole = running_integrals(breaks, data[..., SLOPE])
-        level = float(table.polynomials(0.0)[VALUE])
+        partial, whole = running_integrals(breaks, data[SLOPE])
+        level = float(table(np.zeros(1))[VALUE, 0])
         excess, error = partial - np.cumsum(whole[::-1])[::-1, None] - n * level * x / outer, through
     # The second of these vanishes at the outer wall, so that the two differ even across a thin one.
     falling = np.exp(-n * np.log1p((x + wall) / (outer - wall))) * np.expm1(2 * n * np.log1p(x / outer))

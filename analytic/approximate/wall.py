@@ -4,10 +4,10 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy import special
-from scipy.optimize import brentq
 
 from analytic.numerics import AccuracyError, Array
 from analytic.wall import SHAPES, Wall
@@ -32,7 +32,7 @@ def one_term_wall(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
         """Z and −Z′."""
         return special.hyp0f1((m + 1) / 2, -(z**2) / 4), z / (m + 1) * special.hyp0f1((m + 3) / 2, -(z**2) / 4)
 
-    root = brentq(
+    root = scipy.optimize.brentq(
         lambda z: np.arctan2(z * mode(z)[1], mode(z)[0]) - np.arctan(biot), 0, _FIRST_ZEROS[m] + 0.1, xtol=1e-15
     )
     (value, slope), (inner, outer) = mode(root), wall.radii

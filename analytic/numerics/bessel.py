@@ -97,6 +97,9 @@ def cylinder_pair(order: float, x: Array) -> tuple[Array, Array, Array, Array]:
     """J, Y, xJ' and xY' of an order ≥ 0."""
     if order == 0:
         return special.j0(x), special.y0(x), -x * special.j1(x), -x * special.y1(x)
+    if order == 1:
+        j, y = special.j1(x), special.y1(x)
+        return j, y, x * special.j0(x) - j, x * special.y0(x) - y
     j, y = special.jv(order, x), special.yv(order, x)
     return j, y, order * j - x * special.jv(order + 1, x), order * y - x * special.yv(order + 1, x)
 

@@ -4,25 +4,20 @@ A profile is an array of four rows: value, slope, and a bound on the error of ea
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial, chebyshev
-from scipy.interpolate import PPoly
+import scipy
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 
 from analytic.numerics import EPS, AccuracyError, Array, Mask, require_finite
+from analytic.numerics.piecewise import NODES, TERMS, TO_CHEBYSHEV, TO_POWERS, Piecewise
 
 VALUE, SLOPE, ERROR, SLOPE_ERROR = range(4)
 
-_TERMS = 16
-_NODES = chebyshev.chebpts1(_TERMS)
-_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1))
-_TO_POWERS = np.column_stack(
-    [np.pad(Chebyshev.basis(k, [0, 1]).convert(kind=Polynomial).coef, (0, _TERMS - 1 - k)) for k in range(_TERMS)]
-)
-_INTEGRALS = chebyshev.chebval(np.append(_NODES, 1), chebyshev.chebint(_TO_CHEBYSHEV, lbnd=-1)).T
+_INTEGRALS = chebyshev.chebval(np.append(NODES, 1), chebyshev.chebint(TO_CHEBYSHEV, lbnd=-1)).T
 _LEBESGUE = 3.0  # how much interpolation at 16 Chebyshev points can amplify the errors of its data
 _MOST_PANELS = 4000
 _WORTH_A_TABLE = 400
@@ -42,55 +37,46 @@ class Radial(Protocol):
         """Increasing points that span the body, between which the profile is smooth and has no hidden layer."""
 
 
-@dataclass(frozen=True)
-class Table:
-    """Piecewise polynomials for the value and the slope, with the largest error of each."""
-
-    polynomials: PPoly
-    errors: Array
-
-
 @lru_cache(maxsize=512)
-def tabulate(radial: Radial, t: float) -> Table:
-    """Halve panels until the Chebyshev coefficients of each have decayed to round-off."""
+def tabulate(radial: Radial, t: float) -> Piecewise:
+    """The value and the slope. Panels are halved until the Chebyshev coefficients of each have decayed to round-off."""
     breaks = radial.breaks(t)
     left, right = breaks[:-1], breaks[1:]
-    starts, powers = [], []
+    starts, found = [], []
     scale, errors = np.zeros((2, 1)), np.zeros(2)
     while left.size:
         width = right - left
-        x = left[:, None] + width[:, None] * (_NODES + 1) / 2
+        x = left[:, None] + width[:, None] * (NODES + 1) / 2
         data = _in_chunks(radial, x.ravel(), np.array([t])).reshape(4, *x.shape)
         require_finite(data)
         scale = np.maximum(scale, np.abs(data[:2]).max(axis=(1, 2))[:, None])
         noise = data[2:].max(axis=2) + 4 * EPS * scale
-        series = data[:2] @ _TO_CHEBYSHEV.T
+        series = data[:2] @ TO_CHEBYSHEV.T
         tail = np.abs(series[..., -3:]).max(axis=2)
         done = (tail <= noise).all(axis=0)
         if done.any():
             errors = np.maximum(errors, (_LEBESGUE * noise + 2 * tail)[:, done].max(axis=1))
             starts.append(left[done])
-            powers.append(series[:, done] @ _TO_POWERS.T / width[done, None] ** np.arange(_TERMS))
+            found.append(series[:, done])
         middle = (left + right)[~done] / 2
         left, right = np.concatenate([left[~done], middle]), np.concatenate([middle, right[~done]])
         if left.size + sum(map(len, starts)) > _MOST_PANELS:
             raise AccuracyError("the exact solution varies too sharply to be tabulated")
     start = np.concatenate(starts)
     order = np.argsort(start)
-    coefficients = np.concatenate(powers, axis=1)[:, order].T[::-1]
-    require_finite(coefficients)
-    return Table(PPoly(np.ascontiguousarray(coefficients), np.append(start[order], breaks[-1])), errors)
+    require_finite(series := np.concatenate(found, axis=1)[:, order])
+    return Piecewise.of(np.append(start[order], breaks[-1]), series, errors)
 
 
 def panel_nodes(breaks: Array) -> Array:
     """[panel, node]."""
-    return np.asarray(breaks[:-1, None] + np.diff(breaks)[:, None] * (_NODES + 1) / 2)
+    return np.asarray(breaks[:-1, None] + np.diff(breaks)[:, None] * (NODES + 1) / 2)
 
 
-def interpolant(breaks: Array, values: Array) -> PPoly:
+def interpolant(breaks: Array, values: Array) -> "scipy.interpolate.PPoly":
     """From values [column, panel, node] at the `panel_nodes`."""
-    powers = values @ _TO_CHEBYSHEV.T @ _TO_POWERS.T / np.diff(breaks)[:, None] ** np.arange(_TERMS)
-    return PPoly(np.ascontiguousarray(powers.T[::-1]), breaks)
+    powers = values @ TO_CHEBYSHEV.T @ TO_POWERS.T / np.diff(breaks)[:, None] ** np.arange(TERMS)
+    return scipy.interpolate.PPoly(np.ascontiguousarray(powers.T[::-1]), breaks)
 
 
 def running_integrals(breaks: Array, values: Array) -> tuple[Array, Array]:
@@ -99,10 +85,13 @@ def running_integrals(breaks: Array, values: Array) -> tuple[Array, Array]:
     return integrals[:, :-1], integrals[:, -1]
 
 
-def sample(radial: Radial, x: Array, t: Array) -> Array:
-    """The profile, from a table for each time that has enough points to pay for one."""
+def sample(radial: Radial, x: Array, t: Array, *, value_only: bool = False) -> Array:
+    """The profile, from a table for each time that has enough points to pay for one.
+
+    With `value_only`, its other rows may be missing.
+    """
     if t.size == 1:
-        return _at_one_time(radial, x, t)
+        return _at_one_time(radial, x, t, value_only)
     if x.size < _WORTH_A_TABLE:
         return radial.profile(x, t)
     times, which, counts = np.unique(t, return_inverse=True, return_counts=True)
@@ -116,23 +105,28 @@ def sample(radial: Radial, x: Array, t: Array) -> Array:
     return out
 
 
-def _at_one_time(radial: Radial, x: Array, t: Array) -> Array:
+def _at_one_time(radial: Radial, x: Array, t: Array, value_only: bool = False) -> Array:
     # Points on a few circles, as in a polar grid, need only their distinct radii.
     if x.size <= 20 * _WORTH_A_TABLE and np.unique(x).size < _WORTH_A_TABLE:
         return _at_distinct(radial, x, t)
     table = tabulate(radial, float(t[0]))
-    out = np.empty((4, x.size))
-    out[:2] = table.polynomials(x).T
-    out[2:] = table.errors[:, None]
-    first, last = table.polynomials.x[[0, -1]]
-    beyond = np.flatnonzero((x < first) | (x > last))
-    out[:, beyond] = _at_distinct(radial, x[beyond], t)
+    out = table(x, 1) if value_only else np.concatenate([table(x), np.broadcast_to(table.errors[:, None], (2, x.size))])
+    if (beyond := np.flatnonzero(~table.covers(x))).size:
+        out[:, beyond] = _at_distinct(radial, x[beyond], t)[: len(out)]
     return out
 
 
 def _at_distinct(radial: Radial, x: Array, t: Array) -> Array:
     distinct, which = np.unique(x, return_inverse=True)
+    if distinct.size < _WORTH_A_TABLE:
+        return _remembered(radial, distinct.tobytes(), float(t[0]))[:, which]
     return _in_chunks(radial, distinct, t)[:, which]
+
+
+@lru_cache(maxsize=1024)
+def _remembered(radial: Radial, x: bytes, t: float) -> Array:
+    """The studies of one case ask for the same few radii again and again."""
+    return _in_chunks(radial, np.frombuffer(x), np.array([t]))
 
 
 def _in_chunks(radial: Radial, x: Array, t: Array) -> Array:
@@ -143,7 +137,7 @@ def _in_chunks(radial: Radial, x: Array, t: Array) -> Array:
     return out
 
 
-def pick(values: Array, where: slice | Mask) -> Array:
+def pick(values: Array, where: slice | Mask | NDArray[np.intp]) -> Array:
     """The chosen entries of an array that holds one value per point, or else its one value for all."""
     return values if values.size == 1 else values[where]
 

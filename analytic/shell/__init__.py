@@ -10,10 +10,10 @@ Source: B. Mokrski, "Najszybsze nagrzewanie powłoki walcowej" (The fastest heat
 from typing import Annotated, Self
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, model_validator
-from scipy.optimize import brentq
 
 from analytic.body import Body, Estimate, Rise, checked_times
 from analytic.constants import Finite, Poisson, Positive, PositiveFilm, require_wall
@@ -145,7 +145,11 @@ class Shell(Body):
         if not passed.any():
             return np.inf
         bracket = times[passed.argmax() - 1], times[passed.argmax()]
-        return float(brentq(lambda t: self.mean_temperature(t) - mean_temperature, *bracket, xtol=1e-300, rtol=1e-13))
+        return float(
+            scipy.optimize.brentq(
+                lambda t: self.mean_temperature(t) - mean_temperature, *bracket, xtol=1e-300, rtol=1e-13
+            )
+        )
 
     def stresses(self, r: ArrayLike, t: ArrayLike = np.inf) -> Stresses:
         """Radial, hoop and axial thermal stress with free ends. Tension is positive."""

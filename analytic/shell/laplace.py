@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
-from scipy.optimize import brentq
 
 from analytic.numerics import EPS, AccuracyError, Array, Complex
 from analytic.numerics.laplace import Transfer, invert, step_response
@@ -105,4 +105,6 @@ def _growth(transform: ShellTransform) -> float:
     highest = 1 / transform.wall**2
     while _characteristic(transform, highest) < 0:
         highest *= 4
-    return float(brentq(lambda rate: _characteristic(transform, rate), 0, highest, xtol=1e-300, rtol=1e-14))
+    return float(
+        scipy.optimize.brentq(lambda rate: _characteristic(transform, rate), 0, highest, xtol=1e-300, rtol=1e-14)
+    )

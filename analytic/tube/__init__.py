@@ -228,6 +228,19 @@ class Tube(Body):
         count = self._count(of, t)
         return np.asarray(of.tail(count, phi) * count * self._response(count).ceiling(np.where(t > 0, np.inf, 0)))
 
+    def _value(self, r: Array, phi: Array, t: Array) -> Array:
+        if self.spectrum:
+            return super()._value(r, phi, t)
+        self.require_times(t)
+        (a, b), total = self.radii, np.zeros(r.size)
+        x, inwards = (r - b) / a, -np.log1p((r - b) / b)
+        for n, cos, sin in self.harmonics:
+            near = slice(None) if (reached := n * inwards < DECAYED).all() else reached
+            turn = n * phi[near] if n else 0.0
+            amplitude = (cos and cos * np.cos(turn)) + (sin and sin * np.sin(turn))
+            total[near] += amplitude * self._response(n).sampled(x[near], pick(t, near), value_only=True)[VALUE]
+        return b / self.conductivity * total
+
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         self.require_times(t)
         a, b = self.radii

@@ -48,9 +48,11 @@ class Response:
         insulated = 2 * np.sqrt(fourier) / harmonic.ratio + 2 * fourier / (harmonic.wall * (2 + harmonic.wall))
         return np.asarray(np.fmin(steady, insulated) * _largest(self.history))
 
-    def sampled(self, x: Array, t: Array) -> Array:
+    def sampled(self, x: Array, t: Array, *, value_only: bool = False) -> Array:
         """The steady state has a closed form, which is quicker than any table."""
-        return self.profile(x, t) if self.has_settled(t).all() else sample(self, x, t)
+        if self.has_settled(t).all():
+            return scaled(series.steady(self.harmonic, x), self.history[-1][1])
+        return sample(self, x, t, value_only=value_only)
 
     def profile(self, x: Array, t: Array) -> Array:
         out, settled = np.empty((4, x.size)), np.broadcast_to(self.has_settled(t), x.shape)

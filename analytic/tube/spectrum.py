@@ -10,9 +10,9 @@ from functools import cached_property, lru_cache
 from typing import Annotated, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
 from pydantic import AfterValidator, Discriminator, Tag
-from scipy.interpolate import BSpline
 
 from analytic.constants import Finite, at_most, form
 from analytic.expression import parse
@@ -215,7 +215,7 @@ spectrum = lru_cache(maxsize=4)(Spectrum)
 
 
 @lru_cache(maxsize=32)
-def _octave(of: Spectrum, start: int) -> tuple[Array, BSpline]:
+def _octave(of: Spectrum, start: int) -> tuple[Array, "scipy.interpolate.BSpline"]:
     """Its orders, and their functions of the angle with the middle wave divided out, as a spline through an FFT."""
     offsets, nodes = np.arange(start) - start // 2, chebyshev.chebpts1(_ORDERS)
     shares = chebyshev.chebvander(2 * offsets / start, _ORDERS - 1) @ np.linalg.inv(
@@ -226,4 +226,6 @@ def _octave(of: Spectrum, start: int) -> tuple[Array, BSpline]:
     waves[offsets] = shares * (of.coefficients[start : 2 * start] / np.sinc(offsets / count) ** (_SPLINE + 1))[:, None]
     weights = np.pad(np.fft.ifft(waves, axis=0) * count, ((2, 3), (0, 0)), "wrap")
     knots = 2 * np.pi / count * np.arange(-_SPLINE, count + _SPLINE + 1)
-    return start * (1.5 + nodes / 2), BSpline(knots, np.ascontiguousarray(weights).view(float), _SPLINE)
+    return start * (1.5 + nodes / 2), scipy.interpolate.BSpline(
+        knots, np.ascontiguousarray(weights).view(float), _SPLINE
+    )

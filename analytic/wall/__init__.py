@@ -145,30 +145,38 @@ class Wall(Body):
 
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         self.require_times(t)
-        parts, (value, error, radial, tangential) = _parts(self), np.zeros((4, r.size))
-        edges, linear = np.array(parts.edges), not self.radiates and not self._varying("conductivity")
+        edges, out = np.array(_parts(self).edges), np.empty((4, r.size))
         # The thicknesses were decimals, so their sum may miss by its last digit the radius that is meant.
         blur = EPS * (np.abs(edges[0]) + np.abs(edges))
-        which = np.searchsorted((edges - blur)[1:-1], r, "right")
-        for index in np.flatnonzero(np.bincount(which)).tolist():
-            here, thickness = which == index, self.layers[index].thickness
-            (start, stop), radii, times = edges[index : index + 2], r[here], pick(t, which == index)
-            lost = math.fsum([-start, edges[0], *(layer.thickness for layer in self.layers[:index])])
-            depth = np.where(radii == stop, thickness, np.where(radii == start, 0, (radii - start) - lost))
-            x = np.clip(depth, NEAR_CENTRE * thickness * (start == 0), thickness)
-            for n, odd in parts.ladders if linear else [(0, False)]:
-                profile = (
-                    parts.linear_profile(index, x, times, (n, odd))
-                    if linear
-                    else parts.nonlinear_profile(index, x, times)
-                )
-                angle = n * phi[here] - odd * np.pi / 2 if n else 0.0
-                value[here] += np.cos(angle) * (profile[VALUE] + (depth - x) * profile[SLOPE])
-                radial[here] += np.cos(angle) * profile[SLOPE]
-                error[here] += profile[ERROR] + blur[index + 1] * np.abs(profile[SLOPE])
-                if n:
-                    tangential[here] -= n * np.sin(angle) * profile[VALUE] / (start + x)
-                    error[here] += EPS * (4 + 2 * np.abs(angle)) * np.abs(profile[VALUE])
+        which = np.searchsorted((edges - blur)[1:-1], r, "right").astype(np.int16)  # which sorts in linear time
+        order, counts = np.argsort(which, kind="stable"), np.bincount(which)
+        for index, here in enumerate(np.split(order, np.cumsum(counts)[:-1])):
+            if here.size:
+                for row, values in zip(
+                    out, self._in_layer(index, r[here], phi[here], pick(t, here), blur[index + 1]), strict=True
+                ):
+                    row[here] = values
+        return Rise(*out)
+
+    def _in_layer(self, index: int, r: Array, phi: Array, t: Array, blur: float) -> Rise:
+        parts, thickness, (value, error, radial, tangential) = (
+            _parts(self),
+            self.layers[index].thickness,
+            np.zeros((4, r.size)),
+        )
+        (start, stop), linear = parts.edges[index : index + 2], parts.is_linear
+        lost = math.fsum([-start, parts.edges[0], *(layer.thickness for layer in self.layers[:index])])
+        depth = np.where(r == stop, thickness, np.where(r == start, 0, (r - start) - lost))
+        x = np.clip(depth, NEAR_CENTRE * thickness * (start == 0), thickness)
+        for n, odd in parts.ladders if linear else [(0, False)]:
+            profile = parts.linear_profile(index, x, t, (n, odd)) if linear else parts.nonlinear_profile(index, x, t)
+            angle = n * phi - odd * np.pi / 2 if n else 0.0
+            value += (cos := np.cos(angle)) * (profile[VALUE] + (depth - x) * profile[SLOPE])
+            radial += cos * profile[SLOPE]
+            error += profile[ERROR] + blur * np.abs(profile[SLOPE])
+            if n:
+                tangential -= n * np.sin(angle) * profile[VALUE] / (start + x)
+                error += EPS * (4 + 2 * np.abs(angle)) * np.abs(profile[VALUE])
         return Rise(value, error, radial, tangential)
 
 

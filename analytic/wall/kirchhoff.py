@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
-from scipy.optimize import brentq
 
 from analytic.numerics import EPS, Array
 from analytic.numerics.profile import ERROR, SLOPE, SLOPE_ERROR, VALUE
@@ -24,7 +24,7 @@ def rising_root(function: Callable[[float], float], guess: float = 1e-12) -> flo
         if abs(far) > 1e60:
             raise ValueError("there is no steady state: no temperature carries the heat that the loads bring")
         near, far = far, 64 * far
-    return float(brentq(function, near, far, xtol=1e-300, rtol=4 * EPS, maxiter=1000, disp=False))
+    return float(scipy.optimize.brentq(function, near, far, xtol=1e-300, rtol=4 * EPS, maxiter=1000, disp=False))
 
 
 def _horner(coefficients: Any, x: Any) -> Any:

@@ -33,6 +33,11 @@ class Parts:
     source_history: Load
     datum: float
 
+    @cached_property
+    def is_linear(self) -> bool:
+        constant = all(len(coefficients(layer.conductivity)) <= 1 for layer in self.layers)
+        return constant and not any(face.radiates for face in self.faces)
+
     def conductivity(self, index: int) -> Conductivity:
         return Conductivity(coefficients(self.layers[index].conductivity), self.datum, f"layers[{index}].conductivity")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from meshes.cells import Array
 from verify.problems.tube import TubeProblem
@@ -45,7 +45,9 @@ def peaks(problem: TubeProblem, times: Sequence[float]) -> tuple[list[Peak], Pea
     if found[best].value <= (1 + _SETTLED) * found[-1].value:
         return found, found[-1]
     low, high = found[best - 1].t if best else 0.0, min(found[best + 1].t, 2 * found[best].t)
-    between = minimize_scalar(lambda t: -peak_at(problem, t).value, bounds=(low, high), options={"xatol": 1e-4 * high})
+    between = scipy.optimize.minimize_scalar(
+        lambda t: -peak_at(problem, t).value, bounds=(low, high), options={"xatol": 1e-4 * high}
+    )
     highest = max(found[best], peak_at(problem, float(between.x)), key=lambda one: one.value)
     return sorted({*found, highest}, key=lambda one: one.t), highest
 

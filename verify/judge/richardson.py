@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from meshes.cells import Array
 from verify.judge.rule import highest_credible
@@ -114,7 +114,7 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
     highest = min(_HIGHEST_ORDER, 600 / max(first, second))
     if coarse == 0 or excess(1e-6) >= 0:
         return None
-    return highest if excess(highest) < 0 else float(brentq(excess, 1e-6, highest, xtol=1e-14))
+    return highest if excess(highest) < 0 else float(scipy.optimize.brentq(excess, 1e-6, highest, xtol=1e-14))
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Fit:
     orders = np.arange(-4.03, 4 * formal + 4, 0.1)
     nearest = orders[np.argmin([deviation(order) for order in orders])]
     bounds = (nearest - 0.1, nearest + 0.1)
-    found = minimize_scalar(lambda order: deviation(order) ** 2, bounds=bounds, options={"xatol": 1e-12})
+    found = scipy.optimize.minimize_scalar(lambda order: deviation(order) ** 2, bounds=bounds, options={"xatol": 1e-12})
     return _fit(h, values, (float(found.x),), weighted, 3)
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import j0, j1, y0, y1
 
 import fem
@@ -53,7 +53,7 @@ def _roots(function: Callable[[Array], Array], highest: float = 40) -> Array:
     """Of a printed equation, whose roots are well apart."""
     grid = np.linspace(0.01, highest, 4000)
     changes = np.flatnonzero(np.diff(np.sign(function(grid))))
-    return np.array([brentq(function, grid[k], grid[k + 1], xtol=1e-14) for k in changes])
+    return np.array([scipy.optimize.brentq(function, grid[k], grid[k + 1], xtol=1e-14) for k in changes])
 
 
 def _taler_1978() -> Iterator[Erratum]:

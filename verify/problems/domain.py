@@ -182,6 +182,10 @@ class Cylinder(Domain):
     def points(self, first: Array | float, second: Array | float = 0.0, third: Array | float = 0.0) -> Array:
         return cartesian(first, second, third)
 
+    def outwards(self, points: Array) -> Array:
+        r = np.hypot(points[0], points[1])
+        return np.asarray(np.array([np.where(r > 0, points[0], 1), points[1], 0 * r]) / np.where(r > 0, r, 1))
+
     def spanned(self, points: Array, tolerance: float) -> tuple[str, ...]:
         return ("r", *["phi"] * _off_line(points[:2], tolerance), *["z"] * bool(np.ptp(points[2]) > tolerance))
 

@@ -1,0 +1,68 @@
+"""Piecewise polynomials in the form that is quickest at many points: short pieces of low degree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from analytic.numerics import EPS, Array, Mask
+
+TERMS = 16
+NODES = chebyshev.chebpts1(TERMS)
+TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1))
+
+_PIECES = 16  # to a panel
+_OVERHANG = 1e-9  # of a panel at an end; so little beyond it, a polynomial is as good as within
+
+
+def _to_powers() -> Array:
+    """[power, term] of the Chebyshev polynomials of [0, 1], by their recurrence."""
+    columns = np.zeros((TERMS, TERMS))
+    columns[0, 0], columns[1, :2] = 1, (-1, 2)
+    for k in range(2, TERMS):
+        columns[k] = 4 * np.roll(columns[k - 1], 1) - 2 * columns[k - 1] - columns[k - 2]
+    return columns.T
+
+
+TO_POWERS = _to_powers()
+_TO_PIECES = TO_CHEBYSHEV @ chebyshev.chebvander((2 * np.arange(_PIECES)[:, None] + 1 + NODES) / _PIECES - 1, TERMS - 1)
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    breaks: Array
+    """Of the panels."""
+    powers: Array
+    """[function, power, piece], the highest power first, in a coordinate that runs from 0 to 1 in each piece."""
+    errors: Array
+    """The largest of each function."""
+
+    @classmethod
+    def of(cls, breaks: Array, series: Array, errors: Array) -> "Piecewise":
+        """From Chebyshev series [function, panel, term]. The terms that a piece can do without join the errors."""
+        # The constant goes round the transformation, which would spread its round-off over all terms.
+        varying = series * (np.arange(TERMS) > 0)
+        pieces = (varying @ _TO_PIECES.reshape(-1, TERMS).T).reshape(len(series), -1, TERMS)
+        pieces[..., 0] += np.repeat(series[..., 0], _PIECES, axis=1)
+        tails = np.cumsum(np.abs(np.pad(pieces, ((0, 0), (0, 0), (0, 1))))[..., ::-1], axis=2)[..., ::-1].max(axis=1)
+        kept = max(int((tails <= np.maximum(errors[:, None] / 4, EPS * tails[:, :1])).all(axis=0).argmax()), 1)
+        powers = pieces[..., :kept] @ TO_POWERS[:kept, :kept].T
+        return cls(breaks, np.ascontiguousarray(powers.transpose(0, 2, 1)[:, ::-1]), errors + tails[:, kept])
+
+    def covers(self, x: Array) -> Mask:
+        first, second, last_but_one, last = self.breaks[[0, 1, -2, -1]]
+        return np.asarray((x >= first - _OVERHANG * (second - first)) & (x <= last + _OVERHANG * (last - last_but_one)))
+
+    def __call__(self, x: Array, functions: int = 2) -> Array:
+        """[function, …] for the first few."""
+        panel = np.searchsorted(self.breaks[1:-1], x, "right")
+        place = (x - self.breaks[panel]) * (_PIECES / np.diff(self.breaks))[panel]
+        piece = np.clip(place, 0, _PIECES - 1).astype(np.intp)
+        place -= piece
+        piece += _PIECES * panel
+        out = self.powers[:functions, 0].take(piece, axis=1)
+        for total, powers in zip(out, self.powers, strict=False):
+            for power in powers[1:]:
+                total *= place
+                total += power.take(piece)
+        return out
