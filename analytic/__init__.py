@@ -3,16 +3,21 @@
 Besides the names below, `verify` may use the modules `body`, `constants` and `expression`, and nothing else.
 """
 
-from analytic import approximate
-from analytic.block import Block
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from analytic.body import Estimate
-from analytic.disc import Disc
 from analytic.numerics import AccuracyError
-from analytic.rod import Rod
-from analytic.shell import Shell
 from analytic.stress import Stresses, StressTensor
-from analytic.tube import Tube
-from analytic.wall import Wall
+
+if TYPE_CHECKING:
+    from analytic import approximate
+    from analytic.block import Block
+    from analytic.disc import Disc
+    from analytic.rod import Rod
+    from analytic.shell import Shell
+    from analytic.tube import Tube
+    from analytic.wall import Wall
 
 __all__ = [
     "AccuracyError",
@@ -27,3 +32,16 @@ __all__ = [
     "Wall",
     "approximate",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Each body is loaded when it is first asked for."""
+        if name not in __all__:
+            raise AttributeError(f"module 'analytic' has no attribute {name!r}")
+        module = import_module(f"analytic.{name.lower()}")
+        return module if name.islower() else getattr(module, name)
+
+    def __dir__() -> list[str]:
+        return __all__

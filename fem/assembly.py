@@ -1,15 +1,13 @@
 """The weak form on a mesh."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+import scipy
 from scipy.sparse import csr_matrix
-from scipy.spatial import KDTree
-from skfem import BilinearForm, LinearForm
-from skfem.helpers import dot, grad
 
 from fem.cells import Cells, body_cells, boundary_cells, boundary_facets
+from fem.forms import diffusion, load, product
 from fem.linear import factorise
 from fem.model import (
     ByRegion,
@@ -30,21 +28,6 @@ from meshes.cells import Array, Indices
 from meshes.mesh import Mesh
 
 
-def _diffusion(u: Any, v: Any, w: Any) -> Any:
-    return dot(w.coefficient * grad(u), grad(v))
-
-
-def _product(u: Any, v: Any, w: Any) -> Any:
-    return w.coefficient * u * v
-
-
-def _load(v: Any, w: Any) -> Any:
-    return w.coefficient * v
-
-
-diffusion, product, load = BilinearForm(_diffusion), BilinearForm(_product), LinearForm(_load)
-
-
 def assemble(model: Conduction, mesh: Mesh) -> System:
     size, axes = len(mesh.points), along_axes(model.conductivity, mesh.dimension)
     empty = csr_matrix((size, size))
@@ -55,11 +38,11 @@ def assemble(model: Conduction, mesh: Mesh) -> System:
         weight = cells.coefficient(model.weight)
         if not depends_on_temperature(model.conductivity):
             conductivity = weight * np.array([cells.coefficient(along) for along in axes])
-            system.stiffness = system.stiffness + diffusion.assemble(cells.basis, coefficient=conductivity)
-        system.volume += load.assemble(cells.basis, coefficient=weight)
+            system.stiffness = system.stiffness + diffusion(cells, conductivity)
+        system.volume += load(cells, weight)
         if model.heat_capacity is not None and not depends_on_temperature(model.heat_capacity):
             capacity = weight * cells.coefficient(model.heat_capacity)
-            system.mass = system.mass + product.assemble(cells.basis, coefficient=capacity)
+            system.mass = system.mass + product(cells, capacity)
         system.add(_heat(cells, weight), model.source, model.source_history)
     for name, condition in model.conditions:
         if isinstance(condition, Fixed):
@@ -74,11 +57,11 @@ def assemble(model: Conduction, mesh: Mesh) -> System:
             system.add(_heat(facets, weight), condition.value, condition.history)
         elif isinstance(condition, Robin):
             film = weight * facets.coefficient(condition.film_coefficient)
-            system.stiffness = system.stiffness + product.assemble(facets.basis, coefficient=film)
+            system.stiffness = system.stiffness + product(facets, film)
             system.add(_heat(facets, film), condition.fluid_temperature, condition.history)
         elif isinstance(condition, Contact):
             jump, conductance = _jump(mesh, name, condition.opposite), facets.coefficient(condition.conductance)
-            system.stiffness += jump.T @ product.assemble(facets.basis, coefficient=weight * conductance) @ jump
+            system.stiffness += jump.T @ product(facets, weight * conductance) @ jump
     system.nonlinear = None if model.is_linear else Nonlinear(model, mesh)
     return system
 
@@ -92,15 +75,15 @@ def _initial(model: Conduction, mesh: Mesh) -> Array:
         start = cells.coefficient(model.initial_temperature)
         capacity = evaluate(model.heat_capacity or 1.0, cells.x, cells.block.regions, start)
         weight = cells.coefficient(model.weight) * capacity
-        mass += product.assemble(cells.basis, coefficient=weight)
-        heat += load.assemble(cells.basis, coefficient=weight * start)
+        mass += product(cells, weight)
+        heat += load(cells, weight * start)
     return factorise(mass, mesh.dimension)(heat)
 
 
 def _jump(mesh: Mesh, name: str, opposite: str) -> csr_matrix:
     """From T to its jump, at the nodes of one side of a contact."""
     own, theirs = (np.unique(boundary_facets(mesh, side)) for side in (name, opposite))
-    gaps, nearest = KDTree(mesh.points[theirs]).query(mesh.points[own])
+    gaps, nearest = scipy.spatial.KDTree(mesh.points[theirs]).query(mesh.points[own])
     if own.size != theirs.size or gaps.max() > 1e-6 * np.abs(mesh.points).max() or np.isin(own, theirs).any():
         raise SolverError(f"{name} and {opposite} are in contact, so each needs a node of its own at the other's nodes")
     entries = np.repeat([1.0, -1.0], own.size), (np.tile(own, 2), np.concatenate([own, theirs[nearest]]))
@@ -109,7 +92,7 @@ def _jump(mesh: Mesh, name: str, opposite: str) -> csr_matrix:
 
 def _heat(cells: Cells, weight: Array) -> Callable[[Coefficient], Array]:
     def drive(data: Coefficient) -> Array:
-        loads = load.assemble(cells.basis, coefficient=weight * cells.coefficient(data))
+        loads = load(cells, weight * cells.coefficient(data))
         return np.array([loads, np.zeros_like(loads)])
 
     return drive

@@ -17,10 +17,9 @@ from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
-from skfem import BilinearForm
 
-from fem.assembly import load, product
 from fem.cells import Cells, body_cells, boundary_cells
+from fem.forms import Operator, bilinear, load, product, value
 from fem.linear import factorise
 from meshes.cells import Array, Indices, Mask
 from meshes.mesh import Mesh
@@ -81,16 +80,8 @@ class Deformation:
 _HOOP = -1  # stands for u/r among the directions of a derivative
 
 
-def _strain(u: Any, w: Any, direction: int) -> Any:
-    return u / w.x[0] if direction == _HOOP else u.grad[direction]
-
-
-def _strains(u: Any, v: Any, w: Any) -> Any:
-    return w.coefficient * _strain(u, w, w.trial) * _strain(v, w, w.test)
-
-
-def _value_times_strain(u: Any, v: Any, w: Any) -> Any:
-    return w.coefficient * u * _strain(v, w, w.test)
+def _strain(cells: Cells, direction: int) -> Operator:
+    return lambda u: u / cells.x[0] if direction == _HOOP else u.grad[direction]
 
 
 def deform(
@@ -142,7 +133,7 @@ def _bore_forces(mesh: Mesh, revolved: bool) -> Array:
     bore, forces = boundary_cells(mesh, "inner"), np.zeros(mesh.points.shape[::-1])
     # A revolved mesh has the weight r, and any other the unit vector of r.
     for axis, part in enumerate(bore.x[:1] if revolved else bore.x[:2] / np.hypot(*bore.x[:2])):
-        forces[axis] = load.assemble(bore.basis, coefficient=part)
+        forces[axis] = load(bore, part)
     return forces.ravel()
 
 
@@ -164,13 +155,11 @@ def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[Any, Any,
     mass = 0
     for cells in body_cells(mesh, 2 * mesh.order):
         weight = cells.x[0] if revolved else 1.0
-        mass += product.assemble(cells.basis, coefficient=weight)
+        mass += product(cells, weight)
         for test, trial in products:
-            products[test, trial] += BilinearForm(_strains).assemble(
-                cells.basis, test=test, trial=trial, coefficient=weight
-            )
+            products[test, trial] += bilinear(cells, weight, _strain(cells, trial), _strain(cells, test))
         for test in couplings:
-            couplings[test] += BilinearForm(_value_times_strain).assemble(cells.basis, test=test, coefficient=weight)
+            couplings[test] += bilinear(cells, weight, value, _strain(cells, test))
     products |= {(trial, test): matrix.T for (test, trial), matrix in products.items()}
     spreading = [[axis, _HOOP] if revolved and axis == 0 else [axis] for axis in axes]  # each component's part of ∇·u
 

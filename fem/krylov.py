@@ -21,6 +21,7 @@ TOLERANCE = 1e-12
 _MOST_STEPS = 160
 _CHECK_EVERY = 4
 _WIDEST_RANGE = 1e3
+_INVERSE_FACTORIALS = 1 / np.cumprod([1.0, *range(1, 18)])
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class _Term:
         if self.history is None:
             return self.size * np.exp(-rate * self.elapsed)
         step = self.elapsed * _phi(rate * self.elapsed, 1)
-        return self.size * (step + np.exp(-rate * self.elapsed) * self.span * _phi(rate * self.span, 2))
+        ramp = np.exp(-rate * self.elapsed) * self.span * _phi(rate * self.span, 2) if self.span else 0
+        return self.size * (step + ramp)
 
 
 def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
@@ -100,10 +102,11 @@ def _add(states: Array, system: System, resolvent: Resolvent, shift: float, star
     previous, quiet_checks = np.zeros((len(states), _MOST_STEPS)), 0
     for steps in range(1, _MOST_STEPS + 1):
         vector = resolvent(weighted)
-        for _ in range(2):
-            overlap = basis[:steps] @ (system.mass @ vector)
-            projection[:steps, steps - 1] += overlap
-            vector -= overlap @ basis[:steps]
+        # If A is symmetric, only round-off lies along any but the last two vectors, and the second pass takes that.
+        for some in (slice(0 if tied else max(steps - 2, 0), steps), slice(steps)):
+            overlap = basis[some] @ (system.mass @ vector)
+            projection[some, steps - 1] += overlap
+            vector -= overlap @ basis[some]
         weighted = system.mass @ vector
         length = np.sqrt(abs(vector @ weighted))
         exhausted = length <= 1e-15 * np.abs(projection).max() or steps == start.size
@@ -140,9 +143,6 @@ def _project(matrix: Array, shift: float, terms: list[_Term], outputs: int, tied
 
 def _phi(z: Vector, order: int) -> Vector:
     """(1 − e⁻ᶻ)/z for order 1 and (e⁻ᶻ − 1 + z)/z² for order 2, without cancellation near 0."""
-    small = np.abs(z) < 0.5
-    series = np.zeros_like(z)
-    for k in range(16, 0, -1):
-        series = (1 - np.where(small, z, 0) * series) / (k + order - 1)
-    direct = -np.expm1(-z) / z
+    small, direct = np.abs(z) < 0.5, -np.expm1(-z) / z
+    series = np.vander(np.where(small, -z, 0), 16, increasing=True) @ _INVERSE_FACTORIALS[order : order + 16]
     return np.where(small, series, direct if order == 1 else (1 - direct) / z)

@@ -14,24 +14,26 @@ from fem.model import SolverError
 Vector = NDArray[Any]  # real, or complex for a complex shift
 
 _WORTH_DISSECTING = 10_000
+_NARROW_PANELS = {"relax": 1, "panel_size": 4}  # suit the small supernodes of a plane mesh
 
 
 def factorise(matrix: csr_matrix, dimension: int = 2) -> Callable[[Vector], Vector]:
     """The solver for a matrix of symmetric pattern that needs no pivoting, from a mesh of this dimension."""
     # In a solid, minimum degree leaves far more fill than nested dissection. In the plane it is the quicker.
     if dimension < 3 or matrix.shape[0] < _WORTH_DISSECTING or not find_spec("pymetis"):
-        return _lu(matrix, "MMD_AT_PLUS_A")
+        return _lu(matrix, "MMD_AT_PLUS_A", **(_NARROW_PANELS if dimension < 3 else {}))
     order = _dissection(matrix)
     solve, back = _lu(matrix[order][:, order], "NATURAL"), np.argsort(order)
     return lambda loads: solve(loads[order])[back]
 
 
-def _lu(matrix: csr_matrix, ordering: str) -> Callable[[Vector], Vector]:
+def _lu(matrix: csr_matrix, ordering: str, **tuning: int) -> Callable[[Vector], Vector]:
     try:
-        factors = splu(matrix.tocsc(), permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+        # Factors of the transpose cost no conversion, and SuperLU solves with them a fifth faster.
+        factors = splu(matrix.T.tocsc(), ordering, diag_pivot_thresh=0, options={"SymmetricMode": True}, **tuning)
     except RuntimeError as error:
         raise SolverError(f"the finite-element matrix cannot be factorised: {error}") from error
-    return lambda loads: np.asarray(factors.solve(loads))
+    return lambda loads: np.asarray(factors.solve(loads, "T"))
 
 
 def _dissection(matrix: csr_matrix) -> Vector:

@@ -80,6 +80,8 @@ class Resolvent:
         return out + self._echo * (self._mean @ out / (1 - self.feedback)) if self.feedback else out
 
     def _untied(self, loads: Vector, walls: Vector | None) -> Vector:
+        if not self._fixed.size:
+            return self._solve(loads)
         given = np.zeros(self._fixed.size) if walls is None else walls[self._fixed]
         solved = self._solve(loads[self._free] - self._coupling @ given)
         out = np.empty(loads.size, solved.dtype)

@@ -54,3 +54,6 @@ if not TYPE_CHECKING:
         if name not in _HOMES:
             raise AttributeError(f"module 'verify' has no attribute {name!r}")
         return getattr(import_module(f"verify.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

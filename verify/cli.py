@@ -79,10 +79,11 @@ def run(cases: tuple[str, ...], jobs: int | None, prepare: bool, **options: Any)
     from verify.executor import usual_jobs
 
     if options["solver"]:
-        options["work"] = options["work"] or click.get_current_context().params["out"] / "solves"
+        options["work"] = options["work"] or click.get_current_context().params["out"] / command.SOLVES
     if prepare and not options["solver"]:
         raise InputError("--prepare writes the folders for --solver, and there is none")
     if prepare:
+        command.refuse_own_options(**options)
         paths = command.prepare(
             *cases, **{key: options[key] for key in ("solver", "work", "elements", "levels", "model")}
         )

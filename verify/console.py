@@ -1,6 +1,8 @@
 """What all commands share: progress, errors, output and the exit status."""
 
+import atexit
 import errno
+import gc
 import io
 import logging
 import os
@@ -23,11 +25,18 @@ if TYPE_CHECKING:
 
 EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 BAD_INPUT, INTERNAL_ERROR, CANNOT_WRITE, INTERRUPTED, PIPE_CLOSED = 2, 70, 74, 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Commands(click.Group):
     """Keeps the exit status 1 for a failed verification, where Python and Click would use it for any mishap."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        # Collecting while the libraries load, and again at the end, would take a fifth of a short command's time.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **kwargs)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["command"] = shlex.join(["heatverify", *args])

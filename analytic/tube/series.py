@@ -13,6 +13,8 @@ from analytic.numerics import DECAYED, EPS, Array
 from analytic.numerics.bessel import cylinder_pair, nearest_turn, phase
 from analytic.numerics.roots import bracketed_roots
 
+_FEWEST_MODES = 16  # take no longer to find than one, and then serve most times
+
 
 @dataclass(frozen=True)
 class Harmonic:
@@ -171,7 +173,7 @@ def terms_needed(harmonic: Harmonic, fourier: Array) -> Array:
 
 def transient(harmonic: Harmonic, x: Array, elapsed: Array, span: Array, count: int, power: int = 0) -> Array:
     """Σ W γ^(−2·power) exp(−γ²Fo), averaged over `elapsed` ≤ Fo ≤ `elapsed` + `span`."""
-    found = modes(harmonic, 1 << (count - 1).bit_length())
+    found = modes(harmonic, max(1 << (count - 1).bit_length(), _FEWEST_MODES))
     gamma, rho = found.gamma[:count], 1 + (harmonic.wall + x[:, None])
     exponent, spread = gamma**2 * elapsed[:, None], gamma**2 * span[:, None]
     decay = np.exp(-exponent) * np.where(spread > 0, -np.expm1(-spread) / spread, 1) / gamma ** (2 * power)

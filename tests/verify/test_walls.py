@@ -14,7 +14,7 @@ from meshes import read_mesh
 from tests.support import DATA, reference_names
 from verify.cases.catalogue import BENCHMARKS, CASES, SUITE
 from verify.cases.features import features
-from verify.literature.benchmarks import benchmarks
+from verify.literature.benchmarks import benchmark
 from verify.result import FEATURES
 
 PIPE = """
@@ -45,7 +45,12 @@ def test_the_reference_cases_that_are_not_built_in_pass(name):
 
 
 def test_the_benchmarks_have_their_exact_values_and_four_are_misprinted():
-    ours = [(name, known, printed) for name, known in benchmarks().items() for printed in known.printed]
+    ours = [
+        (name, known, printed)
+        for name in BENCHMARKS.titles()
+        for known in [benchmark(name)]
+        for printed in known.printed
+    ]
     exact = {(name, *printed.point, printed.t): known.exact(printed) for name, known, printed in ours}
     for row in csv.DictReader((DATA / "reference" / "benchmark-targets.csv").read_text().splitlines()):
         assert exact[row["case"], *(float(row[x]) for x in "xyzt")] == pytest.approx(float(row["exact"]), rel=1e-13)

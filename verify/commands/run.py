@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from meshes import cells
 from verify.cases.case import Case, CaseLike, built_in_case, load_case
@@ -11,7 +12,6 @@ from verify.cases.catalogue import CASES, SUITE
 from verify.cases.features import with_features
 from verify.cases.record import load_record
 from verify.commands.appendices import APPENDICES, has_appendix
-from verify.commands.drive import Drive
 from verify.commands.outcome import MOST_IN_FULL, Outcome, carried_out, findings, result_of
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
@@ -22,11 +22,24 @@ from verify.problems.models import model_name
 from verify.provenance import our_code, provenance
 from verify.report.publish import check_folder, publish
 from verify.result import Check, Finding, Result
-from verify.sources.driven.solver_file import load_solver
 from verify.sources.placement.frame import Given
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
 from verify.text.files import PathLike, fingerprint
+
+if TYPE_CHECKING:
+    from verify.commands.drive import Drive
+
+SOLVES = "solves"  # the usual folder for those of a driven solver, within the report's
+_OWN_OPTIONS = {
+    "tolerance": "--tolerance",
+    "methods": "--method",
+    "combined": "--combined",
+    "meshes": "--mesh",
+    "axis": "--axis",
+    "origin": "--origin",
+    "length_scale": "--length-scale",
+}
 
 
 def run(
@@ -60,17 +73,16 @@ def run(
     if cases and every_case:
         raise InputError("--all runs every built-in case; drop it, or the names of cases")
     if solver is not None:
-        ours = {
-            "tolerance": tolerance,
-            "method": methods,
-            "combined": combined,
-            "mesh": meshes,
-            "axis": axis,
-            "origin": origin,
-        }
-        for name in (name for name, value in ours.items() if value):
-            raise InputError(f"--{name} is for our own solver, and cannot go with --solver")
-        drive = _drive(solver, cases, elements, levels, given.model, work or Path(out or "report", "solves"))
+        refuse_own_options(
+            tolerance=tolerance,
+            methods=methods,
+            combined=combined,
+            meshes=meshes,
+            axis=axis,
+            origin=origin,
+            length_scale=length_scale,
+        )
+        drive = _drive(solver, cases, elements, levels, given.model, work or Path(out or "report", SOLVES))
         check_folder(out)
         publish(result := drive.run(executor, signed, record_file), out)
         return result
@@ -112,6 +124,13 @@ def prepare(
     return _drive(solver, cases, elements, levels, model and model_name(model), work).prepare()
 
 
+def refuse_own_options(**options: Any) -> None:
+    """Those among the arguments of `run` that a driven solver would ignore."""
+    for name, flag in _OWN_OPTIONS.items():
+        if options[name] != 1 if name == "length_scale" else options[name]:
+            raise InputError(f"{flag} is for our own solver, and cannot go with --solver")
+
+
 def _drive(
     solver: PathLike,
     cases: Sequence[CaseLike],
@@ -119,7 +138,11 @@ def _drive(
     levels: int | None,
     model: str | None,
     work: PathLike,
-) -> Drive:
+) -> "Drive":
+    # Only a driven solver needs templates and processes.
+    from verify.commands.drive import Drive
+    from verify.sources.driven.solver_file import load_solver
+
     loaded = [case.with_options(levels=levels) for case in _cases(cases, every_case=True)]
     wanted = [name.upper() for name in ([elements] if isinstance(elements, str) else elements)]
     return Drive.planned(load_solver(solver), loaded, wanted, model, Path(work))

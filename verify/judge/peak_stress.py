@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from meshes.cells import Array
+from verify.judge.summit import ANYWHERE, summit
 from verify.problems.tube import TubeProblem
 
 _TIMES = 16
@@ -24,16 +25,12 @@ class Peak:
 
 
 def peak_at(problem: TubeProblem, t: float) -> Peak:
-    """Zoom in on a polar grid."""
-    tube, steps = problem.constants, np.linspace(-1, 1, 9)
-    r, phi = np.linspace(*tube.radii, 17), np.linspace(-np.pi, np.pi, 16 * problem.waves + 1) * bool(problem.waves)
-    depth, turn = r[1] - r[0], np.pi / (8 * problem.waves) if problem.waves else 0.0
-    for zoom in 4.0 ** np.arange(5):
-        values = tube.stress_tensor(r[:, None], phi, t).von_mises.value
-        k, j = np.unravel_index(values.argmax(), values.shape)
-        found = Peak(float(values[k, j]), float(r[k]), float(np.angle(np.exp(1j * phi[j]))), t)
-        r, phi = np.clip(r[k] + depth / zoom * steps, *tube.radii), phi[j] + turn / zoom * steps
-    return found
+    def stress(r: Array | float, phi: Array | float) -> Array:
+        return problem.constants.stress_tensor(r, phi, t).von_mises.value
+
+    radii, angles = problem.constants.radii, np.linspace(-np.pi, np.pi, 16 * problem.waves + 1) * bool(problem.waves)
+    r, phi = summit(stress, [np.linspace(*radii, 17), angles], [radii, ANYWHERE], zooms=4, points=9)
+    return Peak(float(stress(r, phi)), r, float(np.angle(np.exp(1j * phi))), t)
 
 
 def peaks(problem: TubeProblem, times: Sequence[float]) -> tuple[list[Peak], Peak]:

@@ -8,6 +8,7 @@ import numpy as np
 from meshes.cells import Array
 from verify.judge.richardson import estimate
 from verify.judge.series import RefinementSeries
+from verify.judge.summit import ANYWHERE, summit
 from verify.problems.base import TEMPERATURE
 from verify.problems.domain import angular_span
 from verify.problems.models import cartesian, cylindrical
@@ -49,22 +50,18 @@ def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quant
 
 
 def _exact_peak(series: RefinementSeries, near: Array) -> float:
-    """Zoom in on a grid round the computed peak."""
-    problem, domain, steps = series.problem, series.problem.domain, np.linspace(-1, 1, 13)
-    best = domain.places(near)
+    """That which is nearest to the computed one."""
+    problem, domain, start = series.problem, series.problem.domain, series.problem.domain.places(near)
     widths = {name: (high - low) / 4 for name, (low, high) in domain.bounds.items()}
     widths |= {"phi": np.pi / max(problem.waves, 1)} if "phi" in problem.varies else {}
-    for zoom in 6.0 ** np.arange(6):
-        lines = (
-            np.clip(x + widths[name] / zoom * steps, *domain.bounds.get(name, (-np.inf, np.inf)))
-            if name in widths
-            else x
-            for name, x in best.items()
-        )
-        grid = [places.ravel() for places in np.meshgrid(*lines)]
-        values = series.exact(domain.points(*grid)).value
-        best = {name: places[np.abs(values).argmax()] for name, places in zip(best, grid, strict=True)}
-    return float(values[np.abs(values).argmax()])
+
+    def rise(*place: Array) -> Array:
+        return series.exact(domain.points(*place)).value
+
+    lines = [x + widths.get(name, 0) * np.linspace(-1, 1, 13) for name, x in start.items()]
+    bounds = [domain.bounds.get(name, ANYWHERE) for name in start]
+    best = summit(lambda *place: np.abs(rise(*place)), lines, bounds, zooms=5)
+    return float(rise(*np.array(best)[:, None])[0])
 
 
 def _film_radius(problem: RoundProblem[Any]) -> float:

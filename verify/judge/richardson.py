@@ -7,20 +7,22 @@ refinement studies". Here h and the values run from fine to coarse, as in both p
 
 import math
 import re
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 
 from meshes.cells import Array
 from verify.judge.rule import highest_credible
+from verify.judge.summit import ANYWHERE, summit
 from verify.result import LeastSquares, Quantity, Verdict
 
 _SAFETY, _CAUTION = 1.25, 3.0  # Roache's factors: for an order that is confirmed, and for one that is not
 _AGREEMENT = 0.1  # of the formal order, within which the observed one confirms it (Oberkampf and Roy)
 _LOWEST_ORDER = 0.5  # of a first-order method too; a value that grows as ln h shows an order near zero
 _HIGHEST_ORDER = 60.0
+_PARTS = 2**56
 _ERROR = re.compile(r"(?<![a-z])(err(ors?)?|residuals?)(?![a-z])|^(l2|h1|linf)$", re.IGNORECASE)
 
 
@@ -114,7 +116,8 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
     highest = min(_HIGHEST_ORDER, 600 / max(first, second))
     if coarse == 0 or excess(1e-6) >= 0:
         return None
-    return highest if excess(highest) < 0 else float(scipy.optimize.brentq(excess, 1e-6, highest, xtol=1e-14))
+    # Bisection, since importing SciPy's solvers would take a tenth of a small check's time.
+    return highest * bisect_left(range(_PARTS), 0, 1, key=lambda k: excess(highest * k / _PARTS)) / _PARTS
 
 
 @dataclass(frozen=True)
@@ -157,18 +160,29 @@ def least_squares(h: Array, values: Array, formal: float) -> LeastSquares | None
 
 
 def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Fit:
-    def deviation(order: float) -> float:
-        return _fit(h, values, (order,), weighted, 3).deviation
+    weights = _weights(h, weighted)
+    changes = values - values[0] - weights @ (values - values[0])
 
-    orders = np.arange(-4.03, 4 * formal + 4, 0.1)
-    nearest = orders[np.argmin([deviation(order) for order in orders])]
-    bounds = (nearest - 0.1, nearest + 0.1)
-    found = scipy.optimize.minimize_scalar(lambda order: deviation(order) ** 2, bounds=bounds, options={"xatol": 1e-12})
-    return _fit(h, values, (float(found.x),), weighted, 3)
+    def closeness(orders: Array) -> Array:
+        """Of a straight line in hᵖ, for each order p at once."""
+        powers = (h / h[-1]) ** orders[:, None]
+        powers -= (powers @ weights)[:, None]
+        with np.errstate(all="ignore"):
+            slopes = powers @ (weights * changes) / (powers**2 @ weights)
+            misfits: Array = (changes - slopes[:, None] * powers) ** 2 @ weights
+        return np.nan_to_num(-misfits, nan=-np.inf)
+
+    best = summit(closeness, [np.arange(-4.03, 4 * formal + 4, 0.1)], [ANYWHERE], zooms=5, points=201)
+    return _fit(h, values, tuple(best), weighted, 3)
+
+
+def _weights(h: Array, weighted: bool) -> Array:
+    weights = 1 / h if weighted else np.ones(len(h))
+    return np.asarray(weights / weights.sum())
 
 
 def _fit(h: Array, values: Array, exponents: tuple[float, ...], weighted: bool, parameters: int) -> _Fit:
-    weights = 1 / h / np.sum(1 / h) if weighted else np.full(len(h), 1 / len(h))
+    weights = _weights(h, weighted)
     design = np.column_stack([np.ones_like(h), *((h / h[-1]) ** exponent for exponent in exponents)])
     root, changes = np.sqrt(weights), values - values[0]
     coefficients = np.linalg.lstsq(design * root[:, None], changes * root)[0]

@@ -98,7 +98,6 @@ class RefinementSeries:
 
     def _by_norms(self, steps: list[float]) -> Judgement:
         values = replace(self.errors_in(self.norm), h=steps)
-        advice = self._excuse(values)
         if self._is_exact(values):
             reason = f"The {self.norm} error is within {self.floor_name} on every level: the method is exact here."
             return Judgement(
@@ -108,7 +107,12 @@ class RefinementSeries:
                 2 * max(*values.errors, values.floors[-1]),
                 "No order was measured; another case must show that.",
             )
-        main = judge(values, advice)
+
+        def judged(errors: ErrorSequence) -> Judgement:
+            # An excuse takes time to look for, and a pass needs none.
+            return found if (found := judge(errors)).verdict == "pass" else judge(errors, self._excuse(values))
+
+        main = judged(values)
         if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
             reason = f"Even the coarsest error is within {self.floor_name}; is this the solver's own field?"
             return Judgement("inconclusive", reason)
@@ -117,7 +121,7 @@ class RefinementSeries:
         if noisy or self.refinement != "space" or self.norm == "rms" or "H1" not in self.measurements[0].errors:
             return main
         slopes = replace(self.errors_in("H1"), h=steps, floors=[0] * len(self.fields))
-        other = judge(slopes, advice)
+        other = judged(slopes)
         if main.verdict == other.verdict == "pass" and main.order and other.order:
             reason = (
                 f"The L2 and H1 orders are {main.order:.2f} and {other.order:.2f}, "

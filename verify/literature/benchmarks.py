@@ -65,18 +65,19 @@ class Benchmark:
 
 
 @cache
-def benchmarks() -> dict[str, Benchmark]:
+def benchmark(name: str) -> Benchmark:
     text = (files("verify") / "literature" / "printed" / "benchmark-targets.csv").read_text("utf-8")
-    found = {
-        name: Benchmark(built_in_case(name), re.findall("^# Source: (.*)", BENCHMARKS.text(name), re.MULTILINE)[0], [])
-        for name in BENCHMARKS.titles()
-    }
-    for row in csv.DictReader(text.splitlines()):
-        point = np.array([float(row[axis]) for axis in "xyz"])
-        found[row["case"]].printed.append(Printed(row["field"], point, float(row["t"]), row["printed"]))
-    return found
+    printed = [
+        Printed(row["field"], np.array([float(row[axis]) for axis in "xyz"]), float(row["t"]), row["printed"])
+        for row in csv.DictReader(text.splitlines())
+        if row["case"] == name
+    ]
+    return Benchmark(
+        built_in_case(name), re.findall("^# Source: (.*)", BENCHMARKS.text(name), re.MULTILINE)[0], printed
+    )
 
 
 def benchmark_of(case: Case) -> Benchmark | None:
     """Known by its constants, so that a copy keeps its targets and a changed one loses them."""
-    return next((one for one in benchmarks().values() if one.case.problem.constants == case.problem.constants), None)
+    alike = (name for name in BENCHMARKS.titles() if f'problem = "{case.problem.kind}"' in BENCHMARKS.text(name))
+    return next((one for one in map(benchmark, alike) if one.case.problem.constants == case.problem.constants), None)

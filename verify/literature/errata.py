@@ -13,8 +13,9 @@ from scipy.special import j0, j1, y0, y1
 import fem
 from analytic import approximate
 from meshes.cells import ELEMENTS, Array
+from verify.cases.catalogue import BENCHMARKS
 from verify.literature import printed_values
-from verify.literature.benchmarks import benchmarks
+from verify.literature.benchmarks import benchmark
 from verify.literature.examples import BIOT, RATIO, mokrski_shell, sedelnikov_rod, taler_tube, vanko_disc
 from verify.problems.base import TEMPERATURE
 from verify.problems.disc import DiscProblem
@@ -196,7 +197,7 @@ def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
 
 
 def _benchmarks() -> Iterator[Erratum]:
-    for known in benchmarks().values():
+    for known in map(benchmark, BENCHMARKS.titles()):
         problem = known.case.problem
         for printed in filter(known.is_off, known.printed):
             place = problem.domain.places(printed.point)
