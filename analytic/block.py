@@ -83,6 +83,7 @@ class Block(StrictModel):
             raise ValueError("with every face insulated the block has no steady state; give finite times only")
 
     def temperature(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
+        """At x, y, z and time t."""
         return self.estimate(x, y, z, t).value
 
     def estimate(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Estimate:

@@ -59,6 +59,7 @@ class Body(StrictModel):
         return self._rise(r, phi, t, "auto").value
 
     def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
+        """At radius r, angle phi and time t."""
         rise: Array = _in_chunks(lambda *at: [self._value(*at)], 1, self.inside(r), phi, t)[0]
         return self.datum + rise
 

@@ -22,13 +22,15 @@ from analytic.numerics.profile import SLOPE, VALUE, Radial, interpolant, panel_n
 
 
 class Stresses(NamedTuple):
+    """σ_r, σ_φ and σ_z, each an `Estimate`. Tension is positive."""
+
     radial: Estimate
     hoop: Estimate
     axial: Estimate
 
 
 class StressTensor(NamedTuple):
-    """`shear` is τ_rφ, the only one that does not vanish."""
+    """σ_r, σ_φ, σ_z, the only shear τ_rφ, and von Mises's stress, each an `Estimate`."""
 
     radial: Estimate
     hoop: Estimate

@@ -79,7 +79,7 @@ Load = Coefficient | Varying | Callable[[Array, Array, float], Array]
 
 @dataclass(frozen=True)
 class Flux:
-    """Heat flux into the body."""
+    """k ∂T/∂n = `value` · `history`: heat per area and time, into the body."""
 
     value: Load
     history: History = CONSTANT
@@ -87,7 +87,7 @@ class Flux:
 
 @dataclass(frozen=True)
 class Robin:
-    """A film. The `history` is a factor on the fluid's temperature."""
+    """A film: k ∂T/∂n = h (`fluid_temperature` · `history` − T)."""
 
     film_coefficient: Coefficient
     fluid_temperature: Load = 0.0
@@ -105,7 +105,10 @@ class Fixed:
 
 @dataclass(frozen=True)
 class Radiation:
-    """Exchange with black surroundings. The `coefficient` is εσ, and `absolute_zero` is −273.15 for Celsius."""
+    """Exchange with black surroundings: k ∂T/∂n = εσ (T_surroundings⁴ − T⁴), both counted from `absolute_zero`.
+
+    The `coefficient` is εσ, and `absolute_zero` is −273.15 for Celsius.
+    """
 
     coefficient: Coefficient
     surroundings_temperature: Load
@@ -114,7 +117,7 @@ class Radiation:
 
 @dataclass(frozen=True)
 class Contact:
-    """A conductance to the boundary named `opposite`, which has a node of its own at each node of this one."""
+    """k ∂T/∂n = `conductance` · (T_opposite − T). The boundary `opposite` has a node of its own at each of this one."""
 
     conductance: Coefficient
     opposite: str
@@ -132,7 +135,10 @@ def convection(film_coefficient: float, fluid_temperature: Load = 0.0, history: 
 
 @dataclass(frozen=True)
 class Conduction:
-    """A boundary has one condition, or several whose fluxes add up."""
+    """A problem: k, the conditions by the name of their boundary, ρc, the source Q per volume, and the weight w.
+
+    A boundary has one condition, or several whose fluxes add up. One that is not named is insulated.
+    """
 
     conductivity: Property | Orthotropic
     boundaries: Mapping[str, Condition | Sequence[Condition]] = field(default_factory=dict)

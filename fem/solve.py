@@ -24,7 +24,17 @@ class Solution:
 
 
 def solve(model: Conduction, mesh: Mesh, times: Sequence[float] = (np.inf,)) -> list[Solution]:
-    """One solution for each time; `inf` is the steady state. The element is that of the mesh's cells."""
+    """One solution for each time; `inf` is the steady state. The element is that of the mesh's cells.
+
+    It solves ρc ∂T/∂t = (1/w) ∇·(w k ∇T) + Q, in any consistent units. Here the exact value is ln 2:
+
+    >>> from fem import Fixed, Flux
+    >>> from meshes import CellType, annulus
+    >>> ring = annulus(CellType("quad", 2), (1, 2), lambda r: 0.25 + 0 * r, around=32, level=0)
+    >>> (steady,) = solve(Conduction(1, {"inner": Fixed(0), "outer": Flux(0.5)}), ring)
+    >>> print(steady.temperature.max().round(4))
+    0.6931
+    """
     if not all(t >= 0 for t in times):
         raise ValueError("times must be zero or positive")
     transient = sorted({t for t in times if 0 < t < np.inf})

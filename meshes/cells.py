@@ -38,6 +38,12 @@ _MIDDLES = {
 
 @dataclass(frozen=True)
 class CellType:
+    """A Lagrange cell: a "line", "triangle", "quad", "tetra" or "hexahedron" of some order.
+
+    >>> CellType("quad", 2).element
+    'Q2'
+    """
+
     shape: Shape
     order: int
     serendipity: bool = False  # with no node inside a face or the cell: 8 nodes in the plane and 20 in a solid

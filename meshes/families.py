@@ -26,6 +26,10 @@ def annulus(
 
     At level 0 it has `around` cells along each wall, and cells about `size(r)` deep. With `spokes` it has a few
     more, so that a mesh line lies at each of those angles.
+
+    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
+    >>> ring.cell_count
+    128
     """
     rings, (start, stop) = [graded(*ends, size, level) for ends in pairwise(radii)], angles
     within = np.sort((np.array(spokes) - start) % (2 * np.pi) + start)

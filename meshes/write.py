@@ -18,7 +18,13 @@ def region_names(regions: Indices) -> dict[int, str]:
 
 
 def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
-    """Write Gmsh 2.2, the one version in which meshio keeps tags and names."""
+    """Write Gmsh 2.2, the one version in which meshio keeps tags and names.
+
+    >>> from pathlib import Path
+    >>> from meshes import CellType, annulus, read_mesh, write_mesh
+    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
+    >>> write_mesh(ring, Path("text.msh"), binary=False)
+    """
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
     tags = [FIRST_REGION_TAG + block.regions for block in mesh.blocks]
     regions = region_names(np.concatenate([block.regions for block in mesh.blocks]))
@@ -34,7 +40,13 @@ def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
 
 
 def write_fields(mesh: Mesh, fields: Mapping[str, Array], path: Path) -> None:
-    """Write nodal fields as VTU. Cells above second order are split into straight ones between their nodes."""
+    """Write nodal fields as VTU. Cells above second order are split into straight ones between their nodes.
+
+    >>> from pathlib import Path
+    >>> from meshes import CellType, annulus, read_mesh, write_mesh
+    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
+    >>> write_fields(ring, {"x": ring.points[:, 0]}, Path("ring.vtu"))
+    """
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
     if mesh.order > 2 and mesh.dimension == 2:
         cells = [("triangle", mesh.triangles)]

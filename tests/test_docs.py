@@ -2,17 +2,20 @@
 
 import doctest
 import fnmatch
+import inspect
 import os
 import re
 import runpy
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from analytic import block, disc, rod, shell, tube, wall
+from tests import interface
 from tests.test_tutorial import BLOCKS, lines
 from verify.cases.catalogue import CASES
 from verify.problems import KINDS
@@ -62,10 +65,20 @@ def test_examples(page, tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("module", [tube, disc, rod, shell, wall, block], ids=lambda module: module.__name__)
-def test_docstrings(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted > failed == 0
+def test_the_reference_is_that_of_the_docstrings():
+    made = "\n\n".join(runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()) + "\n"
+    assert made == read("docs/reference.md"), "run: python docs/reference.py > docs/reference.md"
+
+
+@pytest.mark.parametrize("name", interface.PACKAGES)
+def test_the_examples_of_the_docstrings_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    package, runner = import_module(name), doctest.DocTestRunner()
+    for thing in (getattr(package, public) for public in package.__all__):
+        names = vars(inspect.getmodule(thing)) | {"np": np}
+        runner.run(doctest.DocTestParser().get_doctest(thing.__doc__, names, thing.__name__, None, None))
+        assert not inspect.isfunction(thing) or ">>>" in thing.__doc__, thing
+    assert runner.tries > runner.failures == 0
 
 
 @pytest.mark.parametrize("page", [*ROOT.glob("*.md"), *PAGES], ids=lambda page: page.name)
@@ -148,7 +161,17 @@ MISTAKES = [
 def test_troubleshooting_quotes_what_is_printed(number, cli, monkeypatch):
     quotes = re.findall(r"(?:^> .*\n)+", read("docs/troubleshooting.md"), re.MULTILINE)
     assert len(quotes) == len(MISTAKES)
-    changes, cells, times, options = MISTAKES[number]
+    printed = checked(cli, monkeypatch, *MISTAKES[number])
+    assert " ".join(line.removeprefix("> ") for line in quotes[number].splitlines()) in printed
+
+
+def test_a_film_half_a_cell_off_is_not_blamed_on_the_time_step(cli, monkeypatch):
+    printed = checked(cli, monkeypatch, *mistake({"np.pi * inner": "np.pi * faces[1]", "8 * cells": "100 * cells"}))
+    assert "half a cell off" in printed
+    assert "that of a time step" not in printed
+
+
+def checked(cli, monkeypatch, changes, cells, times, options):
     source = read("examples/pipe.py").replace("film * 2 * np.pi * outer", "film * 2 * np.pi * inner")
     for old, new in changes.items():
         assert source.count(old) == 1
@@ -159,5 +182,4 @@ def test_troubleshooting_quotes_what_is_printed(number, cli, monkeypatch):
     for count in cells:
         monkeypatch.setattr(sys, "argv", ["pipe.py", str(count)])
         runpy.run_path("pipe.py")
-    printed = cli("check", "pipe.toml", *Path().glob("*.csv"), "--order", 2, "--no-report", *options).output
-    assert " ".join(line.removeprefix("> ") for line in quotes[number].splitlines()) in printed
+    return cli("check", "pipe.toml", *Path().glob("*.csv"), "--order", 2, "--no-report", *options).output

@@ -1,4 +1,8 @@
-"""Convergence studies, verdicts and reports. The names in `__all__` are the public interface."""
+"""Convergence studies, verdicts and reports.
+
+A case is a file, the name of a built-in one, or what `load_case` returns, and every value is in its units. Keywords are
+the options of the command of the same name. A report is written only if there is a folder `out`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

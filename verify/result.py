@@ -258,6 +258,8 @@ class Provenance(Data):
 
 
 class Result(Data):
+    """What a command found. It is immutable, and its attributes are the keys of `result.json`."""
+
     format: Literal[1] = 1
     verdict: Verdict
     title: str

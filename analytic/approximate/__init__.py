@@ -1,4 +1,8 @@
-"""Handbook formulas, each with the signature of the exact solution that it approximates."""
+"""Handbook formulas. Each takes a body, and gives a temperature or a stress in that body's units.
+
+θ is the temperature above the fluid's, and θ₀ its value at the start. For a tube, ω = b/a, Bi = ha/k and Fo = κt/a².
+For a wall, L is the thickness, Bi = hL/k at the outer face, and Fo = κt/L².
+"""
 
 from analytic.approximate.solids import even_film, one_harmonic, one_term_disc
 from analytic.approximate.tube import (

@@ -13,13 +13,30 @@ from analytic.tube import Tube, series
 
 
 def heat_balance_root(tube: Tube) -> float:
-    """μ, an estimate of the first root for n = 0 (Taler 1979, eq. 1.16)."""
+    """μ, an estimate of the first root for n = 0 (Taler 1979, eq. 1.16).
+
+        μ² = 24/((ω − 1)(12(ω + 1)/Bi + (ω − 1)(5ω + 3)))
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(heat_balance_root(tube), 4))
+    0.6999
+    """
     omega, resistance = _ratio(tube), 1 / tube.biot if tube.biot else np.inf
     return float(np.sqrt(24 / ((omega - 1) * (12 * (omega + 1) * resistance + (omega - 1) * (5 * omega + 3)))))
 
 
 def heat_balance_temperature(tube: Tube, r: ArrayLike, t: ArrayLike) -> Array:
-    """Taler's quadratic profile under a uniform flux: a heated layer that deepens, and then the whole wall."""
+    """Taler's (1979) profile under a uniform flux: a heated layer that deepens, and then the whole wall.
+
+    θ = (qb/k)(c₀ + c₁d + c₂d²), where d is the distance from the layer's front in units of a. The c follow from the
+    conditions at its two ends and from its heat balance.
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(heat_balance_temperature(tube, 2, np.inf), 4))
+    3.5
+    """
     rho = np.asarray(r) / tube.inner_radius
     front, (constant, linear, square) = _heat_balance(tube, _fourier(tube, t))
     depth = np.maximum(rho - front, 0)
@@ -27,7 +44,13 @@ def heat_balance_temperature(tube: Tube, r: ArrayLike, t: ArrayLike) -> Array:
 
 
 def heat_balance_stresses(tube: Tube, r: ArrayLike, t: ArrayLike) -> tuple[Array, Array, Array]:
-    """The radial, hoop and axial stress of that profile."""
+    """The radial, hoop and axial stress of that profile. The last is S (mean of θ − θ), with S = Eα/(1 − ν).
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(heat_balance_stresses(tube, 2, np.inf)[2], 4))
+    -0.5833
+    """
     rho, omega = np.asarray(r) / tube.inner_radius, _ratio(tube)
     front, coefficients = _heat_balance(tube, _fourier(tube, t))
 
@@ -66,7 +89,13 @@ def _heat_balance(tube: Tube, fourier: Array) -> tuple[Array, Array]:
 
 
 def one_term_tube(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
-    """The steady state and the slowest mode of each harmonic."""
+    """The steady state Sₙ and the slowest mode Wₙ of each harmonic: θ = (b/k) Σₙ qₙ(φ) (Sₙ + Wₙ exp(−γₙ²Fo)).
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(one_term_tube(tube, 2, 0, np.inf), 4))
+    3.3863
+    """
     _require_constant_flux(tube)
     radii, angles, fourier = np.broadcast_arrays(r, phi, _fourier(tube, t))
     x, total = (radii.ravel() - tube.outer_radius) / tube.inner_radius, np.zeros(radii.shape)
@@ -79,13 +108,27 @@ def one_term_tube(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Arr
 
 
 def lumped_capacity(tube: Tube, t: ArrayLike) -> Array:
-    """One temperature for the whole wall, under a uniform flux."""
+    """One temperature for the whole wall, under a uniform flux: θ = qb/(ah) · (1 − exp(−2 Bi Fo/(ω² − 1))).
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(lumped_capacity(tube, 1.5), 4))
+    1.2642
+    """
     rate, biot = 2 * _fourier(tube, t) / (_ratio(tube) ** 2 - 1), tube.biot
     return tube.fluid_temperature + _unit(tube) * (-np.expm1(-biot * rate) / biot if biot else rate)
 
 
 def flat_wall(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
-    """A plate as thick as the wall under the local flux, with no curvature and no heat flow round the tube."""
+    """A plate as thick as the wall under the local flux, with no curvature and no heat flow round the tube.
+
+    Its steady state is θ = q(φ) (1/h + (r − a)/k).
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(flat_wall(tube, 2, 0, np.inf), 4))
+    2.0
+    """
     _require_constant_flux(tube)
     thickness = tube.outer_radius - tube.inner_radius
     biot, depth = tube.film_coefficient * thickness / tube.conductivity, (tube.outer_radius - np.asarray(r)) / thickness
@@ -104,7 +147,13 @@ def flat_wall(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
 
 
 def semi_infinite(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
-    """A half-space under the local flux: 2q√(κt)/k · ierfc(depth/(2√(κt)))."""
+    """A half-space under the local flux: θ = 2q√(κt)/k · ierfc((b − r)/(2√(κt))).
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(semi_infinite(tube, 2, 0, 1), 4))
+    1.1284
+    """
     _require_constant_flux(tube)
     length = np.maximum(2 * np.sqrt(tube.diffusivity * np.asarray(t)), 1e-150)
     z = (tube.outer_radius - np.asarray(r)) / length
@@ -113,7 +162,15 @@ def semi_infinite(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Arr
 
 
 def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
-    """The steady state for the present flux, less the constant lag of its present ramp (Taler 1978, eq. 2.56)."""
+    """The steady state Sₙ for the present flux, less the constant lag Pₙ of its present ramp (Taler 1978, eq. 2.56).
+
+        θ = (b/k) Σₙ qₙ(φ) (f Sₙ − Pₙ df/dFo)
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(quasi_steady_ramp(tube, 2, 0, 1), 4))
+    3.3863
+    """
     radii, angles, times = np.broadcast_arrays(r, phi, t)
     corners, factors = np.transpose(tube.flux_history)
     rates = np.append(np.diff(factors) / np.diff(corners), 0) * tube.inner_radius**2 / tube.diffusivity
@@ -131,6 +188,11 @@ def crown_stress(tube: Tube) -> float:
     """Babcock & Wilcox's axial stress at the outer crown, for q cos φ on the front half of a tube held straight.
 
     With Δ = (qb/k) ln(b/a) and θ = qb/(ah) + Δ/2, it is −Eα [θ (1 − 1/π) + Δ/(2(1 − ν))] (SAND82-8178).
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(crown_stress(tube), 4))
+    -2.529
     """
     _require_constant_flux(tube)
     if not tube.biot:
@@ -142,7 +204,13 @@ def crown_stress(tube: Tube) -> float:
 
 
 def two_harmonic_hoop_stress(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
-    """From harmonics 0 and 1 alone, which are the only ones that stress the cross-section in a steady state."""
+    """σ_φ from harmonics 0 and 1 alone, which are the only ones that stress the cross-section in a steady state.
+
+    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
+    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
+    >>> print(np.round(two_harmonic_hoop_stress(tube, 2, 0, np.inf), 4))
+    -0.5379
+    """
     flux = np.zeros((2, 2))
     for n, cos, sin in (harmonic for harmonic in tube.harmonics if harmonic[0] < 2):
         flux[:, n] = cos, sin

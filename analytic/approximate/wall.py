@@ -16,14 +16,26 @@ _FIRST_ZEROS = (np.pi / 2, 2.404825557695773, np.pi)  # of cos, J₀ and sin z/z
 
 
 def lumped_wall(wall: Wall, t: ArrayLike) -> Array:
-    """One temperature for the whole body: θ/θ₀ = exp(−hAt/(ρcV))."""
+    """One temperature for the whole body: θ/θ₀ = exp(−hAt/(ρcV)).
+
+    >>> slab = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1, "density": 1, "specific_heat": 1}],
+    ...             inner={"flux": 0}, outer={"film_coefficient": 1, "fluid_temperature": 0}, initial_temperature=1)
+    >>> print(np.round(lumped_wall(slab, 1), 4))
+    0.3679
+    """
     (biot, fourier), (inner, outer), m = _quench(wall, t), wall.radii, SHAPES.index(wall.shape)
     depth = (outer ** (m + 1) - inner ** (m + 1)) / ((m + 1) * outer**m)
     return _temperature(wall, np.exp(-biot * fourier * (outer - inner) / depth))
 
 
 def one_term_wall(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
-    """The slowest mode alone: θ/θ₀ = C·Z(ζr/L)·exp(−ζ²Fo), with Z = cos, J₀ or sin z/z and −ζZ′(ζ) = Bi·Z(ζ)."""
+    """The slowest mode alone: θ/θ₀ = C·Z(ζr/L)·exp(−ζ²Fo), with Z = cos, J₀ or sin z/z and −ζZ′(ζ) = Bi·Z(ζ).
+
+    >>> slab = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1, "density": 1, "specific_heat": 1}],
+    ...             inner={"flux": 0}, outer={"film_coefficient": 1, "fluid_temperature": 0}, initial_temperature=1)
+    >>> print(np.round(one_term_wall(slab, 0, 1), 4))
+    0.5339
+    """
     (biot, fourier), m = _quench(wall, t), SHAPES.index(wall.shape)
     if m and not wall.is_solid:
         raise ValueError("this formula is for a slab, or a solid cylinder or sphere; set inner_radius = 0")
@@ -46,6 +58,11 @@ def half_space(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
     """No curvature and no far face: 1 − θ/θ₀ = erfc η − exp(Bi·d + Bi²Fo) erfc(η + Bi√Fo), with η = d/(2√Fo).
 
     d is the depth below the outer face, in units of L.
+
+    >>> slab = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1, "density": 1, "specific_heat": 1}],
+    ...             inner={"flux": 0}, outer={"film_coefficient": 1, "fluid_temperature": 0}, initial_temperature=1)
+    >>> print(np.round(half_space(slab, 1, 1), 4))
+    0.4276
     """
     (biot, fourier), (inner, outer) = _quench(wall, t), wall.radii
     root = np.sqrt(np.clip(fourier, 1e-300, 1e300))
@@ -54,12 +71,24 @@ def half_space(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
 
 
 def flat_layers(wall: Wall, r: ArrayLike, t: ArrayLike = np.inf) -> Array:
-    """The same layers and faces with no curvature; in a steady state, resistances L/k and 1/h in a row."""
+    """The same layers and faces with no curvature; in a steady state, resistances L/k and 1/h in a row.
+
+    >>> pipe = Wall(shape="cylinder", inner_radius=1, layers=[{"thickness": 1, "conductivity": 1}],
+    ...             inner={"temperature": 1}, outer={"temperature": 0})
+    >>> print(np.round(flat_layers(pipe, 1.5), 4))
+    0.5
+    """
     return _changed(wall, shape="slab", inner=wall.inner or {"flux": 0.0}).temperature(r, 0, t)
 
 
 def mean_conductivity(wall: Wall, r: ArrayLike) -> Array:
-    """The steady state with each layer's k held at the mean of its two faces' temperatures, found by iteration."""
+    """The steady state with each layer's k held at the mean of its two faces' temperatures, found by iteration.
+
+    >>> lining = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": [1, 1]}],
+    ...               inner={"flux": 4}, outer={"temperature": 0})
+    >>> print(np.round(mean_conductivity(lining, [0, 0.5]), 4))
+    [2. 1.]
+    """
     ends = np.array([(a + 1e-12 * (b - a), b - 1e-12 * (b - a)) for a, b in pairwise(wall.edges)])
     means = wall.temperature(ends).mean(axis=1)
     for _ in range(200):
@@ -75,7 +104,13 @@ def mean_conductivity(wall: Wall, r: ArrayLike) -> Array:
 
 
 def linearised_radiation(wall: Wall, r: ArrayLike) -> Array:
-    """The steady state with radiation as a film to the surroundings, of coefficient 4εσT³ at their temperature."""
+    """The steady state with radiation as a film to the surroundings, of coefficient 4εσT³ at their temperature.
+
+    >>> panel = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1}], inner={"flux": 4},
+    ...              outer={"radiation_coefficient": 1, "surroundings_temperature": 1})
+    >>> print(np.round(linearised_radiation(panel, 1), 4))
+    2.0
+    """
     faces = {}
     for name, face in ((name, face) for name, face in wall.faces.items() if face.radiates):
         far, film, fluid = (

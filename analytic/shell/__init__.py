@@ -130,6 +130,7 @@ class Shell(Body):
         return self._fluid(self.outer_radius, self.conductivity / self.outer_film_coefficient, t)
 
     def mean_temperature(self, t: ArrayLike) -> Array:
+        """T̄, over the wall."""
         limit, slope = self.outer_stress
         wall = self.temperature(self.outer_radius, 0, t)
         return np.where(np.asarray(t) > 0, wall + (limit + slope * wall) / self.thermal_modulus, self.datum)

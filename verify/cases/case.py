@@ -133,7 +133,11 @@ CaseLike = Case | PathLike
 
 
 def load_case(case: CaseLike) -> Case:
-    """A case from a file, or the built-in case of that name."""
+    """A case from a file, or the built-in case of that name.
+
+    >>> load_case("tube-boiler").times
+    (0.0225, 0.45, 2.25, inf)
+    """
     if isinstance(case, Case):
         return case
     text, source, name = CASES.read(case)

@@ -46,6 +46,19 @@ def check(
 
     `time` is one, several, or "all" of the case's that the files have. `model`, `axis` and `origin` place the body, and
     are inferred unless given. With `time_steps`, one for each file, the files are on one mesh and the order is in time.
+
+    The order between two levels is ln(e₁/e₂)/ln(h₁/h₂), where e is the root mean square of the error. Here the error
+    is made to be of second order:
+
+    >>> from analytic import Tube
+    >>> tube = Tube(inner_radius=0.015, outer_radius=0.019, conductivity=40, film_coefficient=8000,
+    ...             fluid_temperature=0, flux_cos=[400000])
+    >>> radii = [np.linspace(0.015, 0.019, cells + 1) for cells in (10, 20, 40)]
+    >>> levels = [(r, tube.temperature(r) + 1 / (r.size - 1) ** 2) for r in radii]
+    >>> for k, level in enumerate(levels):
+    ...     np.savetxt(f"{k}.csv", np.transpose(level), header="r T")
+    >>> check("tube-stress", ["0.csv", "1.csv", "2.csv"], order=2, time="steady").verdict
+    'pass'
     """
     loaded, paths, steps = load_case(case), list(files), [float(step) for step in time_steps]
     given, (signed, record_file) = Given.parse(model, axis, origin, length_scale, value_scale), load_record(record)
@@ -120,6 +133,14 @@ def assert_order(
 
     Points have a row each, of one, two or three coordinates, and are placed as for `check`. `time` may be left out if
     the case has only one.
+
+    >>> from analytic import Tube
+    >>> tube = Tube(inner_radius=0.015, outer_radius=0.019, conductivity=40, film_coefficient=8000,
+    ...             fluid_temperature=0, flux_cos=[400000])
+    >>> radii = [np.linspace(0.015, 0.019, cells + 1) for cells in (10, 20, 40)]
+    >>> levels = [(r, tube.temperature(r) + 1 / (r.size - 1) ** 2) for r in radii]
+    >>> round(assert_order("tube-stress", levels, order=2, time="steady").observed_order, 2)
+    2.0
     """
     __tracebackhide__ = True
     loaded, given = load_case(case), Given.parse(model, axis, origin, length_scale, value_scale)

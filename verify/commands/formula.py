@@ -48,6 +48,14 @@ def formula(
     """Find where a formula holds. `source` is a built-in name or a formula file; or else a function.
 
     A function takes `case`, `sweep`, `quantity` and `at` as a file has them. Its arguments are passed by name.
+
+    Its error is relative to the exact value. A film on the wrong wall is off by 1 − a/b:
+
+    >>> def film_only(flux_cos_0, film_coefficient):
+    ...     return flux_cos_0 / film_coefficient
+    >>> sweep, at = {"radius_ratio": {"from": 1.01, "to": 1.25}}, {"r": "inner_radius", "t": np.inf}
+    >>> round(formula(film_only, case="tube-stress", sweep=sweep, at=at).formula.worst_error, 6)
+    0.2
     """
     if callable(source):
         defined = from_callable(source, case, {"sweep": sweep or {}, "quantity": quantity, "at": at or {}})

@@ -28,10 +28,15 @@ def gci(
     target: float = 0.001,
     out: PathLike | None = None,
 ) -> Result:
-    """`data` is a table, or its columns by name: the `size` of each grid, and the `columns` of results. Both are
-    found by their names unless given.
+    """The grid convergence index, GCI = 1.25 |(f₁ − f₂)/f₁|/(rᵖ − 1), of results f on grids refined by r.
 
-    `order` is the formal order of the method, and `target` the relative uncertainty to find the mesh size for.
+    `data` is a table, or its columns by name: the `size` of each grid, and the `columns` of results. Both are found by
+    their names unless given. `order` is the formal order of the method, and `target` the relative uncertainty to find
+    the mesh size for.
+
+    >>> (drag,) = gci({"h": [1, 2, 4], "drag": [1.01, 1.04, 1.16]}).quantities
+    >>> round(drag.order, 6), round(drag.extrapolated, 6)
+    (2.0, 1.0)
     """
     positive(order=order, target=target)
     if dim not in (None, 1, 2, 3):

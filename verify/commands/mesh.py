@@ -23,7 +23,11 @@ def export_meshes(
     format: str = "gmsh",
     model: str | None = None,
 ) -> Sequence[Path]:
-    """Write meshes of the whole body, from coarse to fine, and return their paths."""
+    """Write meshes of the whole body, from coarse to fine, and return their paths.
+
+    >>> [path.suffix for path in export_meshes("tube-boiler", levels=2, format="inp", out="meshes")]
+    ['.inp', '.inp']
+    """
     loaded = load_case(case).with_options(elements=element, levels=levels, model=model)
     # Finite-volume codes need hexahedra, whatever the case lists for our own solver.
     listed = loaded.options.elements if element or not model else ()

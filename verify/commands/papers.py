@@ -15,7 +15,11 @@ log = logging.getLogger("verify")
 
 
 def papers(*, out: PathLike | None = None) -> Result:
-    """Recompute the tables of the source papers, and let finite elements decide each of their errors."""
+    """Recompute the tables of the source papers, and let finite elements decide each of their errors.
+
+    >>> papers().verdict  # doctest: +SKIP
+    'pass'
+    """
     check_folder(out)
     log.info("recomputing the tables and the errata")
     values, found = list(printed_values.recomputed()), errata()

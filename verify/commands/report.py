@@ -10,7 +10,12 @@ from verify.text.keys import validated
 
 
 def load_result(path: PathLike) -> Result:
-    """The contents of a `result.json`."""
+    """The contents of a `result.json`.
+
+    >>> from verify import gci
+    >>> gci({"h": [1, 2, 4], "drag": [1.01, 1.04, 1.16]}, out="stored") == load_result("stored/result.json")
+    True
+    """
     text, source = read_text(path)
     try:
         data = json.loads(text)
@@ -26,7 +31,11 @@ def load_result(path: PathLike) -> Result:
 
 
 def write_report(result: Result, out: PathLike) -> None:
-    """Render a result into a folder, without solving anything."""
+    """Render a result into a folder, without solving anything.
+
+    >>> from verify import gci
+    >>> write_report(gci({"h": [1, 2, 4], "drag": [1.01, 1.04, 1.16]}), "report")
+    """
     check_folder(out)
     with blaming("the result cannot be drawn"):
         publish(result, out)

@@ -65,7 +65,10 @@ def run(
     """Study each case; if none is given, the quick suite or `every_case` that is built in.
 
     With a `solver` file or name, that program solves every case that it can, in folders under `work`.
-    With `out`, write the report into that folder.
+
+    >>> (study,) = run("rod-fuel", elements=["P1"], levels=3).studies
+    >>> study.verdict, study.expected_order
+    ('pass', 2.0)
     """
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
     given = Given.parse(model, axis, origin, length_scale)
@@ -120,7 +123,11 @@ def prepare(
     levels: int | None = None,
     model: str | None = None,
 ) -> list[Path]:
-    """Write the folder of each solve into `work`, for a solver that runs elsewhere. A later `run` judges them."""
+    """Write the folder of each solve into `work`, for a solver that runs elsewhere. A later `run` judges them.
+
+    >>> len(prepare("nafems-t3", solver="python", work="solves", elements=["P1"], levels=3))
+    3
+    """
     return _drive(solver, cases, elements, levels, model and model_name(model), work).prepare()
 
 

@@ -4,14 +4,16 @@ import math
 import re
 from collections.abc import Sequence
 
-from verify.diagnose.constants import Fit
+from verify.diagnose.constants import STEADY, Fit
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.problems.domain import ANGLES
 from verify.result import Cause
 
+_OF_TIME = {"time_step", "time_offset", "initial_temperature"}
 
-def describe(fit: Fit, others: Sequence[str]) -> Cause:
+
+def describe(fit: Fit, others: Sequence[str], at_one_time: bool) -> Cause:
     name, setting, factor = fit.knob.cause, fit.setting, fit.knob.factor(fit.setting)
     words = name if re.search(r"[\[.]", name) else name.removesuffix("_scale").replace("_", " ")
     subject = f"the solution for {'' if words.startswith('layers') else 'an ' if words[0] in 'aeiou' else 'a '}{words}"
@@ -19,13 +21,15 @@ def describe(fit: Fit, others: Sequence[str]) -> Cause:
         words = f"{name}[{fit.knob.entry}]"
         subject = f"the solution for the harmonic {words}"
     alike = f" These data cannot tell that apart from an error in {' or '.join(others)}." if others else ""
+    if at_one_time and others and {name, *others} & _OF_TIME:
+        alike += " Results at several times may, with --time all."
     if name == "time_step":
-        how = (
-            "is not refined with the mesh"
-            if fit.decay < 0.45
-            else f"is refined too slowly: it falls at order {fit.decay:.1f}"
-        )
-        explanation = f"The error is that of a time step that {how}.{alike}"
+        explanation = f"The error is that of a time step that is not refined with the mesh.{alike}"
+        if fit.decay > STEADY:
+            explanation = (
+                f"The error falls at order {fit.decay:.1f}, and looks like that of a time step that is refined too "
+                f"slowly. An error in space can look the same, and would stay with shorter steps.{alike}"
+            )
         return Cause(cause=name, indistinguishable_from=tuple(others), explanation=explanation)
     if fit.knob.switch:
         fixed_at = "" if fit.knob.given is None else f", free of stress at T = {fit.knob.given + setting:.4g}"

@@ -17,7 +17,7 @@ _PROBE = 1e-5  # of a large setting: linear, yet far above round-off
 _NOISE = 1e-8  # of the field: the slope that its round-off can fake in such a probe
 _MOST_ITERATIONS = 20
 _LONGEST_STEP = 1.5  # in the logarithm of a factor
-_STEADY = 0.45  # the size of a constant changes at less than this order; that of a first-order error at about 1
+STEADY = 0.45  # the size of a constant changes at less than this order; that of a first-order error at about 1
 _UNEXPLAINED = 0.01  # of the error that does not fall, besides what the extrapolation itself may leave
 _BIAS = 0.6  # of the mesh error: the smooth part that it may leave on coarse meshes
 _SCATTER = 1.5  # and what it may leave from point to point on rough ones
@@ -37,6 +37,10 @@ class Fit:
     """How far that can be trusted."""
     decay: float
     """The order at which the setting falls with h."""
+
+    def allows(self, other: "Fit") -> bool:
+        """Whether the other fits about as well, or better."""
+        return other.misfit <= 1.5 * self.misfit + self.doubt
 
     @property
     def is_telling(self) -> bool:
@@ -66,15 +70,18 @@ def fitting_mistakes(series: Sequence[RefinementSeries], evidence: Evidence) -> 
     effects = np.column_stack([(effect := evidence.limit @ slope) / rms(effect) for _, _, slope in starts.values()])
     basis, strengths, _ = np.linalg.svd(effects, full_matrices=False)
     smooth = basis[:, strengths > 1e-3 * strengths[0]].T / math.sqrt(len(basis))
+    found = [fit for knob, start in starts.items() if (fit := _fit(evidence, knob, *start, smooth))]
+    # A load or a film that is put half a cell off acts as a constant whose error falls with h, as a time step's does.
+    vanishing = [fit for fit in found if fit.decay > STEADY and fit.knob.cause != "time_step"]
     fits = [
         fit
-        for knob, start in starts.items()
-        if (fit := _fit(evidence, knob, *start, smooth)) and _is_possible(fit, first)
+        for fit in found
+        if _is_possible(fit, first) and (fit.decay <= STEADY or all(other.allows(fit) for other in vanishing))
     ]
     if not fits:
         return []
     best = min(fits, key=lambda fit: fit.misfit)
-    tied = [fit for fit in fits if fit.misfit <= 1.5 * best.misfit + best.doubt]
+    tied = [fit for fit in fits if best.allows(fit)]
     # Causes with the very same effect keep their order of likelihood.
     tied.sort(
         key=lambda fit: (
@@ -147,8 +154,8 @@ def _fit(evidence: Evidence, knob: Knob, setting: float, residual: Array, slope:
 def _is_possible(fit: Fit, series: RefinementSeries) -> bool:
     cause, factor = fit.knob.cause, fit.knob.factor(fit.setting)
     if cause == "time_step":
-        return -_STEADY < fit.decay < series.expected - _STEADY
-    if abs(fit.decay) > _STEADY:
+        return -STEADY < fit.decay < series.expected - STEADY
+    if abs(fit.decay) > STEADY:
         return False
     if fit.knob.switch and fit.knob.given is None:
         return abs(fit.setting) < _UNEXPLAINED

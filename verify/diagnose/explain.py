@@ -31,7 +31,7 @@ def _diagnosable(series: RefinementSeries, study: Study) -> bool:
 
 def _mistakes(series: Sequence[RefinementSeries]) -> list[Cause]:
     fits = fitting_mistakes(series, Evidence(series))
-    return [describe(fit, [other.knob.cause for other in fits if other is not fit]) for fit in fits]
+    return [describe(fit, [other.knob.cause for other in fits if other is not fit], len(series) == 1) for fit in fits]
 
 
 def _slow_order(series: RefinementSeries, study: Study) -> float | None:

@@ -22,7 +22,7 @@ _SAFETY, _CAUTION = 1.25, 3.0  # Roache's factors: for an order that is confirme
 _AGREEMENT = 0.1  # of the formal order, within which the observed one confirms it (Oberkampf and Roy)
 _LOWEST_ORDER = 0.5  # of a first-order method too; a value that grows as ln h shows an order near zero
 _HIGHEST_ORDER = 60.0
-_PARTS = 2**56
+_PARTS = 1 << 56
 _ERROR = re.compile(r"(?<![a-z])(err(ors?)?|residuals?)(?![a-z])|^(l2|h1|linf)$", re.IGNORECASE)
 
 
@@ -117,7 +117,8 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
     if coarse == 0 or excess(1e-6) >= 0:
         return None
     # Bisection, since importing SciPy's solvers would take a tenth of a small check's time.
-    return highest * bisect_left(range(_PARTS), 0, 1, key=lambda k: excess(highest * k / _PARTS)) / _PARTS
+    part = highest / _PARTS
+    return part * bisect_left(range(_PARTS), 0.0, lo=1, key=lambda count: excess(part * count))
 
 
 @dataclass(frozen=True)

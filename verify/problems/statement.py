@@ -36,7 +36,7 @@ class Statement:
 
 def statement(problem: Problem[Any], model: Model) -> Statement:
     """Raises UnwritableError where ordinary boundary conditions and NumPy's functions cannot state it."""
-    if problem.kind not in _KINDS:
+    if problem.kind == "shell":
         raise UnwritableError("its wall temperatures are tied to its own mean, which is no ordinary boundary condition")
     found = _KINDS[problem.kind](problem, model, _coordinates(problem, model))
     for term in found.terms:

@@ -51,5 +51,7 @@ def show(result: Result) -> None:
     if len(result.studies) == 1 and (powers := result.studies[0].resolving_power):
         relative = (f"{key} {100 * power:.2g} %" for key, power in powers.items() if power and not is_offset(key))
         console.print(f"It would have caught errors above: {', '.join(relative) or 'none'}.", soft_wrap=True)
+        if blind := [key for key, power in powers.items() if power is None and not is_offset(key)]:
+            console.print(f"It says nothing about: {', '.join(blind)}.", soft_wrap=True)
     word, tone = summary.headline(result)
     console.print(Text.assemble((word.upper(), _STYLES[tone]), "  ", result.summary), soft_wrap=True)

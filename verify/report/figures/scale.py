@@ -31,7 +31,7 @@ class Scale:
         if high - low <= _NARROWEST * max(abs(high), log, 1 / _LARGEST):
             spare = 0.5 if log else max(0.05 * abs(high), 1 / _LARGEST) if high else 1.0
         ends = np.array([low - spare, high + spare])
-        low, high = (10 ** np.clip(ends, -307, 307) if log else ends).tolist()
+        low, high = (10 ** np.clip(ends, [-307, -306], [307, 308]) if log else ends).tolist()
         return cls(low, high, log)
 
     def share(self, values: ArrayLike) -> Array:
