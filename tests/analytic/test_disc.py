@@ -3,7 +3,8 @@ import pytest
 from scipy import linalg
 
 from analytic import Disc
-from tests import oracles
+from tests.reference.case import Case
+from tests.reference.disc import temperature as precise_temperature
 from tests.support import reference, reference_names
 
 
@@ -79,7 +80,7 @@ def test_extremes_are_within_the_estimate(rings, biot, fourier):
     r = 1 - min(np.sqrt(fourier), 0.49)
     disc = unit_disc(0.1, rings, biot)
     value, error = disc.estimate(r, 0, fourier)
-    assert abs(value - oracles.disc_fraction(0.1, rings, biot, r, fourier)) <= error
+    assert abs(value - precise_temperature(Case(disc.model_dump()), r, fourier)) <= error
     assert error <= 1e-11 * disc.temperature(1, 0, fourier)
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from analytic import Shell
-from tests import oracles
+from tests.reference.case import Case
+from tests.reference.shell import temperature as precise_temperature
 from tests.support import reference, reference_names
 
 
@@ -46,7 +47,7 @@ def test_the_published_growth_rate():
 def test_extremes_are_within_the_estimate(k, slopes, start, fourier):
     shell, r = unit_shell(k, (-1, -2), slopes, start), k + 0.1 * (1 - k)
     value, error = shell.estimate(r, 0, fourier)
-    assert abs(value - oracles.shell_temperature(k, (-1, -2), slopes, start, r, fourier, shell.growth_rate)) <= error
+    assert abs(value - precise_temperature(Case(shell.model_dump()), r, fourier)) <= error
     assert error <= 1e-11 * np.abs(shell.temperature([k, 1], 0, fourier)).max()
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from analytic import Tube
-from tests import oracles
+from tests.reference import tube_stress
+from tests.reference.case import Case
 from tests.support import reference
 
 UNIT = {"inner_radius": 1, "density": 1, "specific_heat": 1, "conductivity": 1, "fluid_temperature": 0}
@@ -28,7 +29,7 @@ def against_multiple_precision(seed):
     t, r = wall**2 * 10 ** rng.uniform(-8, 2), 1 + wall * rng.choice([0, 1, rng.random(), 1 - 10 ** rng.uniform(-5, 0)])
     tube = Tube(**UNIT, outer_radius=1 + wall, film_coefficient=biot, flux_cos=[0] * n + [1 / (1 + wall)], ends=ends)
     phi = np.pi / (4 * n) if n else 0
-    expected = np.array(oracles.tube_stresses(n, 1 + wall, biot, r, t, 0.7 * (n > (ends == "free")))) * np.cos(n * phi)
+    expected = np.array([*tube_stress.stresses(Case(tube.model_dump()), r, phi, t).values()], float)
     value, error = np.transpose(tube.stress_tensor(r, phi, t)[:4])
     largest = np.abs([part.value for part in tube.stress_tensor(np.linspace(*tube.radii, 20), 0, t)[:4]]).max()
     return np.abs(value - expected), error, largest

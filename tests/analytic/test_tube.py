@@ -4,7 +4,8 @@ import pytest
 from scipy import integrate, linalg
 
 from analytic import AccuracyError, Tube
-from tests import oracles
+from tests.reference.case import Case
+from tests.reference.tube import temperature as precise_temperature
 from tests.support import reference, reference_names
 
 
@@ -68,8 +69,9 @@ def test_reference_stresses():
 )
 def test_extremes_are_within_the_estimate(ratio, biot, n, fourier):
     r = np.array([ratio, ratio - min(ratio - 1, np.sqrt(fourier)) / 2])
-    expected = np.array([oracles.tube_step(n, mp.mpf(ratio), mp.mpf(biot), mp.mpf(x), fourier) for x in r], float)
-    value, error = unit_tube(ratio, biot, flux_cos=harmonic(n)).estimate(r, 0, fourier)
+    tube = unit_tube(ratio, biot, flux_cos=harmonic(n))
+    expected = np.array([precise_temperature(Case(tube.model_dump()), x, 0, fourier) for x in r], float)
+    value, error = tube.estimate(r, 0, fourier)
     assert np.all(np.abs(value - expected) <= error)
     assert error.max() <= 1e-11 * expected[0]
 
@@ -160,7 +162,8 @@ def test_a_ramp_of_a_nanosecond_is_a_delayed_step():
 
 def test_an_insulated_tube_stores_a_ramp():
     tube = unit_tube(2, 0, flux_history=[[0, 0], [100, 100]])
-    assert tube.temperature(1.5, 0, 40) == pytest.approx(float(oracles.tube_step(0, 2, 0, 1.5, 40, power=2)), 1e-12)
+    expected = precise_temperature(Case(tube.model_dump()), 1.5, 0, 40)
+    assert tube.temperature(1.5, 0, 40) == pytest.approx(float(expected), 1e-12)
 
 
 def test_stresses_of_a_hot_thin_wall_keep_their_digits():

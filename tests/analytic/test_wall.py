@@ -3,7 +3,8 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 
 from analytic import Block, Tube, Wall
-from tests import oracles
+from tests.reference.case import Case
+from tests.reference.wall import temperature as precise_temperature
 from tests.support import reference, reference_names
 
 SHAPES = ("slab", "cylinder", "sphere")
@@ -76,7 +77,7 @@ def against_multiple_precision(seed, count=None, shape=None):
     depth = wall.layers[layer].thickness * 10 ** rng.uniform(-5, 0)
     r = wall.edges[layer] + depth if rng.random() < 0.5 else wall.edges[layer + 1] - depth
     value, error = wall.estimate(r, 0, t)
-    return abs(float(value - oracles.wall_temperature(keys, r, t))), float(error), largest_rise(wall, t)
+    return abs(float(value - precise_temperature(Case(keys), r, 0, t))), float(error), largest_rise(wall, t)
 
 
 @pytest.mark.parametrize(
