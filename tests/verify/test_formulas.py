@@ -1,5 +1,6 @@
 import math
 import re
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,10 @@ import pytest
 import verify
 from analytic import approximate
 from analytic.expression import parse
-from verify.cases.catalogue import FORMULAS
+from tests.verify import handbook
+from verify.cases.catalogue import CASES, FORMULAS
+from verify.formulas.compare import compare
+from verify.formulas.definition import load_formula
 from verify.literature.examples import taler_tube
 
 FLAT = """
@@ -44,15 +48,42 @@ def test_a_formula_whose_error_is_known(cli_json):
     assert cli_json("formula", "mine.toml", "--tolerance", 0.17)["verdict"] == "pass"
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.long] * name.endswith("-stress")) for name in FORMULAS.titles()]
-)
+BUILT_IN = [pytest.param(name, marks=[pytest.mark.long] * name.endswith("-stress")) for name in FORMULAS.titles()]
+
+
+def case_of(name, setting):
+    keys = tomllib.loads(FORMULAS.text(name))
+    return handbook.case_at(CASES.text(keys["case"]), keys.get("at", {}) | setting)
+
+
+def as_in_the_handbook(name, setting, t):
+    r, phi = setting.get("r", setting.get("x")), setting.get("phi")
+    return pytest.approx(float(handbook.HANDBOOK[name](case_of(name, setting), r, phi, t)), rel=1e-7)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_formulas_on_a_coarse_sweep(name, cli, cli_json):
     result = cli_json("formula", write(re.sub(r"points = \d+", "points = 3", cli("init", name).stdout)), "--jobs", 1)
     assert result["verdict"] == "pass"
     found = result["formula"]
-    assert found["approximate"] != found["exact"]
-    assert 0 <= found["typical_error"] <= found["worst_error"]
+    t = math.inf if found["worst_time"] == "steady" else found["worst_time"]
+    assert found["approximate"] == as_in_the_handbook(name, found["worst_at"], t)
+    assert 0 < found["typical_error"] < found["worst_error"]
+    if "quenched" in FORMULAS.text(name):  # from 850 to 40, which is what their errors are relative to
+        assert found["worst_error"] == pytest.approx(abs(found["approximate"] - found["exact"]) / 810)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_built_in_formulas_within_their_sweeps(name):
+    """A formula is often worst on a wall or in the steady state, where some of its terms vanish."""
+    formula = load_formula(name)
+    setting = {key: float(axis.values()[axis.points * 2 // 5]) for key, axis in formula.keys.sweep.items()}
+    case = case_of(name, setting)
+    inner, outer = map(float, handbook.radii(case))
+    t = setting.get("t") or setting.get("Fo", setting.get("Fo_wall", 0.4)) * float(handbook.diffusion_time(case))
+    setting |= dict.fromkeys("rx", inner + 0.8 * (outer - inner)) | {"phi": 0.4}
+    clock = {} if {"Fo", "Fo_wall"} & setting.keys() else {"t": t}
+    assert compare(formula, setting | clock).approximate == as_in_the_handbook(name, setting, t)
 
 
 def test_claims_hold_between_the_points_of_the_sweep():
@@ -64,6 +95,7 @@ def test_claims_hold_between_the_points_of_the_sweep():
         lambda body: approximate.heat_balance_root(body), case="tube-stress", quantity="first_root", sweep=sweep
     )
     rng = np.random.default_rng(0)
+    assert [claim.level for claim in found.formula.claims] == [0.01, 0.05, 0.1]
     for claim in found.formula.claims:
         for biot, ratio in rng.uniform(*np.transpose(list(claim.ranges.values())), (60, 2)):
             tube = taler_tube(ratio, biot)
