@@ -34,6 +34,8 @@ def test_the_profile_keeps_the_heat_balance(biot, t):
 def test_its_stresses_are_in_equilibrium(t):
     r = np.linspace(1, RATIO, 4001)
     radial, hoop, axial = approximate.heat_balance_stresses(taler_tube(), r, t)
+    # With S = 1, the axial stress falls by as much as the temperature rises.
+    assert np.ptp(axial + approximate.heat_balance_temperature(taler_tube(), r, t)) < 1e-15
     np.testing.assert_allclose(radial[[0, -1]], 0, atol=1e-15)
     np.testing.assert_allclose(np.gradient(r * radial, r, edge_order=2), hoop, atol=1e-7)
     assert integrate.simpson(axial * r, x=r) == pytest.approx(0, abs=1e-11)
@@ -85,8 +87,10 @@ def test_the_formulas_for_a_quench_have_the_handbooks_constants_and_the_right_li
     assert one_term == pytest.approx(size * np.exp([0, -(root**2)]), rel=3e-4)
     for biot in (0.3, np.inf):
         wall = quenched(shape, biot)
-        assert approximate.one_term_wall(wall, 0.4, 2) == pytest.approx(wall.temperature(0.4, 0, 2), abs=1e-9)
-        assert approximate.half_space(wall, 0.9999, 1e-8) == pytest.approx(wall.temperature(0.9999, 0, 1e-8), abs=1e-4)
+        # Either may be tiny: what is left late, and what is lost early. The curvature counts as √Fo = 1e-4.
+        left, lost = wall.temperature(0.4, 0, 2), 1 - wall.temperature(0.9999, 0, 1e-8)
+        assert abs(approximate.one_term_wall(wall, 0.4, 2) - left) <= min(1e-9, 1e-5 * left)
+        assert abs(1 - approximate.half_space(wall, 0.9999, 1e-8) - lost) <= min(1e-4, 3e-4 * lost)
     wall = quenched(shape, 1e-5)
     assert approximate.lumped_wall(wall, 5e4) == pytest.approx(wall.temperature(0.5, 0, 5e4), rel=1e-5)
 

@@ -5,6 +5,8 @@ import pytest
 
 from analytic import Block, Disc, Rod, Shell, Tube, Wall
 from tests.analytic.test_wall import diffusion_time, random_wall
+from tests.reference.block import temperature as precise_temperature
+from tests.reference.case import Case
 
 UNIT = {"conductivity": 1, "density": 1, "specific_heat": 1}
 ELASTIC = {"youngs_modulus": 0.7, "poisson_ratio": 0.3, "thermal_expansion": 1}
@@ -68,16 +70,18 @@ def test_nothing_in_the_range_is_refused(make, seeds):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_block_stays_between_its_start_and_its_fluid(seed):
+def test_a_block_stays_between_its_start_and_its_fluid_and_within_its_estimate(seed):
     rng = np.random.default_rng(seed)
     lengths, films = 10 ** rng.uniform(-2, 2, 3), [[film(rng), film(rng)] for _ in range(3)]
     block = Block(
         shape="box", lengths=lengths, film_coefficients=films, fluid_temperature=1, initial_temperature=0, **UNIT
     )
-    value, error = block.estimate(
-        *(lengths * rng.random((50, 3)) ** 9).T, lengths.min() ** 2 * 10 ** rng.uniform(-8, 1)
-    )
+    points, t = lengths * rng.random((50, 3)) ** 9, lengths.min() ** 2 * 10 ** rng.uniform(-8, 1)
+    value, error = block.estimate(*points.T, t)
     assert (np.abs(value - 0.5) <= 0.5 + error).all()
+    assert error.max() <= 1e-6  # as above: in so thin a layer it allows for the rounding of the place
+    k = np.abs(value - 0.5).argmin()  # most points are still at the start, or already at the fluid
+    assert abs(value[k] - precise_temperature(Case(block.model_dump()), *points[k], t)) <= min(error[k], 1e-11)
 
 
 def measured(count, seed=0):
@@ -94,6 +98,7 @@ def test_a_long_history_is_the_sum_of_its_pieces():
     quick, slow = body.estimate(*where), body.estimate(*where, method="series")
     assert (np.abs(quick.value - slow.value) <= quick.error + slow.error).all()
     assert quick.error.max() <= 1e-11 * quick.value.max()
+    assert np.abs(quick.value - slow.value).max() <= 1e-7 * quick.value.max()  # however wide the series' estimate
 
 
 def test_sizes_beyond_the_limits_are_refused_at_once():

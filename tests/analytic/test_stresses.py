@@ -85,6 +85,7 @@ def test_a_smooth_profile_is_its_own_fourier_series(t):
         (profile.stress_tensor(*where).hoop, listed.stress_tensor(*where).hoop),
     ):
         assert (np.abs(ours.value - theirs.value) <= ours.error + theirs.error).all()
+        assert np.abs(ours.value - theirs.value).max() <= 1e-7 * np.abs(theirs.value).max()
     assert profile.estimate(*where).error.max() <= 1e-7 * listed.temperature(*where).max()
     assert np.abs(np.subtract(profile.gradient(*where), listed.gradient(*where))).max() < 1e-6
 

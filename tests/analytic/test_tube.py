@@ -86,6 +86,7 @@ def test_the_two_routes_agree_within_their_estimates(seed):
     r = np.linspace(1, ratio, 7)
     series, laplace, auto = (tube.estimate(r, 0, fourier, method=method) for method in ("series", "laplace", "auto"))
     assert np.all(np.abs(series.value - laplace.value) <= series.error + laplace.error)
+    assert np.abs(series.value - laplace.value).max() <= 1e-7 * laplace.value.max()  # however wide its estimate
     assert np.abs(auto.value - laplace.value).max() <= auto.error.max() <= 1e-11 * laplace.value.max()
 
 

@@ -84,7 +84,9 @@ def test_a_function_takes_one_array_of_points_or_else_x_and_y():
     old, new = (
         fem.Conduction(1.0, {"outer": fem.Fixed(f)}) for f in (lambda x, y: x - 2 * y, lambda p: p[0] - 2 * p[1])
     )
-    assert np.array_equal(fem.solve(old, mesh)[0].temperature, fem.solve(new, mesh)[0].temperature)
+    first, second, wall = *(fem.solve(model, mesh)[0].temperature for model in (old, new)), mesh.boundaries["outer"]
+    assert np.array_equal(first, second)
+    np.testing.assert_allclose(first[wall], mesh.points[wall] @ [1, -2], atol=1e-14)
 
 
 @pytest.mark.parametrize("element", ["P1", "P2", "Q1", "Q2"])

@@ -65,3 +65,5 @@ def test_fields_are_written_as_vtu(element, tmp_path):
     write_fields(mesh, {"x": mesh.points[:, 0]}, tmp_path / "field.vtu")
     written = meshio.read(tmp_path / "field.vtu")
     assert np.array_equal(written.point_data["x"], written.points[:, 0])
+    assert np.array_equal(written.points[:, :2], mesh.points)
+    assert set(np.concatenate([cells.data.ravel() for cells in written.cells])) == set(range(len(mesh.points)))

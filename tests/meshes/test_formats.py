@@ -48,6 +48,7 @@ def test_nodal_and_cell_values_in_every_encoding(name, options, tmp_path):
     meshio.Mesh(POINTS, CELLS, {"n": POINTS[:, 0]}, {"c": [centres]}).write(tmp_path / name, **options)
     found = {field: samples for (field, _), samples in load_all(tmp_path / name).items()}
     assert (found["n"].nodal, found["c"].nodal) == (True, False)
+    assert (len(found["n"].values), len(found["c"].values)) == (len(POINTS), MESH.cell_count)
     assert_is_x(found["n"])
     assert_is_x(found["c"])
 

@@ -159,13 +159,12 @@ def test_cell_centres_are_those_of_openfoam(form, cli):
         )
     Path("0").mkdir()
     foam = {"WM_PROJECT_DIR": "/usr/share/openfoam"} | os.environ | {"PWD": str(Path.cwd())}
-    for command in (["gmshToFoam", mesh], ["checkMesh", "-writeFields", "(cellVolume)"]):
+    for command in (["gmshToFoam", mesh], ["postProcess", "-func", "writeCellCentres"]):
         subprocess.run(command, env=foam, check=True, capture_output=True)
-    # The centroid of the whole is the mean of those of its cells, weighted by OpenFOAM's own volumes.
-    (volumes,) = (samples for (name, _), samples in load_all(Path()).items() if name == "cellVolume")
-    points = read_mesh(mesh).points
-    centroid = np.average(volumes.points, axis=0, weights=volumes.values[:, 0])
-    np.testing.assert_allclose(centroid, (points.min(axis=0) + points.max(axis=0)) / 2, atol=1e-12)
+    found = {name: samples for (name, _), samples in load_all(Path()).items()}
+    theirs = np.hstack([found[f"C{axis}"].values for axis in "xyz"])
+    assert len(theirs) == read_mesh(mesh).cell_count
+    np.testing.assert_allclose(found["Cx"].points, theirs, rtol=0, atol=1e-14)
 
 
 def test_tecplot_zones_in_time_share_their_grid(tmp_path):

@@ -185,10 +185,15 @@ def test_our_solver_on_gmsh_meshes_matches_plain_scikit_fem(name, max_error, cas
     assert result.studies[0].levels[0].errors.max == pytest.approx(max_error, rel=5e-3)
 
 
-@pytest.mark.parametrize("pattern", ["mixed*", "quad8*", "tri10*", "*saveall*"])
-def test_meshes_that_scikit_fem_cannot_import(pattern, case_file):
+@pytest.mark.parametrize(
+    ("pattern", "element", "within"),
+    [("mixed*", "P1+Q1", 2e-3), ("quad8*", "S2", 1e-4), ("tri10*", "P3", 1e-4), ("*saveall*", "P1", 2e-3)],
+)
+def test_meshes_that_scikit_fem_cannot_import(pattern, element, within, case_file):
+    """Cells of higher order must be far better than their corners alone would be."""
     (study,) = verify.run(case_file(times="[inf]"), meshes=series(pattern)).studies
-    assert study.levels[0].relative_errors.L2 < 2e-3
+    assert study.element == element
+    assert within > study.levels[0].relative_errors.L2
 
 
 def test_a_users_family_in_either_orientation(case_file, tmp_path):
@@ -250,7 +255,7 @@ def test_coordinates_with_few_digits_are_still_the_body(style, tmp_path):
     for level, (points, values) in enumerate(solved_levels("tube-boiler", "Q1", np.inf, 4)):
         np.savetxt(tmp_path / f"{level}.txt", np.c_[points, values], style)
     (study,) = verify.check("tube-boiler", tmp_path.glob("*.txt"), order=2, time="steady").studies
-    assert study.verdict != "fail"
+    assert study.verdict == "pass" or (study.verdict, study.diagnosis[0].cause) == ("inconclusive", "precision_floor")
     assert study.levels[0].h / study.levels[3].h == pytest.approx(8, rel=0.01)
 
 

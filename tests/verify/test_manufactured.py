@@ -107,7 +107,7 @@ def test_a_solution_that_the_elements_hold_is_reproduced_to_round_off(cli_json):
 def test_other_solvers_are_checked_against_it():
     case = "manufactured-axisymmetric"
     assert verify.assert_order(case, solved_levels(case, "Q1", float("inf"), 4), order=2).verdict == "pass"
-    with pytest.raises(AssertionError, match="fail"):
+    with pytest.raises(AssertionError, match=r"^fail"):
         verify.assert_order(case, [(p, 1.01 * v) for p, v in solved_levels(case, "Q1", float("inf"), 4)], order=2)
 
 

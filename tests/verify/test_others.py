@@ -42,6 +42,7 @@ def test_nested_constants_have_a_diagnosis_and_a_resolving_power():
     first = study(solver={"rings": [RING | {"step": 1.3}]}, base=DISC, around=0).diagnosis[0]
     assert (first.cause, first.factor) == ("rings[0].step", pytest.approx(1.3, abs=0.01))
     power = study(base=DISC, around=0).resolving_power["rings[0].step"]
+    assert 0 < power < 0.3  # that error was caught above
     assert study(solver={"rings": [RING | {"step": 1 + power}]}, base=DISC, around=0).verdict != "pass"
 
 

@@ -84,7 +84,7 @@ def test_between_the_two_ratios_the_verdict_is_inconclusive():
     assert verify.assert_order("tube-boiler", levels(2), order=2, time="steady").observed_order == pytest.approx(2)
     with pytest.raises(AssertionError, match=r"inconclusive.*2 in r and 1\.5 in phi"):
         verify.assert_order("tube-boiler", levels(1.2), order=2, time="steady")
-    with pytest.raises(AssertionError, match="fail"):
+    with pytest.raises(AssertionError, match=r"^fail"):
         verify.assert_order("tube-boiler", levels(0.5), order=2, time="steady")
 
 

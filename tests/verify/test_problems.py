@@ -5,7 +5,7 @@ import pytest
 
 import verify
 from analytic import Estimate, Shell
-from verify.cases.catalogue import CASES
+from verify.cases.catalogue import BENCHMARKS, CASES
 from verify.commands.appendices import APPENDICES
 from verify.result import Check, Finding
 
@@ -28,6 +28,7 @@ def test_built_in_cases_pass(name):
     result = verify.run(name, levels=None if is_wall else 3)
     assert result.verdict == "pass"
     assert is_wall or all(abs(study.observed_order - study.expected_order) < 0.6 for study in result.studies)
+    assert bool(result.targets) == (name in BENCHMARKS.titles())
     for target in result.targets:
         # A stress is a derivative, and at the nodes of Q2 has half the order of the temperature.
         assert target.computed == pytest.approx(target.exact, rel=1e-4 if target.field == "temperature" else 1e-2)

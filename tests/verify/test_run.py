@@ -139,7 +139,8 @@ def test_a_tolerance_out_of_reach_ends_the_study_early():
 
 def test_what_is_left_of_a_pulse_is_not_a_failure(case_file):
     case = case_file("tube-history", flux_history="[[0, 1], [1, 1], [1.001, 0]]", times="[80, 1000]")
-    assert "fail" not in {study.verdict for study in verify.run(case, levels=3).studies}
+    found = [(study.time, study.verdict, "round-off" in study.reason) for study in verify.run(case, levels=3).studies]
+    assert found == [(80, "inconclusive", True), (1000, "inconclusive", True)]
 
 
 def test_a_run_without_a_report_imports_neither_matplotlib_nor_sympy():

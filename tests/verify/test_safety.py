@@ -58,14 +58,15 @@ def test_a_table_of_the_report_is_not_overwritten_when_it_is_the_input(gci):
     gci("a.csv")
     (table,) = Path("report/tables").glob("*grids.csv")
     before = table.read_bytes()
-    gci(table, "--order", 3)
+    assert gci(table, "--order", 3).exit_code == 0
     assert table.read_bytes() == before
 
 
 def test_a_released_report_is_rendered_in_place_and_replaced(cli, gci):
     Path("report").mkdir()
     stored = Path(shutil.copy(DATA / "format-1" / "gci.json", "report/result.json"))
-    assert cli("report", stored).exit_code != 2
+    assert cli("report", stored).exit_code == 0
+    assert Path("report/report.html").exists()
     assert stored.read_bytes() == (DATA / "format-1" / "gci.json").read_bytes()
     Path("report/.heatverify").unlink()
     assert gci("a.csv").exit_code == 0

@@ -6,7 +6,9 @@ from fem.stepping import METHODS
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("case", ["tube-history", "manufactured-plane"])
 def test_temporal_studies_find_the_declared_order(case, method, cli_json):
-    for study in cli_json("run", case, "--method", method, "--element", "Q1")["studies"]:
+    studies = cli_json("run", case, "--method", method, "--element", "Q1")["studies"]
+    assert studies
+    for study in studies:
         assert (study["verdict"], study["refinement"]) == ("pass", "time")
         assert study["observed_order"] == pytest.approx(METHODS[method].order, abs=0.2)
 

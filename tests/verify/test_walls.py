@@ -193,7 +193,8 @@ def test_the_history_of_a_face_may_be_a_file(case_file):
 def test_random_walls(seed):
     trial = walls.trial(seed)
     assert trial.run == "pass", trial.reason
-    assert trial.checked.verdict != "fail" or trial.wrong in [cause.cause for cause in trial.checked.diagnosis]
+    assert trial.checked.verdict == "fail", f"{trial.wrong} × {trial.factor} was not caught"
+    assert trial.wrong in [cause.cause for cause in trial.checked.diagnosis]
 
 
 @pytest.mark.long
