@@ -24,7 +24,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 bench: .venv/.bench
-	$(BIN)/python -m benchmarks.speed
+	-$(BIN)/python -m benchmarks.speed
+	-$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.verdicts
 

@@ -86,17 +86,17 @@ def strain(field: Radial, n: float, outer: float, x: Array, t: Array) -> Strain:
 
 @lru_cache(maxsize=1024)
 def _at(field: Radial, n: float, outer: float, t: float) -> tuple["scipy.interpolate.PPoly", Array]:
-    table = tabulate(field, t)
-    breaks = _panels(table.breaks, n, outer)
+    tabulated = tabulate(field, t)
+    breaks = _panels(tabulated.breaks, n, outer)
     x, wall = panel_nodes(breaks), -breaks[0]
-    r, data, error = outer + x, table(x), table.errors[VALUE]
+    r, data, error = outer + x, tabulated(x), tabulated.errors[VALUE]
     rising = np.exp(n * np.log1p(x / outer))
     excess, level = data[VALUE], 0.0
-    if n <= 1 and (through := wall * table.errors[SLOPE] + n * wall / outer * error) < error:
+    if n <= 1 and (through := wall * tabulated.errors[SLOPE] + n * wall / outer * error) < error:
         # Only what differs from the fit strains the wall. Integrating the slope keeps the digits of that difference,
         # in a wall that is hot but nearly uniform.
         partial, whole = running_integrals(breaks, data[SLOPE])
-        level = float(table(np.zeros(1))[VALUE, 0])
+        level = float(tabulated(np.zeros(1))[VALUE, 0])
         excess, error = partial - np.cumsum(whole[::-1])[::-1, None] - n * level * x / outer, through
     # The second of these vanishes at the outer wall, so that the two differ even across a thin one.
     falling = np.exp(-n * np.log1p((x + wall) / (outer - wall))) * np.expm1(2 * n * np.log1p(x / outer))
@@ -115,7 +115,7 @@ def _at(field: Radial, n: float, outer: float, t: float) -> tuple["scipy.interpo
     ]
     error = 2 * len(basis) * error + 64 * EPS * np.abs(excess).max()
     share = min((n + 1) * wall / (outer - wall), 1)
-    return interpolant(breaks, np.array(columns)), np.array([share * error, error, error + table.errors[VALUE]])
+    return interpolant(breaks, np.array(columns)), np.array([share * error, error, error + tabulated.errors[VALUE]])
 
 
 def _panels(breaks: Array, n: float, outer: float) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from analytic import Tube
 from benchmarks.cases import as_toml
 from benchmarks.contenders import boiler
-from benchmarks.speed import measured
+from benchmarks.timing import measured
 from benchmarks.writers import WRITERS, Ring
 
 _MOST_SECONDS, _MOST_MEGABYTES = 15, 2000

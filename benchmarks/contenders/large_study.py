@@ -1,6 +1,6 @@
 """A Q2 study of the boiler tube, whose finest mesh has about the given number of unknowns.
 
-Usage: python -m benchmarks.contenders.large_study UNKNOWNS [solid [minimum-degree]]        Prints the seconds taken.
+Usage: python -m benchmarks.contenders.large_study UNKNOWNS [solid]        Prints the seconds taken.
 The plane has four levels, and the solid three.
 """
 
@@ -9,7 +9,6 @@ import time
 
 import numpy as np
 
-import fem.linear
 from benchmarks.cases import case_from
 from benchmarks.contenders import boiler
 from meshes import Mesh, annulus
@@ -36,8 +35,6 @@ def solid(unknowns: int) -> list[Mesh]:
 
 if __name__ == "__main__":
     started, is_solid = time.perf_counter(), "solid" in sys.argv
-    if "minimum-degree" in sys.argv:
-        fem.linear._WORTH_DISSECTING = sys.maxsize
     times = [2.25] if is_solid else list(boiler.TIMES)
     study = {"model": "solid" if is_solid else "plane"}
     case = case_from({"problem": "tube", **boiler.KEYS, "times": times, "study": study}, "boiler")

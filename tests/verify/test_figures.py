@@ -9,10 +9,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.support import DATA
+from verify import load_case, load_result
+from verify.cases.catalogue import SUITE
 from verify.exhibits import ContourMap, Curve, FieldMap, Panel, Plot
+from verify.formulas.library import APPROXIMATIONS
 from verify.report.equations import mathml
 from verify.report.figures import panel_svg
 from verify.report.figures.scale import Scale
+from verify.report.sections.problem import problem_section
 
 LABELS = {"title": "title", "x_label": "across", "y_label": "up"}
 PLAIN = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
@@ -98,3 +103,12 @@ def test_a_stored_equation_cannot_bring_markup():
     assert {node.tag[0] for node in page.iter()} == {"m"}
     assert not {"href", "style"} & {key for node in page.iter() for key in node.attrib}
     assert "<script>" in "".join(page.itertext())
+
+
+def test_no_built_in_or_stored_equation_is_left_as_tex():
+    stored = (load_result(path) for path in (DATA / "format-1").glob("*.json"))
+    sections = [section for result in stored for chapter in result.chapters for section in chapter.sections]
+    sections += [problem_section(load_case(name)) for name in (*SUITE, "block-brick")]
+    equations = {tex for one in (*sections, *APPROXIMATIONS.values()) for tex in one.equations}
+    assert len(equations) > 30
+    assert [tex for tex in equations if "\\" in mathml(tex)] == []

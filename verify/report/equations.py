@@ -1,5 +1,6 @@
 """Equations as MathML, which browsers typeset themselves."""
 
+import re
 from html import escape, unescape
 from xml.etree.ElementTree import Element
 
@@ -8,11 +9,12 @@ from latex2mathml.converter import convert_to_element
 # A stored result may come from anywhere, so its TeX gets no links and no styles.
 _ATTRIBUTES = {"accent", "display", "displaystyle", "fence", "form", "mathvariant", "scriptlevel", "stretchy", "width"}
 _FUNCTIONS = {"cos", "sin", "tan", "exp", "ln"}  # which the converter sets with no space round them
+_SPACE = re.compile(r"\\q?quad")  # stored results have it joined to the letter that follows
 
 
 def mathml(tex: str) -> str:
     try:
-        return _markup(convert_to_element(tex, display="block"))
+        return _markup(convert_to_element(_SPACE.sub(r"\g<0> ", tex), display="block"))
     except Exception as error:  # the converter's have no common base
         raise ValueError(f"the equation {tex!r} is not TeX") from error
 

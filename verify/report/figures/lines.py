@@ -49,8 +49,8 @@ def _legend(canvas: Canvas, curves: Sequence[Curve], middle: float) -> None:
     """Below the axes, where it covers no curve."""
     rows: list[list[tuple[Curve, float]]] = []
     for curve in curves:
-        width = min(_SAMPLE + 3 + text_width(curve.label), canvas.width)
-        if not rows or sum(taken for _, taken in rows[-1]) + width > canvas.width:
+        width = min(_SAMPLE + 9 + text_width(curve.label), canvas.width)
+        if not rows or sum(taken for _, taken in rows[-1]) + width > canvas.width - 4:
             rows.append([])
         rows[-1].append((curve, width))
     for row in rows:

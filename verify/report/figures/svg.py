@@ -15,7 +15,9 @@ INK = "#33475b"
 
 def text_width(text: str) -> float:
     """A little more than it takes in any usual font."""
-    return FONT_SIZE * sum(0.3 if letter in ".,· ilt" else 0.6 if letter < "\u2e80" else 1.0 for letter in text)
+    return FONT_SIZE * sum(
+        0.3 if letter in ".,· ilt" else 1.0 if letter in "%mwMW" or letter >= "\u2e80" else 0.6 for letter in text
+    )
 
 
 @dataclass

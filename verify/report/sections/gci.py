@@ -15,8 +15,8 @@ _METHOD = (
     "grids on, the least-squares fit of Eça and Hoekstra gives a second uncertainty."
 )
 _EQUATIONS = (
-    r"\dfrac{f_3 - f_2}{f_2 - f_1} = r_{21}^p\, \dfrac{r_{32}^p - 1}{r_{21}^p - 1},\qquad"
-    r"f_\mathrm{ext} = f_1 + \dfrac{f_1 - f_2}{r_{21}^p - 1},\qquad"
+    r"\dfrac{f_3 - f_2}{f_2 - f_1} = r_{21}^p\, \dfrac{r_{32}^p - 1}{r_{21}^p - 1},\qquad "
+    r"f_\mathrm{ext} = f_1 + \dfrac{f_1 - f_2}{r_{21}^p - 1},\qquad "
     r"\mathrm{GCI} = \dfrac{1.25}{r_{21}^p - 1} \left|\dfrac{f_1 - f_2}{f_1}\right|",
 )
 

@@ -49,7 +49,7 @@ _STATEMENTS = {
         "solution is that of B. Mokrski's problem, with every mode's coefficient taken from the Laplace transform. "
         "The finite-element model ties its wall temperatures to its own mean temperature.",
         r"\dfrac{\partial T}{\partial t} = \dfrac{\kappa}{r}\,\dfrac{\partial}{\partial r}"
-        r"\left(r\, \dfrac{\partial T}{\partial r}\right),\qquad"
+        r"\left(r\, \dfrac{\partial T}{\partial r}\right),\qquad "
         r"\bar{T} = \dfrac{2}{b^2 - a^2} \int_a^b T\, r\, dr",
         r"\dfrac{E \alpha}{1 - \nu}\,(\bar{T} - T) = \sigma_0 + \mathrm{slope} \cdot T"
         r"\quad \mathrm{at}\ r = a\ \mathrm{and}\ r = b",
@@ -58,7 +58,7 @@ _STATEMENTS = {
         "Layers of a slab, in which r is x, or of a cylinder or a sphere. With constant properties and "
         "no radiation, the exact solution is the inverse of its Laplace transform. Otherwise Kirchhoff's U = ∫ k dT is "
         "used: in a steady state with one scalar root, and in a transient as the unknown of the linear problem.",
-        r"\rho c\,\dfrac{\partial T}{\partial t} = \nabla \cdot (k\, \nabla T) + g(t) \sum_j Q_j\, r^j,\qquad"
+        r"\rho c\,\dfrac{\partial T}{\partial t} = \nabla \cdot (k\, \nabla T) + g(t) \sum_j Q_j\, r^j,\qquad "
         r"-k\,\dfrac{\partial T}{\partial r} = h_c\,(T^- - T^+) \quad \mathrm{at\ a\ contact}",
         r"T = T_\mathrm{face} \quad \mathrm{or} \quad k\,\dfrac{\partial T}{\partial n} = q + h\,(T_\mathrm{fluid} - T)"
         r" + \varepsilon\sigma\,(T_\mathrm{surroundings}^4 - T^4) \quad \mathrm{on\ each\ face}",
@@ -66,7 +66,7 @@ _STATEMENTS = {
     "block": (
         "A block starts at one temperature and meets one fluid on every face. The exact solution is the product of one "
         "wall for each axis, each evaluated by inverting its Laplace transform.",
-        r"\rho c\,\dfrac{\partial T}{\partial t} = \nabla \cdot (\mathbf{k}\, \nabla T),\qquad"
+        r"\rho c\,\dfrac{\partial T}{\partial t} = \nabla \cdot (\mathbf{k}\, \nabla T),\qquad "
         r"k_n\,\dfrac{\partial T}{\partial n} = h\,(T_\mathrm{fluid} - T) \quad \mathrm{on\ each\ face}",
         r"\dfrac{T - T_\mathrm{fluid}}{T_\mathrm{initial} - T_\mathrm{fluid}} = \prod_i\, \theta_i(x_i, t)",
     ),
