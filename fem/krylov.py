@@ -93,22 +93,22 @@ def _add(states: Array, system: System, resolvent: Resolvent, shift: float, star
 
     Returns the sum of the norms of each state's terms.
     """
-    weighted, tied = system.mass @ start, bool(system.gain.any())
-    norm = np.sqrt(start @ weighted)
+    product, tied = system.mass @ start, bool(system.gain.any())
+    norm = np.sqrt(start @ product)
     if norm == 0:
         return np.zeros(len(states))
-    basis, projection = np.empty((_MOST_STEPS + 1, start.size)), np.zeros((_MOST_STEPS + 1, _MOST_STEPS))
-    basis[0], weighted = start / norm, weighted / norm
+    (basis, weighted), projection = np.empty((2, _MOST_STEPS + 1, start.size)), np.zeros((_MOST_STEPS + 1, _MOST_STEPS))
+    basis[0], weighted[0] = start / norm, product / norm
     previous, quiet_checks = np.zeros((len(states), _MOST_STEPS)), 0
     for steps in range(1, _MOST_STEPS + 1):
-        vector = resolvent(weighted)
+        vector = resolvent(weighted[steps - 1])
         # If A is symmetric, only round-off lies along any but the last two vectors, and the second pass takes that.
         for some in (slice(0 if tied else max(steps - 2, 0), steps), slice(steps)):
-            overlap = basis[some] @ (system.mass @ vector)
+            overlap = weighted[some] @ vector
             projection[some, steps - 1] += overlap
             vector -= overlap @ basis[some]
-        weighted = system.mass @ vector
-        length = np.sqrt(abs(vector @ weighted))
+        product = system.mass @ vector
+        length = np.sqrt(abs(vector @ product))
         exhausted = length <= 1e-15 * np.abs(projection).max() or steps == start.size
         if exhausted or steps % _CHECK_EVERY == 0:
             current, sizes = _project(projection[:steps, :steps], shift, terms, len(states), tied)
@@ -119,7 +119,7 @@ def _add(states: Array, system: System, resolvent: Resolvent, shift: float, star
                 return np.asarray(norm * sizes)
             previous[:, :steps] = current
         projection[steps, steps - 1] = length
-        basis[steps], weighted = vector / length, weighted / length
+        basis[steps], weighted[steps] = vector / length, product / length
     raise SolverError(f"the time integration did not converge in {_MOST_STEPS} Lanczos steps")
 
 

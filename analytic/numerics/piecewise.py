@@ -12,6 +12,7 @@ NODES = chebyshev.chebpts1(TERMS)
 TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1))
 
 _PIECES = 16  # to a panel
+_FEW = 12
 _OVERHANG = 1e-9  # of a panel at an end; so little beyond it, a polynomial is as good as within
 
 
@@ -55,7 +56,9 @@ class Piecewise:
 
     def __call__(self, x: Array, functions: int = 2) -> Array:
         """[function, …] for the first few."""
-        panel = np.searchsorted(self.breaks[1:-1], x, "right")
+        inner = self.breaks[1:-1]
+        # Among a few breaks, counting is several times quicker than a search whose branches cannot be predicted.
+        panel = np.less_equal.outer(inner, x).sum(axis=0) if inner.size <= _FEW else np.searchsorted(inner, x, "right")
         place = (x - self.breaks[panel]) * (_PIECES / np.diff(self.breaks))[panel]
         piece = np.clip(place, 0, _PIECES - 1).astype(np.intp)
         place -= piece

@@ -28,9 +28,12 @@ def plane(unknowns: int) -> list[Mesh]:
 
 
 def solid(unknowns: int) -> list[Mesh]:
-    across = max(round((unknowns / 512 / 12) ** (1 / 3)), 1)
-    around = round(unknowns / 8 / (8 * across + 1) ** 2)
-    return [extruded(ring(across, around, k), np.linspace(0, 0.004, (across << k) + 1)) for k in range(3)]
+    """Of one shape at every size, as nearly as whole cells allow, since the cost depends on the cross-section."""
+    cells = (unknowns / 512 / 12) ** (1 / 3)
+    across = max(round(cells), 1)
+    along = max(round(cells**2 / across), 1)
+    around = round(unknowns / 8 / ((8 * across + 1) * (8 * along + 1)))
+    return [extruded(ring(across, around, k), np.linspace(0, 0.004, (along << k) + 1)) for k in range(3)]
 
 
 if __name__ == "__main__":
