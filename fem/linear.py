@@ -1,6 +1,7 @@
 """Sparse direct solves."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
@@ -9,11 +10,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, tril
 from scipy.sparse.linalg import splu
 
+from fem.cholesky import Cholesky
 from fem.model import SolverError
 
 Vector = NDArray[Any]  # real, or complex for a complex shift
 
 _WORTH_DISSECTING = 10_000
+_SYMMETRIC = 1e-13  # of the diagonal; the round-off of an assembly
 _NARROW_PANELS = {"relax": 1, "panel_size": 4}  # suit the small supernodes of a plane mesh
 
 
@@ -23,8 +26,18 @@ def factorise(matrix: csr_matrix, dimension: int = 2) -> Callable[[Vector], Vect
     if dimension < 3 or matrix.shape[0] < _WORTH_DISSECTING or not find_spec("pymetis"):
         return _lu(matrix, "MMD_AT_PLUS_A", **(_NARROW_PANELS if dimension < 3 else {}))
     order = _dissection(matrix)
-    solve, back = _lu(matrix[order][:, order], "NATURAL"), np.argsort(order)
+    solve, back = _in_order(matrix[order][:, order]), np.argsort(order)
     return lambda loads: solve(loads[order])[back]
+
+
+def _in_order(matrix: csr_matrix) -> Callable[[Vector], Vector]:
+    """A complex shift and Newton's method for k(T) give matrices that are not symmetric and positive."""
+    if np.isrealobj(matrix.data):
+        probe = np.random.default_rng(0).uniform(-1, 1, matrix.shape[0])
+        if (np.abs(matrix @ probe - probe @ matrix) < _SYMMETRIC * matrix.diagonal()).all():
+            with suppress(np.linalg.LinAlgError):
+                return Cholesky(matrix)
+    return _lu(matrix, "NATURAL")
 
 
 def _lu(matrix: csr_matrix, ordering: str, **tuning: int) -> Callable[[Vector], Vector]:
