@@ -1,7 +1,7 @@
 """Cholesky's factorisation of a sparse matrix that is in the order of a nested dissection, by the multifrontal method.
 
 In a solid nearly all the work lies in the separators of the mesh, which are dense. LAPACK does those three times as
-fast as SuperLU, which cannot use the symmetry either. SciPy has no sparse Cholesky, and that of CHOLMOD is under the GPL.
+fast as SuperLU, which cannot use the symmetry either. SciPy has no sparse Cholesky, and CHOLMOD's is under the GPL.
 """
 
 from collections import defaultdict

@@ -63,7 +63,8 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
     while terms:
         group = [term for term in terms if term.age <= _WIDEST_RANGE * terms[0].age]
         terms = terms[len(group) :]
-        shift = 6 / np.sqrt(group[0].age * group[-1].age)
+        # The earliest time takes the most steps, so the shift leans towards it.
+        shift = 10 / (group[0].age ** 0.6 * group[-1].age ** 0.4)
         # A mode that grows must lie left of the shift, which is so when the feedback through the mean is below 1.
         while (resolvent := Resolvent(system, shift)).feedback >= 1:
             shift *= 3

@@ -73,7 +73,7 @@ class Mesh:
         named = [self.facet_keys(self.boundaries[name]) for name in names if name in self.boundaries]
         return self.free_facets[~np.isin(self.facet_keys(self.free_facets), np.concatenate([[-1], *named]))]
 
-    # The same, by their names in the plane.
+    # The same, by the names under which they were released.
     edges, free_edges = facets, property(lambda self: self.free_facets)
 
     def edge_keys(self, edges: Indices) -> Indices:

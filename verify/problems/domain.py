@@ -183,7 +183,7 @@ class Cylinder(Domain):
         return cartesian(first, second, third)
 
     def outwards(self, points: Array) -> Array:
-        r = np.hypot(points[0], points[1])
+        r = np.sqrt(points[0] ** 2 + points[1] ** 2)
         return np.asarray(np.array([np.where(r > 0, points[0], 1), points[1], 0 * r]) / np.where(r > 0, r, 1))
 
     def spanned(self, points: Array, tolerance: float) -> tuple[str, ...]:

@@ -21,6 +21,11 @@ _MOST_SPOKES = 400
 _MOST_SHORT_TRIANGLES = 400
 
 
+def since_last_corner(history: Sequence[tuple[float, float]], t: float) -> float:
+    """The age of the youngest boundary layer. A corner that differs from t by rounding alone has started none."""
+    return min((t - corner for corner, _ in history if corner < t * (1 - 1e-9)), default=np.inf)
+
+
 class RoundProblem(Problem[B]):
     @property
     def domain(self) -> Domain:

@@ -15,7 +15,7 @@ from verify.problems import harmonics, stress
 from verify.problems.base import TEMPERATURE, DerivedField, Exact
 from verify.problems.domain import Triple
 from verify.problems.models import Model
-from verify.problems.round import RoundProblem
+from verify.problems.round import RoundProblem, since_last_corner
 
 _STRONG = 0.1  # of a profile's largest harmonic; the weaker ones belong to its corners
 
@@ -87,8 +87,7 @@ class TubeProblem(RoundProblem[Tube]):
 
     def layers(self, t: float) -> dict[str, float]:
         tube = self.constants
-        # A corner of the history that differs from t by rounding alone has started no layer.
-        age = min((t - corner for corner, _ in tube.flux_history if corner < t * (1 - 1e-9)), default=np.inf)
+        age = since_last_corner(tube.flux_history, t)
         return {
             "outer": min(
                 math.sqrt(tube.diffusivity * age) if age < math.inf else age, tube.outer_radius / max(self.waves, 1)

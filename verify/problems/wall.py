@@ -19,7 +19,7 @@ from verify.problems.base import Scale
 from verify.problems.domain import LAYERED, Domain, Side
 from verify.problems.meshing import MeshPlan, contact_sides
 from verify.problems.models import Model
-from verify.problems.round import RoundProblem
+from verify.problems.round import RoundProblem, since_last_corner
 
 _FAINT = 1e-9  # of the largest rise; a boundary layer that changes the temperature by less is lost in any other error
 _SECTOR = 4  # cells round a wall that is the same all round
@@ -198,4 +198,4 @@ def _age(load: Any, t: float) -> float:
     """The time since its last corner; for a sine, that in which heat goes as deep as its waves do."""
     if isinstance(history := _history(load), fem.Sine):
         return history.period / math.pi
-    return min((t - corner for corner, _ in history if corner < t * (1 - 1e-9)), default=math.inf)
+    return since_last_corner(history, t)

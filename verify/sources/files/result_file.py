@@ -14,6 +14,7 @@ from meshes import MeshError
 from meshes.formats.contents import Contents, Record, Samples
 from meshes.read import has_reader, read_contents, reading
 from verify.errors import InputError, suggestion
+from verify.judge.norms import rms
 from verify.problems.base import TEMPERATURE
 from verify.problems.stress import STRESSES
 from verify.result import Input, when
@@ -160,7 +161,7 @@ class ResultFile:
             return 0.0
         with as_bad_input(), reading(self.path):
             before = self.frames[-2].load().values
-        return float(np.sqrt(np.mean((samples.values - before) ** 2))) if before.shape == samples.values.shape else 0.0
+        return rms(samples.values - before) if before.shape == samples.values.shape else 0.0
 
     def inputs(self, t: float) -> list[Input]:
         frame = self.frame(t, asked=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from meshes.cells import Array
-from verify.problems.base import Problem
+from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.domain import Domain
 from verify.problems.models import DIRECTIONS, Model
 from verify.result import Placement
@@ -102,6 +102,12 @@ def _stated(domain: Domain, shape: Shape, given: Given) -> Frame | None:
 def _names_a_model(fit: Fit) -> bool:
     """The section of a sphere is a meridian, and not its equator."""
     return fit.domain.model_for(fit.directions).directions == fit.directions
+
+
+def exact_temperatures(problem: Problem[Any], points: Array, t: float) -> Outcome:
+    """At a few hundred of the points."""
+    some = points[:, :: max(points.shape[1] // 500, 1)]
+    return lambda frame: problem.exact(TEMPERATURE, frame.in_body(some), t).value
 
 
 def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from meshes.cells import Array, Mask
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.domain import Domain
 from verify.sources.placement.frame import Frame, Given, frames
-from verify.sources.placement.infer import Shape, place, require_agreement
+from verify.sources.placement.infer import Shape, exact_temperatures, place, require_agreement
 
 
 def is_inside(domain: Domain, points: Array) -> Mask:
@@ -19,9 +19,7 @@ def is_inside(domain: Domain, points: Array) -> Mask:
 def place_points(problem: Problem[Any], points: Array, given: Given, t: float) -> Frame:
     """The case's own frame if it holds them all. Where no frame does, the one that holds the most."""
     domain, model = problem.domain, problem.model(given.model) if given.model else problem.usual_model
-
-    def outcome(frame: Frame) -> Array:
-        return problem.exact(TEMPERATURE, frame.in_body(points[:, :: max(points.shape[1] // 500, 1)]), t).value
+    outcome = exact_temperatures(problem, points, t)
 
     def suits(frame: Frame) -> bool:
         spanned = domain.model_for(domain.spanned(in_body := frame.in_body(points), domain.slack))

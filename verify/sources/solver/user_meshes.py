@@ -13,7 +13,7 @@ from meshes.cells import Array, Mask
 from meshes.read import read_in_space
 from verify.errors import InputError, blaming
 from verify.judge.spacing import Cloud, Spacing
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.domain import Domain, angular_span
 from verify.problems.meshing import with_walls
 from verify.problems.models import Model
@@ -23,8 +23,8 @@ from verify.sources.files.result_file import as_bad_input
 from verify.sources.placement.chords import chords, on_chords
 from verify.sources.placement.fit import Fit
 from verify.sources.placement.flat import in_model
-from verify.sources.placement.frame import Frame, Given
-from verify.sources.placement.infer import Shape, place
+from verify.sources.placement.frame import Given
+from verify.sources.placement.infer import Shape, exact_temperatures, place
 from verify.sources.solver.memory import require_room
 from verify.text.files import PathLike, printable
 
@@ -59,10 +59,7 @@ def _load(path: PathLike, problem: Problem[Any], given: Given, t: float) -> User
     with as_bad_input():
         read = read_in_space(str(path))
     points = read.points.T
-
-    def outcome(frame: Frame) -> Array:
-        return problem.exact(TEMPERATURE, frame.in_body(points[:, :: max(len(read.points) // 500, 1)]), t).value
-
+    outcome = exact_temperatures(problem, points, t)
     with blaming(str(path)):
         placed = place(problem, Shape(points, True, float(rounding(points.ravel()).max())), given, outcome)
         fit, domain = placed.fit, problem.domain
