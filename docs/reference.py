@@ -13,7 +13,8 @@ PACKAGES = ("verify", "analytic", "analytic.approximate", "fem", "meshes")
 METHODS = {
     "Block": "temperature estimate gradient",
     "Disc": "roots",
-    "Shell": "inner_fluid_temperature outer_fluid_temperature mean_temperature time_to_reach growth_rate stress_tensor",
+    "Shell": "inner_fluid_temperature outer_fluid_temperature mean_temperature time_to_reach growth_rate "
+    "stresses stress_tensor",
     "Tube": "temperature estimate gradient flux roots stresses stress_tensor",
 }
 OPENING = """# Reference

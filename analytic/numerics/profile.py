@@ -109,9 +109,13 @@ def _at_one_time(radial: Radial, x: Array, t: Array, value_only: bool = False) -
     # Points on a few circles, as in a polar grid, need only their distinct radii.
     if x.size <= 20 * _WORTH_A_TABLE and np.unique(x).size < _WORTH_A_TABLE:
         return _at_distinct(radial, x, t)
-    table = tabulate(radial, float(t[0]))
-    out = table(x, 1) if value_only else np.concatenate([table(x), np.broadcast_to(table.errors[:, None], (2, x.size))])
-    if (beyond := np.flatnonzero(~table.covers(x))).size:
+    pieces = tabulate(radial, float(t[0]))
+    out = (
+        pieces(x, 1)
+        if value_only
+        else np.concatenate([pieces(x), np.broadcast_to(pieces.errors[:, None], (2, x.size))])
+    )
+    if (beyond := np.flatnonzero(~pieces.covers(x))).size:
         out[:, beyond] = _at_distinct(radial, x[beyond], t)[: len(out)]
     return out
 
