@@ -11,11 +11,12 @@ its conductance times the jump in T. Three classes have an exact solution:
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
 from analytic.body import Body, Rise
@@ -143,41 +144,55 @@ class Wall(Body):
         if np.isinf(times).any():
             _require_steady(self)
 
+    def _value(self, r: Array, phi: Array, t: Array) -> Array:
+        value = np.zeros(r.size)
+        for index, here, x, beyond in self._by_layer(r, t):
+            for _, angle, profile in self._profiles(index, x, phi[here], pick(t, here), value_only=not beyond.any()):
+                value[here] += np.cos(angle) * (profile[VALUE] + (beyond * profile[SLOPE] if beyond.any() else 0))
+        return value
+
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
-        self.require_times(t)
-        edges, out = np.array(_parts(self).edges), np.empty((4, r.size))
-        # The thicknesses were decimals, so their sum may miss by its last digit the radius that is meant.
-        blur = EPS * (np.abs(edges[0]) + np.abs(edges))
-        which = np.searchsorted((edges - blur)[1:-1], r, "right").astype(np.int16)  # which sorts in linear time
-        order, counts = np.argsort(which, kind="stable"), np.bincount(which)
-        for index, here in enumerate(np.split(order, np.cumsum(counts)[:-1])):
-            if here.size:
-                for row, values in zip(
-                    out, self._in_layer(index, r[here], phi[here], pick(t, here), blur[index + 1]), strict=True
-                ):
-                    row[here] = values
+        out, edges = np.empty((4, r.size)), _parts(self).edges
+        for index, here, x, beyond in self._by_layer(r, t):
+            value, error, radial, tangential = rows = np.zeros((4, x.size))
+            for n, angle, profile in self._profiles(index, x, phi[here], pick(t, here)):
+                value += (cos := np.cos(angle)) * (profile[VALUE] + beyond * profile[SLOPE])
+                radial += cos * profile[SLOPE]
+                error += profile[ERROR] + _blur(edges)[index + 1] * np.abs(profile[SLOPE])
+                if n:
+                    tangential -= n * np.sin(angle) * profile[VALUE] / (edges[index] + x)
+                    error += EPS * (4 + 2 * np.abs(angle)) * np.abs(profile[VALUE])
+            out[:, here] = rows
         return Rise(*out)
 
-    def _in_layer(self, index: int, r: Array, phi: Array, t: Array, blur: float) -> Rise:
-        parts, thickness, (value, error, radial, tangential) = (
-            _parts(self),
-            self.layers[index].thickness,
-            np.zeros((4, r.size)),
-        )
-        (start, stop), linear = parts.edges[index : index + 2], parts.is_linear
-        lost = math.fsum([-start, parts.edges[0], *(layer.thickness for layer in self.layers[:index])])
-        depth = np.where(r == stop, thickness, np.where(r == start, 0, (r - start) - lost))
-        x = np.clip(depth, NEAR_CENTRE * thickness * (start == 0), thickness)
-        for n, odd in parts.ladders if linear else [(0, False)]:
-            profile = parts.linear_profile(index, x, t, (n, odd)) if linear else parts.nonlinear_profile(index, x, t)
+    def _by_layer(self, r: Array, t: Array) -> Iterator[tuple[int, NDArray[np.intp], Array, Array]]:
+        """Each that has points: their numbers, their depths in it, and how far beyond a face they are."""
+        self.require_times(t)
+        edges = _parts(self).edges
+        which = np.searchsorted((edges - _blur(edges))[1:-1], r, "right").astype(np.int16)  # which sorts in linear time
+        for index, here in enumerate(np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])):
+            if here.size:
+                (start, stop), radii, thickness = edges[index : index + 2], r[here], self.layers[index].thickness
+                lost = math.fsum([-start, edges[0], *(layer.thickness for layer in self.layers[:index])])
+                depth = np.where(radii == stop, thickness, np.where(radii == start, 0, (radii - start) - lost))
+                x = np.clip(depth, NEAR_CENTRE * thickness * (start == 0), thickness)
+                yield index, here, x, depth - x
+
+    def _profiles(
+        self, index: int, x: Array, phi: Array, t: Array, *, value_only: bool = False
+    ) -> Iterator[tuple[int, Array | float, Array]]:
+        """Each harmonic n, with the angle whose cosine multiplies it."""
+        if not (parts := _parts(self)).is_linear:
+            yield 0, 0.0, parts.nonlinear_profile(index, x, t)
+            return
+        for n, odd in parts.ladders:
             angle = n * phi - odd * np.pi / 2 if n else 0.0
-            value += (cos := np.cos(angle)) * (profile[VALUE] + (depth - x) * profile[SLOPE])
-            radial += cos * profile[SLOPE]
-            error += profile[ERROR] + blur * np.abs(profile[SLOPE])
-            if n:
-                tangential -= n * np.sin(angle) * profile[VALUE] / (start + x)
-                error += EPS * (4 + 2 * np.abs(angle)) * np.abs(profile[VALUE])
-        return Rise(value, error, radial, tangential)
+            yield n, angle, parts.linear_profile(index, x, t, (n, odd), value_only=value_only)
+
+
+def _blur(edges: tuple[float, ...]) -> Array:
+    """The thicknesses were decimals, so their sum may miss by its last digit the radius that is meant."""
+    return np.asarray(EPS * (abs(edges[0]) + np.abs(edges)))
 
 
 @lru_cache(maxsize=64)

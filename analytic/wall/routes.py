@@ -129,10 +129,12 @@ class Parts:
             self, layers=(layer,), faces=(held(self.faces[0]), held(self.faces[1])), starts=(0.0,), datum=0.0
         )
 
-    def linear_profile(self, index: int, x: Array, t: Array, harmonic: tuple[int, bool] = (0, False)) -> Array:
+    def linear_profile(
+        self, index: int, x: Array, t: Array, harmonic: tuple[int, bool] = (0, False), *, value_only: bool = False
+    ) -> Array:
         if harmonic not in self.ladders:
             return np.zeros((4, x.size))
-        return sample(Response(self.ladders[harmonic], index), x, t)
+        return sample(Response(self.ladders[harmonic], index), x, t, value_only=value_only)
 
     def nonlinear_profile(self, index: int, x: Array, t: Array) -> Array:
         out, settled = np.empty((4, x.size)), np.broadcast_to(np.isinf(t), x.shape)

@@ -1,7 +1,8 @@
 """The error of a computed field, whichever solver it came from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +13,8 @@ from meshes.cells import Array, Indices
 from verify.judge.spacing import box_share
 from verify.problems.base import Exact
 from verify.problems.models import PLANE, Model
+
+_MOST_KEPT = 100_000  # nodes; the geometry of a solid takes a kilobyte for each
 
 
 class Truth(Protocol):
@@ -87,11 +90,21 @@ def measure(field: Field, truth: Truth) -> Measurement:
     return Measurement(errors, sizes, dict.fromkeys(errors, floor), int(np.abs(difference).argmax()))
 
 
+def _error_cells(mesh: Mesh) -> Iterator[Cells]:
+    """The rule of the assembly samples an error just where it is smallest, so this one is finer."""
+    return body_cells(mesh, 2 * mesh.order + 3)
+
+
+@lru_cache(maxsize=1)
+def _kept_cells(mesh: Mesh) -> list[Cells]:
+    """Every field and time on one mesh has the same geometry."""
+    return list(_error_cells(mesh))
+
+
 def _integral_norms(field: Field, mesh: Mesh, truth: Truth) -> dict[str, tuple[float, float]]:
     squares: dict[str, Array] = {}
     area = 0.0
-    # The rule of the assembly samples an error just where it is smallest, so this one is finer.
-    for cells in body_cells(mesh, 2 * mesh.order + 3):
+    for cells in _kept_cells(mesh) if len(mesh.points) <= _MOST_KEPT else _error_cells(mesh):
         exact = truth(field.model.in_body(cells.x), cells.block.regions)
         computed = field.within(cells) if field.within else cells.value(field.values)
         pairs = {"L2": (computed - exact.value, exact.value if exact.yardstick is None else exact.yardstick)}
