@@ -171,6 +171,11 @@ def test_a_film_half_a_cell_off_is_not_blamed_on_the_time_step(cli, monkeypatch)
     assert "that of a time step" not in printed
 
 
+def test_a_pass_names_the_constants_that_it_cannot_resolve(cli, monkeypatch):
+    early = mistake({"200000.0, 2.0": "200000.0, 0.002"}, cells=(64, 128, 256), times="[0.002]")
+    assert "It says nothing about: film_coefficient" in checked(cli, monkeypatch, *early)
+
+
 def checked(cli, monkeypatch, changes, cells, times, options):
     source = read("examples/pipe.py").replace("film * 2 * np.pi * outer", "film * 2 * np.pi * inner")
     for old, new in changes.items():

@@ -271,3 +271,11 @@ def test_a_mistake_in_a_template_fails_only_the_cases_that_it_touches(cli, cli_j
     slab, rod = result["studies"]
     assert (slab["verdict"], rod["verdict"]) == ("fail", "pass")
     assert any("radiation_coefficient" in found["cause"] for found in slab["diagnosis"])
+
+
+@pytest.mark.parametrize("prepare", [(), ("--prepare",)])
+@pytest.mark.parametrize(
+    "option", [("--tolerance", 1e-3), ("--length-scale", 0.001), ("--method", "bdf2"), ("--axis", "x")]
+)
+def test_an_option_of_our_own_solver_is_refused_and_not_ignored(option, prepare, refusal):
+    assert f"{option[0]} is for our own solver" in refusal("run", "nafems-t3", "--solver", "python", *option, *prepare)
