@@ -3,7 +3,7 @@
 Let R solve with K + σM, and A = RM, whose eigenvalues are θ = 1/(λ + σ) for the decay rates λ. A drive d with the
 time factor f gives the state g(A) Rd, where g = (λ + σ) ∫₀ᵗ exp(−λ(t − τ)) f(τ) dτ. Shift-and-invert Lanczos
 (van den Eshof and Hochbruck, "Preconditioning Lanczos approximations to the matrix exponential") projects A on a
-few dozen vectors, where g is evaluated exactly. One factorisation serves all times within three decades.
+few dozen vectors, where g is evaluated exactly. One factorisation serves all times within a factor of 200.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from meshes.cells import Array
 TOLERANCE = 1e-12
 _MOST_STEPS = 160
 _CHECK_EVERY = 4
-_WIDEST_RANGE = 1e3
+_WIDEST_RANGE = 200  # of times; beyond it the earliest needs too many steps, or the latest loses digits to the shift
 _INVERSE_FACTORIALS = 1 / np.cumprod([1.0, *range(1, 18)])
 
 

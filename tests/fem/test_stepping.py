@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import fem
+from benchmarks.cases import random_case
+from benchmarks.perturb import perturbed
 from fem.assembly import assemble
 from fem.model import Varying
 from fem.stepping import METHODS, march
@@ -30,3 +32,12 @@ def test_freely_varying_data_are_integrated_to_round_off():
     model = fem.Conduction(1.0, heat_capacity=2.0, source=Varying(lambda points, t: np.cos(5 * t)))
     for t, solution in zip([0.5, 3], fem.solve(model, MESH, [0.5, 3]), strict=True):
         np.testing.assert_allclose(solution.temperature, np.sin(5 * t) / 10, atol=1e-11)
+
+
+def test_times_three_decades_apart_are_what_each_is_alone():
+    case = random_case("shell", 201149)
+    model = case.problem.conduction(case.model)
+    mesh = perturbed(case.mesh("Q1", 2), case.problem.domain, np.random.default_rng(0))
+    for t, together in zip(case.times, fem.solve(model, mesh, case.times), strict=True):
+        (alone,) = fem.solve(model, mesh, [t])
+        assert together.temperature == pytest.approx(alone.temperature, abs=1e-10 * np.abs(alone.temperature).max())
