@@ -23,10 +23,11 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# A missed target does not stop the benchmarks that follow.
 bench: .venv/.bench
 	-$(BIN)/python -m benchmarks.speed
 	-$(BIN)/python -m benchmarks.waiting
-	$(BIN)/python -m benchmarks.reading
+	-$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.verdicts
 
 $(BIN)/python:

@@ -148,7 +148,9 @@ def cell_at(mesh: Mesh, point: Array) -> Cells:
             for _ in range(12):
                 values, gradients = shape_functions(block.cell, local[:, None])
                 step = np.linalg.solve(nodes.T @ gradients[..., 0], point - values[:, 0] @ nodes)
-                local = np.clip(local + step, -0.2, 1.2)
+                local, before = np.clip(local + step, -0.2, 1.2), local
+                if np.abs(local - before).max() < 1e-9:  # and Newton's method has squared that
+                    break
             beyond = max(-local.min(), (local.sum() if block.cell.is_simplex else local.max()) - 1)
             candidates.append(
                 (beyond, Cells(mesh, Block(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local)))
