@@ -112,3 +112,8 @@ def test_no_built_in_or_stored_equation_is_left_as_tex():
     equations = {tex for one in (*sections, *APPROXIMATIONS.values()) for tex in one.equations}
     assert len(equations) > 30
     assert [tex for tex in equations if "\\" in mathml(tex)] == []
+
+
+def test_a_map_that_lacks_values_is_refused():
+    with pytest.raises(ValueError, match="that it lacks"):
+        drawn(FieldMap(x=(0, 1, 0), y=(0, 0, 1), values=(1, 2), **LABELS))

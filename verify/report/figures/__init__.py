@@ -28,7 +28,10 @@ def panel_svg(panel: Panel) -> bytes:
         top = top if number % columns else page.height
         place = f"translate({number % columns * width / columns:g} {top:g})"
         cell = Canvas(page.add("g", transform=place), width / columns)
-        _PAINTERS[type(figure)](cell, figure)  # type: ignore[operator]
+        try:
+            _PAINTERS[type(figure)](cell, figure)  # type: ignore[operator]
+        except IndexError as error:  # a stored result may have been edited
+            raise ValueError(f"the figure {figure.title!r} refers to a point or a value that it lacks") from error
         page.height = max(page.height, top + cell.height)
     page.node.attrib |= {"width": f"{width}pt", "height": f"{page.height:g}pt"}
     page.node.set("viewBox", f"0 0 {width} {page.height:g}")
