@@ -33,7 +33,7 @@ class Commands(click.Group):
     """Keeps the exit status 1 for a failed verification, where Python and Click would use it for any mishap."""
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        # Collecting while the libraries load, and again at the end, would take a fifth of a short command's time.
+        # Collecting while the libraries load, and again at the end, only delays a short command.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
         return super().__call__(*args, **kwargs)

@@ -3,29 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 from analytic.numerics import EPS, Array, Mask
 
 TERMS = 16
 NODES = chebyshev.chebpts1(TERMS)
 TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1))
+TO_POWERS: Array = np.column_stack(
+    [np.pad(Chebyshev.basis(k, [0, 1]).convert(kind=Polynomial).coef, (0, TERMS - 1 - k)) for k in range(TERMS)]
+)
 
 _PIECES = 16  # to a panel
 _FEW = 12
 _OVERHANG = 1e-9  # of a panel at an end; so little beyond it, a polynomial is as good as within
-
-
-def _to_powers() -> Array:
-    """[power, term] of the Chebyshev polynomials of [0, 1], by their recurrence."""
-    columns = np.zeros((TERMS, TERMS))
-    columns[0, 0], columns[1, :2] = 1, (-1, 2)
-    for k in range(2, TERMS):
-        columns[k] = 4 * np.roll(columns[k - 1], 1) - 2 * columns[k - 1] - columns[k - 2]
-    return columns.T
-
-
-TO_POWERS = _to_powers()
 _TO_PIECES = TO_CHEBYSHEV @ chebyshev.chebvander((2 * np.arange(_PIECES)[:, None] + 1 + NODES) / _PIECES - 1, TERMS - 1)
 
 

@@ -50,13 +50,14 @@ class Response:
 
     def sampled(self, x: Array, t: Array, *, value_only: bool = False) -> Array:
         """The steady state has a closed form, which is quicker than any table."""
-        if self.has_settled(t).all():
-            return scaled(series.steady(self.harmonic, x), self.history[-1][1])
-        return sample(self, x, t, value_only=value_only)
+        return self._steady(x) if self.has_settled(t).all() else sample(self, x, t, value_only=value_only)
+
+    def _steady(self, x: Array) -> Array:
+        return scaled(series.steady(self.harmonic, x), self.history[-1][1])
 
     def profile(self, x: Array, t: Array) -> Array:
         out, settled = np.empty((4, x.size)), np.broadcast_to(self.has_settled(t), x.shape)
-        out[:, settled] = scaled(series.steady(self.harmonic, x[settled]), self.history[-1][1])
+        out[:, settled] = self._steady(x[settled])
         if not settled.all():
             out[:, ~settled] = self._moving(x[~settled], pick(t, ~settled))
         return out

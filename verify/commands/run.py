@@ -133,8 +133,9 @@ def prepare(
 
 def refuse_own_options(**options: Any) -> None:
     """Those among the arguments of `run` that a driven solver would ignore."""
+    given = options | {"length_scale": options["length_scale"] != 1}
     for name, flag in _OWN_OPTIONS.items():
-        if options[name] != 1 if name == "length_scale" else options[name]:
+        if given[name]:
             raise InputError(f"{flag} is for our own solver, and cannot go with --solver")
 
 

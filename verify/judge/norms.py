@@ -14,7 +14,7 @@ from verify.judge.spacing import box_share
 from verify.problems.base import Exact
 from verify.problems.models import PLANE, Model
 
-_MOST_KEPT = 100_000  # nodes; the geometry of a solid takes a kilobyte for each
+_MOST_KEPT = 100_000  # nodes; beyond this the geometry is made anew, so that memory stays flat
 
 
 class Truth(Protocol):

@@ -116,7 +116,7 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
     highest = min(_HIGHEST_ORDER, 600 / max(first, second))
     if coarse == 0 or excess(1e-6) >= 0:
         return None
-    # Bisection, since importing SciPy's solvers would take a tenth of a small check's time.
+    # Bisection, so that a small check need not wait for the import of SciPy's solvers.
     part = highest / _PARTS
     return part * bisect_left(range(_PARTS), 0.0, lo=1, key=lambda count: excess(part * count))
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -107,10 +108,10 @@ class RefinementSeries:
                 2 * max(*values.errors, values.floors[-1]),
                 "No order was measured; another case must show that.",
             )
+        excuse = cache(lambda: self._excuse(values))  # takes time to look for, and a pass needs none
 
         def judged(errors: ErrorSequence) -> Judgement:
-            # An excuse takes time to look for, and a pass needs none.
-            return found if (found := judge(errors)).verdict == "pass" else judge(errors, self._excuse(values))
+            return found if (found := judge(errors)).verdict == "pass" else judge(errors, excuse())
 
         main = judged(values)
         if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
