@@ -39,7 +39,7 @@ class Defect:
 
 
 def _model(problem: Problem[Any]) -> fem.Conduction:
-    return problem.conduction(problem.usual_model)
+    return problem.conduction(problem.symmetry.usual_model)
 
 
 def _solved(system: System, t: float) -> Array:
@@ -48,7 +48,7 @@ def _solved(system: System, t: float) -> Array:
 
 def _with_constants(changes: Callable[[Any], dict[str, Any]], problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     wrong = problem.changed(**changes(problem.constants))
-    return _solved(assemble(_model(wrong), mesh), t) + (wrong.datum() - problem.datum())
+    return _solved(assemble(_model(wrong), mesh), t) + (wrong.datum() - problem.solution.datum())
 
 
 def _times(key: str, factor: float, constants: Any) -> dict[str, Any]:

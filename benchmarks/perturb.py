@@ -7,7 +7,7 @@ import numpy as np
 from fem.shapes import shape_functions
 from meshes import CellType, Mesh
 from meshes.cells import Array
-from meshes.mesh import Block
+from meshes.mesh import CellBlock
 from verify.problems.domain import Domain
 
 _SHARE = 0.15  # of a cell's sides
@@ -41,6 +41,6 @@ def perturbed(mesh: Mesh, domain: Domain, rng: np.random.Generator) -> Mesh:
         moves[:, corners[crushed]] /= 2
 
 
-def _jacobians(z: np.ndarray, block: Block) -> Array:
+def _jacobians(z: np.ndarray, block: CellBlock) -> Array:
     gradients = shape_functions(block.cell, block.cell.lattice.T / block.cell.order)[1]
     return np.asarray(((z[block.nodes] @ gradients[:, 0]).conj() * (z[block.nodes] @ gradients[:, 1])).imag)

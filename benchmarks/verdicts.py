@@ -31,7 +31,7 @@ from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem
 from verify.result import Study, Verdict, worst
 from verify.sources.files.fields import external_fields
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial
 
 HELD_OUT = 200_000  # tune on lower seeds only
@@ -75,10 +75,11 @@ def _as_external(series: RefinementSeries, more: Sequence[tuple[Array, Array]] =
     problem = series.problem
     levels = [*((one.mesh.points, one.values) for one in series.fields if one.mesh), *more]
     results = [
-        ("", Samples(np.pad(xy, ((0, 0), (0, 1))), rise[:, None] + problem.datum(), True)) for xy, rise in levels
+        ("", Samples(np.pad(xy, ((0, 0), (0, 1))), rise[:, None] + problem.solution.datum(), True))
+        for xy, rise in levels
     ]
     other = RefinementSeries(problem, series.name, series.time, series.expected)
-    for one in external_fields(problem, TEMPERATURE, series.time, results, Given())[0]:
+    for one in external_fields(problem, TEMPERATURE, series.time, results, PlacementOptions())[0]:
         other.add(one)
     return other
 
@@ -102,7 +103,7 @@ def correct_trial(number: int) -> Trial:
     kind, element, shaken = KINDS[number % len(KINDS)], _ELEMENTS[number % len(_ELEMENTS)], number % 2 == 1
     case = random_case(kind, 1000 + number)
     if shaken and isinstance(case.problem, RoundProblem):
-        regular, domain, rng = case.problem.mesh, case.problem.domain, np.random.default_rng(number)
+        regular, domain, rng = case.problem.resolution.mesh, case.problem.domain, np.random.default_rng(number)
         vars(case.problem)["mesh"] = lambda *arguments, **options: perturbed(
             regular(*arguments, **options), domain, rng
         )
@@ -120,9 +121,9 @@ def correct_trial(number: int) -> Trial:
 def defect_trial(number: int) -> Trial:
     defect = DEFECTS[number]
     problem, cell = verify.load_case(defect.case).problem, ELEMENTS[defect.element]
-    series, model = RefinementSeries(problem, TEMPERATURE, defect.time, cell.order + 1), problem.usual_model
+    series, model = RefinementSeries(problem, TEMPERATURE, defect.time, cell.order + 1), problem.symmetry.usual_model
     while len(series.fields) < 4 or (len(series.fields) < 5 and series.judge().verdict == "inconclusive"):
-        mesh = problem.mesh(cell, [defect.time], len(series.fields))
+        mesh = problem.resolution.mesh(cell, [defect.time], len(series.fields))
         values = defect.solver(problem, mesh, defect.time)
         series.add(Field(model.in_body(mesh.points.T), values, cell_size(mesh), 1e-10 * rms(values), mesh, model=model))
     studies = tuple(

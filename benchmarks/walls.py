@@ -19,7 +19,7 @@ from verify.executor import Executor, Task, usual_jobs
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.result import Study, worst
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial
 from verify.text.keys import key_at
 
@@ -46,12 +46,12 @@ def nodal_study(case: Case, element: str, path: Path = (), factor: float = 1.0, 
     actual, t, results = case.problem.changed(**keys), case.times[-1], []
     for level in range(levels):
         mesh = replace(case, times=(t,)).mesh(element, level, whole=True)
-        values = actual.datum() + fem.solve(actual.conduction(case.model), mesh, [t])[0].temperature
+        values = actual.solution.datum() + fem.solve(actual.conduction(case.model), mesh, [t])[0].temperature
         printed = np.array([float(f"{value:.8g}") for value in values])
         points = np.pad(mesh.points, ((0, 0), (0, 3 - mesh.dimension)))
         results.append((f"level {level}", Samples(points, printed[:, None], nodal=True)))
     series = RefinementSeries(case.problem, TEMPERATURE, t, case.cell(element).order + 1)
-    return study_of(case, series, results, Given())
+    return study_of(case, series, results, PlacementOptions())
 
 
 def _constants(keys: Any) -> Iterator[Path]:
@@ -66,7 +66,7 @@ def _constants(keys: Any) -> Iterator[Path]:
 
 def trial(seed: int) -> Trial:
     case, rng = random_case(WALLS[seed % len(WALLS)], seed), np.random.default_rng(seed)
-    model = rng.choice([name for name in case.problem.models if name != "solid"])
+    model = rng.choice([name for name in case.problem.symmetry.models if name != "solid"])
     case = case.with_options(model=str(model))
     element = str(rng.choice([name for name in elements(case.model.dimension) if int(name[1]) <= 4]))
     studies = list(spatial.refine(case, element, keep_files=False).studies())

@@ -18,7 +18,7 @@ from skfem.refdom import RefHex, RefLine, RefQuad, RefTet, RefTri
 from fem.model import Property, SolverError, evaluate
 from fem.shapes import shape_functions
 from meshes.cells import Array, CellType, Indices
-from meshes.mesh import Block, Mesh
+from meshes.mesh import CellBlock, Mesh
 
 _DOMAINS = {"line": RefLine, "triangle": RefTri, "quad": RefQuad, "tetra": RefTet, "hexahedron": RefHex}
 _POINTS_PER_CHUNK = 150_000  # keeps the arrays of a chunk in cache, and memory flat on large meshes
@@ -47,7 +47,7 @@ class Cells:
     """
 
     mesh: Mesh
-    block: Block
+    block: CellBlock
     rule: Rule
 
     @cached_property
@@ -135,7 +135,7 @@ def body_cells(mesh: Mesh, rule: Rule) -> Iterator[Cells]:
         step = max(_POINTS_PER_CHUNK // len(_reference(block.cell, rule)[1]), 1)
         for start in range(0, len(block.nodes), step):
             part = slice(start, start + step)
-            yield Cells(mesh, Block(block.cell, block.nodes[part], block.regions[part]), rule)
+            yield Cells(mesh, CellBlock(block.cell, block.nodes[part], block.regions[part]), rule)
 
 
 def cell_at(mesh: Mesh, point: Array) -> Cells:
@@ -153,7 +153,7 @@ def cell_at(mesh: Mesh, point: Array) -> Cells:
                     break
             beyond = max(-local.min(), (local.sum() if block.cell.is_simplex else local.max()) - 1)
             candidates.append(
-                (beyond, Cells(mesh, Block(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local)))
+                (beyond, Cells(mesh, CellBlock(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local)))
             )
     beyond, cells = min(candidates, key=lambda candidate: candidate[0])
     if beyond > 0.1:
@@ -172,7 +172,7 @@ def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:
 
 def boundary_cells(mesh: Mesh, name: str) -> Cells:
     facets = boundary_facets(mesh, name)
-    return Cells(mesh, Block(mesh.facet, facets, mesh.node_regions[facets].min(axis=1)), 2 * mesh.order + 5)
+    return Cells(mesh, CellBlock(mesh.facet, facets, mesh.node_regions[facets].min(axis=1)), 2 * mesh.order + 5)
 
 
 def boundary_facets(mesh: Mesh, name: str) -> Indices:

@@ -17,7 +17,7 @@ from meshes.cells import Array, Indices
 _LEAF = 128  # unknowns; a piece of the mesh that is no larger counts as dense
 
 
-class _Block(NamedTuple):
+class _Supernode(NamedTuple):
     """Some columns of the factor: their triangle, and their entries in the later `rows`."""
 
     own: slice
@@ -30,7 +30,7 @@ class Cholesky:
     """Raises LinAlgError unless the matrix is positive definite. Only its upper triangle is read."""
 
     def __init__(self, matrix: csr_matrix) -> None:
-        upper, self._blocks = triu(matrix, format="csr"), list[_Block]()
+        upper, self._blocks = triu(matrix, format="csr"), list[_Supernode]()
         edges = [*_block_starts(upper), upper.shape[0]]
         # What the elimination of a block leaves waits for the block that holds its first row.
         waiting: dict[int, list[tuple[Indices, Array]]] = defaultdict(list)
@@ -42,7 +42,7 @@ class Cholesky:
                 below = blas.dtrsm(1, triangle, below, side=1, lower=1, trans_a=1)
                 update = blas.dsyrk(-1, below, 1, front[size:, size:], lower=1)
                 waiting[int(np.searchsorted(edges, rows[0], "right")) - 1].append((rows, update))
-            self._blocks.append(_Block(slice(start, stop), triangle, rows, below))
+            self._blocks.append(_Supernode(slice(start, stop), triangle, rows, below))
 
     def __call__(self, loads: Array) -> Array:
         x = np.array(loads, float)

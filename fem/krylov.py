@@ -25,7 +25,7 @@ _INVERSE_FACTORIALS = 1 / np.cumprod([1.0, *range(1, 18)])
 
 
 @dataclass(frozen=True)
-class _Term:
+class _Contribution:
     """A part of the state at output number `output`: `size` times a step response, averaged over a `span` of time
     that begins `elapsed` after the step. With no `history` it is the decay of the initial state instead."""
 
@@ -57,7 +57,7 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
         states += np.outer(np.exp(2j * np.pi * np.fmod(times, sine.period) / sine.period), periodic).imag
         gross += np.sqrt(abs(periodic.conj() @ (system.mass @ periodic)))
         initial = initial - periodic.imag
-    terms = [_Term(k, None, 1.0, t) for k, t in enumerate(times) if initial.any()]
+    terms = [_Contribution(k, None, 1.0, t) for k, t in enumerate(times) if initial.any()]
     terms += [term for k, t in enumerate(times) for term in _terms(system, k, t)]
     terms.sort(key=lambda term: term.age)
     while terms:
@@ -76,7 +76,7 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
     return states, np.maximum(gross / np.where(net > 0, net, np.inf), 1)
 
 
-def _terms(system: System, output: int, t: float) -> Iterator[_Term]:
+def _terms(system: System, output: int, t: float) -> Iterator[_Contribution]:
     for history in (history for history in system.drives if not isinstance(history, Sine)):
         parts = [(history[0][1], t, 0.0)]
         for (start, before), (stop, after) in pairwise(history):
@@ -86,10 +86,12 @@ def _terms(system: System, output: int, t: float) -> Iterator[_Term]:
             elif span > 0:
                 # Two opposite ramps, each with a time scale of its own.
                 parts += [(rate * (elapsed + span), 0.0, elapsed + span), (-rate * elapsed, 0.0, elapsed)]
-        yield from (_Term(output, history, *part) for part in parts if part[0])
+        yield from (_Contribution(output, history, *part) for part in parts if part[0])
 
 
-def _add(states: Array, system: System, resolvent: Resolvent, shift: float, start: Array, terms: list[_Term]) -> Array:
+def _add(
+    states: Array, system: System, resolvent: Resolvent, shift: float, start: Array, terms: list[_Contribution]
+) -> Array:
     """Add the terms to their states, lengthening the basis until two checks in a row see no change.
 
     Returns the sum of the norms of each state's terms.
@@ -124,7 +126,7 @@ def _add(states: Array, system: System, resolvent: Resolvent, shift: float, star
     raise SolverError(f"the time integration did not converge in {_MOST_STEPS} Lanczos steps")
 
 
-def _project(matrix: Array, shift: float, terms: list[_Term], outputs: int, tied: bool) -> tuple[Array, Array]:
+def _project(matrix: Array, shift: float, terms: list[_Contribution], outputs: int, tied: bool) -> tuple[Array, Array]:
     """The coordinates of each output in the basis, and the size of the terms that make it up."""
     theta, vectors = np.linalg.eig(matrix) if tied else np.linalg.eigh((matrix + matrix.T) / 2)
     first = np.linalg.solve(vectors, np.eye(len(matrix))[0])

@@ -12,7 +12,7 @@ import numpy as np
 
 from meshes.cells import Array, CellType, Indices
 from meshes.families import Size
-from meshes.mesh import Block, Mesh
+from meshes.mesh import CellBlock, Mesh
 from meshes.patches import first_coincident, graded, subdivided
 
 _CUBE = 0.4  # half the side of the cube, as a share of the radius at which the round cells begin
@@ -31,7 +31,7 @@ def ball(cell: CellType, radii: Sequence[float], size: Size, across: int, level:
             cells.append(offset + _cells(cell, number, mirrored=signs.count(-1) % 2 == 1))
             regions.append(np.full(len(cells[-1]), region))
             offset += number.size
-    mesh = Mesh(np.concatenate(points), (Block(cell, np.concatenate(cells), np.concatenate(regions)),))
+    mesh = Mesh(np.concatenate(points), (CellBlock(cell, np.concatenate(cells), np.concatenate(regions)),))
     return mesh.renumbered(first_coincident(mesh.points, np.arange(offset), 1e-12 * radii[-1]))
 
 

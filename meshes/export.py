@@ -10,7 +10,7 @@ import numpy as np
 from meshes.cells import Array, Indices
 from meshes.formats.contents import EXODUS_ORDER
 from meshes.formats.through_meshio import quietly
-from meshes.mesh import Block, Mesh
+from meshes.mesh import CellBlock, Mesh
 from meshes.write import in_space, region_names, write_mesh
 
 SUFFIXES = {"gmsh": ".msh", "vtu": ".vtu", "xdmf": ".xdmf", "exodus": ".e", "inp": ".inp", "calculix": ".inp"}
@@ -47,7 +47,7 @@ def export(mesh: Mesh, path: Path, format: str, *, revolved: bool = False) -> No
         quietly(tagged.write, path)
 
 
-def _exodus(path: Path, points: Array, block: Block, sets: dict[str, Indices]) -> None:
+def _exodus(path: Path, points: Array, block: CellBlock, sets: dict[str, Indices]) -> None:
     """A block for each region. meshio leaves them unnamed."""
     import netCDF4
 

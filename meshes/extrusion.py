@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from meshes.cells import Array, CellType, Indices
-from meshes.mesh import Block, Mesh
+from meshes.mesh import CellBlock, Mesh
 from meshes.patches import subdivided
 
 # A prism as three tetrahedra, each corner a (rank among the triangle's node numbers, level). Since the ranks decide
@@ -30,7 +30,7 @@ def extruded(section: Mesh, heights: Array) -> Mesh:
         nodes.append((first + layers).reshape(-1, len(places)))
         regions.append(np.tile(block.regions[chosen], len(layers)))
     points = np.column_stack([np.tile(section.points, (z.size, 1)), np.repeat(z, count)])
-    mesh = Mesh(points, (Block(cell, np.concatenate(nodes), np.concatenate(regions)),))
+    mesh = Mesh(points, (CellBlock(cell, np.concatenate(nodes), np.concatenate(regions)),))
     level, below = np.divmod(mesh.free_facets, count)
     upright = np.ptp(level, axis=1) > 0
     walls = {name: upright & np.isin(below, edges).all(axis=1) for name, edges in section.boundaries.items()}
@@ -38,7 +38,7 @@ def extruded(section: Mesh, heights: Array) -> Mesh:
     return replace(mesh, boundaries={name: mesh.free_facets[on_wall] for name, on_wall in walls.items()})
 
 
-def _pieces(block: Block, cell: CellType) -> Iterator[tuple[Indices, Indices]]:
+def _pieces(block: CellBlock, cell: CellType) -> Iterator[tuple[Indices, Indices]]:
     """Some plane cells, and where the nodes of a solid cell lie in the lattice of one layer above each."""
     if not cell.is_simplex:
         yield np.arange(len(block.nodes)), cell.lattice

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from meshes.cells import Array, CellType, Mask
-from meshes.mesh import Block, Mesh
+from meshes.mesh import CellBlock, Mesh
 from meshes.patches import Patch, graded, sew, subdivided
 
 Size = Callable[[Array], Array]
@@ -103,7 +103,7 @@ def radial_line(cell: CellType, radii: Sequence[float], size: Size, level: int) 
     r = subdivided(np.unique(np.concatenate(pieces)), cell.order)
     nodes = np.arange(0, r.size - 1, cell.order)[:, None] + cell.lattice[:, 0]
     regions = np.repeat(np.arange(len(pieces)), [lines.size - 1 for lines in pieces])
-    return Mesh(r[:, None], (Block(cell, nodes, regions),))
+    return Mesh(r[:, None], (CellBlock(cell, nodes, regions),))
 
 
 def rectangle(

@@ -14,7 +14,7 @@ class MeshError(ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CellBlock:
     """Cells of one type. `regions` numbers the part of the body that each lies in, from 0."""
 
     cell: CellType
@@ -27,7 +27,7 @@ class Mesh:
     """Points, blocks of cells of one order, and named sets of facets: the ends, edges or faces of cells."""
 
     points: Array
-    blocks: tuple[Block, ...]
+    blocks: tuple[CellBlock, ...]
     boundaries: Mapping[str, Indices] = field(default_factory=dict)
 
     @property

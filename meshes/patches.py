@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from meshes.cells import Array, CellType, Indices
-from meshes.mesh import Block, Mesh
+from meshes.mesh import CellBlock, Mesh
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def sew(patches: Sequence[Patch], cell: CellType) -> Mesh:
         sides += [number[0], number[-1], number[:, 0], number[:, -1]]
         gaps += [np.linalg.norm(np.diff(grid, axis=axis), axis=-1).min() for axis in (0, 1)]
         offset += u.size
-    mesh = Mesh(np.concatenate(points), (Block(cell, np.concatenate(cells), np.concatenate(regions)),))
+    mesh = Mesh(np.concatenate(points), (CellBlock(cell, np.concatenate(cells), np.concatenate(regions)),))
     return mesh.renumbered(first_coincident(mesh.points, np.unique(np.concatenate(sides)), 1e-3 * min(gaps)))
 
 

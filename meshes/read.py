@@ -17,7 +17,7 @@ from defusedxml import DefusedXmlException
 from meshes.cells import CELLS, Indices
 from meshes.formats.contents import CellGroup, ContentError, Contents
 from meshes.formats.registry import FORMATS, identify
-from meshes.mesh import Block, Mesh, MeshError
+from meshes.mesh import CellBlock, Mesh, MeshError
 from meshes.write import FIRST_REGION_TAG
 
 
@@ -108,7 +108,7 @@ def read_in_space(path: Path | str) -> Mesh:
         regions = np.concatenate([np.zeros(len(g.nodes), np.int64) if g.regions is None else g.regions for g in parts])
         corners = np.sort(nodes[:, : CELLS[kind].corners], axis=1)
         once = np.sort(np.unique(corners, axis=0, return_index=True)[1])
-        blocks.append(Block(CELLS[kind], nodes[once], regions[once]))
+        blocks.append(CellBlock(CELLS[kind], nodes[once], regions[once]))
     mesh = Mesh(contents.points, tuple(blocks))
     facets, corners = mesh.free_facets, mesh.free_facets[:, : mesh.facet.corners]
     named = {name: facets[np.isin(corners, nodes).all(axis=1)] for name, nodes in contents.named_nodes.items()}
@@ -128,7 +128,7 @@ def read_back(path: Path) -> Mesh:
     for cells, tags in zip(raw.cells, raw.cell_data["gmsh:physical"], strict=True):
         nodes = cells.data.astype(np.int64)
         if cells.dim == highest:
-            blocks.append(Block(CELLS[cells.type], nodes, tags - FIRST_REGION_TAG))
+            blocks.append(CellBlock(CELLS[cells.type], nodes, tags - FIRST_REGION_TAG))
         else:
             boundaries |= {names[tag]: nodes[tags == tag] for tag in np.unique(tags)}
     return Mesh(raw.points[:, :highest], tuple(blocks), boundaries)

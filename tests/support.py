@@ -32,9 +32,13 @@ def case_text(name="tube-boiler", **changes):
 def solved_levels(case, element, t, levels=3, **changes):
     """(points, temperatures) from our solver, as another solver would hand them over, with some constants changed."""
     problem = verify.load_case(case).problem
-    meshes = [problem.mesh(ELEMENTS[element], [t], level, whole=True) for level in range(levels)]
+    meshes = [problem.resolution.mesh(ELEMENTS[element], [t], level, whole=True) for level in range(levels)]
     actual = problem.changed(**changes)
     return [
-        (mesh.points, actual.datum() + fem.solve(actual.conduction(actual.usual_model), mesh, [t])[0].temperature)
+        (
+            mesh.points,
+            actual.solution.datum()
+            + fem.solve(actual.conduction(actual.symmetry.usual_model), mesh, [t])[0].temperature,
+        )
         for mesh in meshes
     ]

@@ -8,7 +8,7 @@ ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {"analytic": set(), "meshes": set(), "fem": {"meshes"}, "verify": {"analytic", "meshes", "fem"}}
 # From the bottom up. Each imports only from itself and from the rows before it.
 LAYERS = [
-    "errors exhibits progress",
+    "errors exhibits maximum progress",
     "result executor",
     "provenance",
     "text",

@@ -130,9 +130,11 @@ def exact(case: str, points: str | None, fields: tuple[str, ...], **placement: A
     """Print exact values, each with a bound on its error, as CSV."""
     from verify.cases.case import load_case
     from verify.commands.exact import exact_csv
-    from verify.sources.placement.frame import Given
+    from verify.sources.placement.frame import PlacementOptions
 
-    sys.stdout.writelines(f"{line}\n" for line in exact_csv(load_case(case), points, fields, Given.parse(**placement)))
+    sys.stdout.writelines(
+        f"{line}\n" for line in exact_csv(load_case(case), points, fields, PlacementOptions.parse(**placement))
+    )
 
 
 @main.command()

@@ -11,7 +11,7 @@ import numpy as np
 from analytic.numerics import Array, Complex
 from analytic.numerics.bessel import Modified
 from analytic.numerics.laplace import Transfer, step_response
-from analytic.numerics.layer import Layer
+from analytic.numerics.layer import BesselLayer
 from analytic.numerics.profile import VALUE, graded_breaks, pick
 
 
@@ -24,8 +24,8 @@ class Zone:
     nu: float
     step: float
 
-    def layer(self, p: Complex) -> Layer:
-        return Layer(abs(self.nu), p, 1 + self.start, self.start, self.stop, self.nu)
+    def layer(self, p: Complex) -> BesselLayer:
+        return BesselLayer(abs(self.nu), p, 1 + self.start, self.start, self.stop, self.nu)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def _functions(order: float) -> Callable[[float, Complex], Any]:
     return Modified.at if order < LOWEST_ORDER else HighOrder.at
 
 
-class Layer:
+class BesselLayer:
     """From x = `start`, where r = `inner`, to `stop`. `p` is √s."""
 
     def __init__(self, order: float, p: Complex, inner: float, start: float, stop: float, nu: float = 0.0) -> None:

@@ -24,7 +24,7 @@ _PIECES = 8192  # at a time
 _FEW = 2  # blocks
 
 
-class Level(NamedTuple):
+class AgeBand(NamedTuple):
     s: Complex
     times: NDArray[np.int64]
     """The numbers of those that it serves."""
@@ -48,12 +48,12 @@ def _load(history: Table) -> _Load:
 
 
 @lru_cache(maxsize=8)
-def past(history: Table, times: bytes) -> list[Level]:
+def past(history: Table, times: bytes) -> list[AgeBand]:
     """For increasing times, given as their bytes so that every harmonic and layer can share the result."""
     return [level for level in _levels(_load(history), np.frombuffer(times)) if level.times.size]
 
 
-def _levels(load: _Load, times: Array) -> Iterator[Level]:
+def _levels(load: _Load, times: Array) -> Iterator[AgeBand]:
     corners, values, rates = load.corners, load.values, load.rates
     some = np.flatnonzero((times > 0) & np.isfinite(times))
     width = 2.0 ** np.floor(np.log2(times[some].max(initial=1e-300)))
@@ -76,7 +76,7 @@ def _levels(load: _Load, times: Array) -> Iterator[Level]:
         total[done] += rest
         gross[done] += np.abs(rest)
         acts = gross.real.any(axis=1)
-        yield Level(s[None], some[acts], total[acts] * weights / s, gross.real[acts] * np.abs(weights / s))
+        yield AgeBand(s[None], some[acts], total[acts] * weights / s, gross.real[acts] * np.abs(weights / s))
         some, width = some[~done], width / 2
 
 

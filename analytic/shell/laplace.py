@@ -15,7 +15,7 @@ from numpy.polynomial import Polynomial
 from analytic.numerics import EPS, AccuracyError, Array, Complex
 from analytic.numerics.laplace import Transfer, invert, step_response
 from analytic.numerics.profile import graded_breaks, pick
-from analytic.shell.parts import Parts, parts
+from analytic.shell.parts import ShellFunctions, parts
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class ShellTransform:
             raise AccuracyError("the shell is too thick for its solution to be trusted; keep a/b above 0.001")
         return float(spread)
 
-    def balance(self, s: Complex, found: Parts) -> tuple[Complex, Array]:
+    def balance(self, s: Complex, found: ShellFunctions) -> tuple[Complex, Array]:
         """1 − Σ gain·(mean of φ), whose zeros are the rates; and the size of its terms."""
         terms = [
             s * found.storage,

@@ -13,7 +13,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from numpy.polynomial.chebyshev import chebval
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.layer import Layer
+from analytic.numerics.layer import BesselLayer
 
 _SLOW = 2.0  # of |s|·wall²; the series in s converge up to 5.78 at least
 _TERMS = 38
@@ -22,7 +22,7 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
 @dataclass(frozen=True)
-class Parts:
+class ShellFunctions:
     """The first axis of `values`, `slopes` and `means` runs over the three functions."""
 
     values: Complex
@@ -33,17 +33,19 @@ class Parts:
     start_mean_size: Array
 
 
-def parts(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> Parts:
+def parts(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellFunctions:
     slow = np.abs(s) * wall**2 < _SLOW
     if slow.all() or not slow.any():
         return (_from_powers if slow.all() else _from_bessel)(wall, start, x, s)
     near, far = _from_powers(wall, start, x, s), _from_bessel(wall, start, x, s)
-    return Parts(*(np.where(slow, getattr(near, part.name), getattr(far, part.name)) for part in fields(Parts)))
+    return ShellFunctions(
+        *(np.where(slow, getattr(near, part.name), getattr(far, part.name)) for part in fields(ShellFunctions))
+    )
 
 
-def _from_bessel(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> Parts:
+def _from_bessel(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellFunctions:
     p: Complex = np.sqrt(s)
-    layer = Layer(0, p, 1 - wall, -wall, 0.0)
+    layer = BesselLayer(0, p, 1 - wall, -wall, 0.0)
     i_across, k_across = layer.i_across, layer.waves(0.0)[1][0]
     own_inner, own_outer = _particular(start, np.array(1 - wall), p)[0], _particular(start, np.array(1.0), p)[0]
 
@@ -56,7 +58,7 @@ def _from_bessel(wall: float, start: tuple[float, ...], x: Array, s: Complex) ->
     # The heat that has crossed the walls gives each mean. That of the start itself is zero.
     inflow = (at(np.array(0.0))[1] - (1 - wall) * at(np.array(-wall))[1]) * 2 / (wall * (2 - wall))
     means, size = inflow / s, np.full(s.shape, np.abs(start).sum())
-    return Parts(*at(x), means, (1 - means[0] - means[1]) / s, size, size * np.abs(means[:2]).sum(axis=0))
+    return ShellFunctions(*at(x), means, (1 - means[0] - means[1]) / s, size, size * np.abs(means[:2]).sum(axis=0))
 
 
 def _particular(start: tuple[float, ...], r: Array, p: Complex) -> tuple[Complex, Complex]:
@@ -117,7 +119,7 @@ def _power_series(wall: float, start: tuple[float, ...]) -> tuple[Array, Array, 
     return values, slopes, means
 
 
-def _from_powers(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> Parts:
+def _from_powers(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellFunctions:
     values, slopes, means = _power_series(wall, start)
     position = 1 - 2 * np.log1p(x) / np.log1p(-wall)
 
@@ -130,4 +132,4 @@ def _from_powers(wall: float, start: tuple[float, ...], x: Array, s: Complex) ->
 
     mean, size = summed(means[..., None, None]), np.abs(start).sum() * np.abs(s) * wall**2
     found = summed(chebval(position, values))[:3], summed(chebval(position, slopes))[:3] / (1 + x)
-    return Parts(*found, mean[:3], mean[3], size + np.abs(start).sum(), size)
+    return ShellFunctions(*found, mean[:3], mean[3], size + np.abs(start).sum(), size)

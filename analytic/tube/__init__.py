@@ -26,8 +26,8 @@ from analytic.stress import Stresses, StressTensor
 from analytic.tube import series
 from analytic.tube.cooling import FluidStep
 from analytic.tube.elastic import Elastic
-from analytic.tube.response import Response
-from analytic.tube.spectrum import FluxProfile, Spectrum, Term, harmonic_terms, spectrum
+from analytic.tube.response import HarmonicResponse
+from analytic.tube.spectrum import AngularMode, FluxProfile, Spectrum, harmonic_terms, spectrum
 
 _ELASTIC_KEYS = ("youngs_modulus", "poisson_ratio", "thermal_expansion")
 
@@ -192,10 +192,10 @@ class Tube(Body):
         step = FluidStep(response.harmonic, response.fourier_rate)
         return np.asarray(1 - sample(step, (r - self.outer_radius) / self.inner_radius, np.array([t]))[VALUE])
 
-    def _response(self, n: float, method: str = "auto") -> Response:
+    def _response(self, n: float, method: str = "auto") -> HarmonicResponse:
         a, b = self.radii
         rate = 1.0 if self.steady_only else self.diffusivity / a**2
-        return Response(series.Harmonic(n, (b - a) / a, self.biot), self.flux_history, rate, method)
+        return HarmonicResponse(series.Harmonic(n, (b - a) / a, self.biot), self.flux_history, rate, method)
 
     def require_times(self, t: ArrayLike) -> None:
         """Raise ValueError unless there is a solution at each."""
@@ -209,7 +209,9 @@ class Tube(Body):
         (a, b), earliest = self.radii, t[t > 0].min(initial=np.inf)
         return of.reach(min(np.sqrt(self._response(0).fourier_rate * earliest) * a / b, (b - a) / b))
 
-    def _terms(self, x: Array, phi: Array, t: Array, method: str) -> Iterator[tuple[Term, Response, Mask, Array]]:
+    def _terms(
+        self, x: Array, phi: Array, t: Array, method: str
+    ) -> Iterator[tuple[AngularMode, HarmonicResponse, Mask, Array]]:
         """Each with its response, the points that it reaches, and what its doubt can do, in units of b/k."""
         of, inwards = self.spectrum, -np.log1p(x * self.inner_radius / self.outer_radius)
         for term in of.terms(phi, self._count(of, t)) if of else harmonic_terms(self.harmonics, phi):
@@ -257,5 +259,5 @@ class Tube(Body):
         return Rise(unit * value, unit * (error + self._truncation(phi, t)), unit * radial / a, unit * tangential / r)
 
 
-def _rounding(term: Term, phi: Array) -> Array:
+def _rounding(term: AngularMode, phi: Array) -> Array:
     return np.asarray(EPS * (6 + term.order * (np.abs(phi) + 4)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.numerics import Array, Complex
 from analytic.numerics.laplace import Transfer, step_response
-from analytic.numerics.layer import Layer
+from analytic.numerics.layer import BesselLayer
 from analytic.numerics.profile import VALUE, graded_breaks, pick
 from analytic.tube.series import Harmonic
 
@@ -33,7 +33,7 @@ class FluidStep:
         return out
 
     def _transfer(self, x: Array, s: Complex) -> Transfer:
-        layer, (u, du) = Layer(0, np.sqrt(s), 1.0, -self.harmonic.wall, 0.0), self.harmonic.robin
+        layer, (u, du) = BesselLayer(0, np.sqrt(s), 1.0, -self.harmonic.wall, 0.0), self.harmonic.robin
         rising, falling = layer.waves(0.0)
 
         def insulated_outside(at: Array | float) -> Complex:

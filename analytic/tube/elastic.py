@@ -7,7 +7,7 @@ import numpy as np
 from analytic.numerics import Array, Complex
 from analytic.numerics.profile import ERROR, VALUE
 from analytic.stress import Strain, strain
-from analytic.tube.response import Response
+from analytic.tube.response import HarmonicResponse
 
 _FREED = {"free": (0, 1), "straight": (0,), "fixed": ()}  # the harmonics whose fit the tube can follow along its axis
 
@@ -21,7 +21,7 @@ class Elastic:
     poisson_ratio: float
     ends: str
 
-    def of(self, response: Response, x: Array, t: Array, amplitude: Complex) -> tuple[Array, Array]:
+    def of(self, response: HarmonicResponse, x: Array, t: Array, amplitude: Complex) -> tuple[Array, Array]:
         """The stresses of a term, and their errors for a unit amplitude."""
         n = response.harmonic.n
         if n > 1 and response.has_settled(t).all():

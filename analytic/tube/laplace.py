@@ -4,7 +4,7 @@ import numpy as np
 
 from analytic.numerics import Array, Complex
 from analytic.numerics.laplace import Transfer
-from analytic.numerics.layer import Layer
+from analytic.numerics.layer import BesselLayer
 from analytic.tube.series import Harmonic
 
 _THIN = 0.2
@@ -24,7 +24,7 @@ def transfer(harmonic: Harmonic, x: Array, s: Complex) -> Transfer:
 
 
 def _from_bessel(harmonic: Harmonic, x: Array, s: Complex) -> Transfer:
-    layer = Layer(harmonic.n, np.sqrt(s), 1.0, -harmonic.wall, 0.0)
+    layer = BesselLayer(harmonic.n, np.sqrt(s), 1.0, -harmonic.wall, 0.0)
     (value, flow), (value_size, flow_size) = layer.carry(*harmonic.robin, x)
     (_, flux), (wall_size, flux_size) = layer.carry(*harmonic.robin, 0.0)
     rho, rounding = layer.radius(x), (12 + 3 * np.sqrt(harmonic.n)) * (flux_size / np.abs(flux)) / np.abs(flux)

@@ -24,7 +24,7 @@ def _largest(history: Table) -> float:
 
 
 @dataclass(frozen=True)
-class Response:
+class HarmonicResponse:
     """The temperature in units of qb/k, as a function of x = (r − b)/a and of the time in the user's unit."""
 
     harmonic: Harmonic

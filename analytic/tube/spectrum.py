@@ -58,7 +58,7 @@ def _angles() -> Array:
     return _STEP * (np.arange(_SAMPLES) + 0.5)
 
 
-class Term(NamedTuple):
+class AngularMode(NamedTuple):
     order: float
     amplitude: Complex
     """At each angle. The field is the radial response times its real part."""
@@ -68,9 +68,11 @@ class Term(NamedTuple):
     """Of the amplitude, to be multiplied by the response at the wall."""
 
 
-def harmonic_terms(harmonics: Sequence[tuple[int, float, float]], phi: Array) -> Iterator[Term]:
+def harmonic_terms(harmonics: Sequence[tuple[int, float, float]], phi: Array) -> Iterator[AngularMode]:
     for n, cos, sin in harmonics:
-        yield Term(n, (cos - 1j * sin) * np.exp(1j * n * phi) if n else np.full(1, cos), float(np.hypot(cos, sin)))
+        yield AngularMode(
+            n, (cos - 1j * sin) * np.exp(1j * n * phi) if n else np.full(1, cos), float(np.hypot(cos, sin))
+        )
 
 
 @dataclass(frozen=True)
@@ -163,13 +165,13 @@ class Spectrum:
             total = total + abs(size) / (np.pi * (count - 1)) / np.maximum(count * np.abs(np.sin((phi - angle) / 2)), 1)
         return total
 
-    def terms(self, phi: Array, count: int) -> Iterator[Term]:
+    def terms(self, phi: Array, count: int) -> Iterator[AngularMode]:
         yield from (term._replace(doubt=self._doubt) for term in harmonic_terms(self.harmonics(_SINGLE), phi))
         for start in (2**k for k in range(_SINGLE.bit_length() - 1, count.bit_length() - 1)):
             size, (orders, spline) = float(np.abs(self.coefficients[start : 2 * start]).sum()), _octave(self, start)
             amplitudes = spline(phi % (2 * np.pi)).view(complex).T * np.exp(1.5j * start * phi)
             doubt = (_INTERPOLATION * size + start * self._doubt) / _ORDERS
-            yield from (Term(n, a, 3 * size, doubt) for n, a in zip(orders.tolist(), amplitudes, strict=True))
+            yield from (AngularMode(n, a, 3 * size, doubt) for n, a in zip(orders.tolist(), amplitudes, strict=True))
 
     @cached_property
     def smoothness(self) -> float:

@@ -24,7 +24,7 @@ from analytic.constants import Finite, require_capacity
 from analytic.numerics import EPS, Array
 from analytic.numerics.profile import ERROR, SLOPE, VALUE, pick
 from analytic.wall.keys import Face, Layer, Load, Sine, coefficients, levels
-from analytic.wall.routes import NEAR_CENTRE, Parts
+from analytic.wall.routes import NEAR_CENTRE, WallConstants
 
 SHAPES = ("slab", "cylinder", "sphere")
 _MOST_LAYERS = 200
@@ -196,10 +196,12 @@ def _blur(edges: tuple[float, ...]) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _parts(wall: Wall) -> Parts:
+def _parts(wall: Wall) -> WallConstants:
     starts = tuple(wall.datum if start is None else start for start in wall.starts)
     faces = wall.inner or Face(), wall.outer
-    return Parts(SHAPES.index(wall.shape), wall.edges, wall.layers, faces, starts, wall.source_history, wall.datum)
+    return WallConstants(
+        SHAPES.index(wall.shape), wall.edges, wall.layers, faces, starts, wall.source_history, wall.datum
+    )
 
 
 def _inexact(reason: str) -> ValueError:

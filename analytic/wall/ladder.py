@@ -25,7 +25,7 @@ Course = Table | float
 """How a load goes with time: a table, or the period of a sine."""
 
 
-class Drive(NamedTuple):
+class LoadSizes(NamedTuple):
     """The size of each kind of load. A face's is γ, and the others are factors on what the layers state."""
 
     inner: float = 0.0
@@ -41,7 +41,7 @@ class Ladder:
     strata: tuple[Stratum, ...]
     faces: tuple[tuple[float, float], tuple[float, float]]
     n: int
-    drives: tuple[tuple[Course, Drive], ...]
+    drives: tuple[tuple[Course, LoadSizes], ...]
 
 
 class _Relation(NamedTuple):
@@ -60,7 +60,7 @@ class _Relation(NamedTuple):
 class _Loaded:
     """A layer under a drive."""
 
-    def __init__(self, basis: Basis, drive: Drive) -> None:
+    def __init__(self, basis: Basis, drive: LoadSizes) -> None:
         self.basis, self.drive = basis, drive
         self.level = np.reshape([drive.start * basis.stratum.start, 0], (2, 1, 1))
         self.gross = abs(drive.source) * basis.gross + np.abs(self.level)
@@ -114,7 +114,7 @@ class _Solved(NamedTuple):
     largest: Array  # of the transform anywhere in the wall, to which the contour's own error is relative
 
 
-def _amplitudes(ladder: Ladder, drive: Drive, s: Complex) -> list[_Solved]:
+def _amplitudes(ladder: Ladder, drive: LoadSizes, s: Complex) -> list[_Solved]:
     """Those of the two waves in each layer."""
     layers, found = [_Loaded(Basis(stratum, ladder.n, s), drive) for stratum in ladder.strata], []
     inside, outside = list(_sweep(ladder, layers, drive.inner, -1)), list(_sweep(ladder, layers, drive.outer, 1))
@@ -131,13 +131,13 @@ def _amplitudes(ladder: Ladder, drive: Drive, s: Complex) -> list[_Solved]:
 
 
 @lru_cache(maxsize=32)
-def _at_one_time(ladder: Ladder, drive: Drive, s: bytes) -> list[_Solved]:
+def _at_one_time(ladder: Ladder, drive: LoadSizes, s: bytes) -> list[_Solved]:
     """Every layer's table needs the same sweeps, which would otherwise cost the square of their number."""
     return _amplitudes(ladder, drive, np.frombuffer(s, complex)[None])
 
 
 @dataclass(frozen=True)
-class Response:
+class LayerResponse:
     """The temperature in one layer, as a function of the depth x and the time."""
 
     ladder: Ladder
@@ -168,7 +168,7 @@ class Response:
                 out[VALUE] += (t == 0) * drive.start * self.ladder.strata[self.index].start
         return out
 
-    def _transfer(self, drive: Drive, x: Array, s: Complex) -> Transfer:
+    def _transfer(self, drive: LoadSizes, x: Array, s: Complex) -> Transfer:
         solved = _at_one_time(self.ladder, drive, s.tobytes()) if len(s) == 1 else _amplitudes(self.ladder, drive, s)
         (layer, amplitudes, gross, rounding, largest), stratum = solved[self.index], self.ladder.strata[self.index]
         solutions, conductance = layer.basis.at(x), stratum.conductivity * stratum.area(x)

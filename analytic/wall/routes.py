@@ -12,7 +12,7 @@ from analytic.numerics.history import STEP
 from analytic.numerics.profile import ERROR, VALUE, pick, sample
 from analytic.wall.keys import Face, Layer, Load, Sine, coefficients, levels
 from analytic.wall.kirchhoff import Conductivity
-from analytic.wall.ladder import Course, Drive, Ladder, Response
+from analytic.wall.ladder import Course, Ladder, LayerResponse, LoadSizes
 from analytic.wall.steady import Exchange, Steady
 from analytic.wall.stratum import Stratum
 
@@ -22,7 +22,7 @@ NEAR_CENTRE = 1e-20
 
 
 @dataclass(frozen=True)
-class Parts:
+class WallConstants:
     """A wall's constants, with every default filled in."""
 
     m: int
@@ -70,7 +70,7 @@ class Parts:
                 parts = [(STEP, load - datum)]
             for course, factor in parts:
                 if size and factor:
-                    drives[harmonic][course][Drive._fields.index(kind)] += size * factor
+                    drives[harmonic][course][LoadSizes._fields.index(kind)] += size * factor
 
         strata = tuple(map(self.stratum, range(len(self.layers))))
         add("start", any(stratum.start for stratum in strata), 1.0)
@@ -87,7 +87,7 @@ class Parts:
         inner, outer = ((f.film_coefficient or 0.0, 1.0) if f.held_at is None else (1.0, 0.0) for f in self.faces)
         return {
             (n, odd): Ladder(
-                strata, (inner, outer), n, tuple((c, Drive(*sizes.tolist())) for c, sizes in found.items())
+                strata, (inner, outer), n, tuple((c, LoadSizes(*sizes.tolist())) for c, sizes in found.items())
             )
             for (n, odd), found in drives.items()
         }
@@ -111,7 +111,7 @@ class Parts:
         return Steady(tuple(strata), tuple(map(self.conductivity, indices)), (inner, outer))
 
     @cached_property
-    def potential(self) -> "Parts":
+    def potential(self) -> "WallConstants":
         """The linear problem of Kirchhoff's U, for one layer with ρc ∝ k that starts at the datum."""
         stratum, conductivity = self.stratum(0), self.conductivity(0)
         conductivity.require_positive(0.0)
@@ -134,7 +134,7 @@ class Parts:
     ) -> Array:
         if harmonic not in self.ladders:
             return np.zeros((4, x.size))
-        return sample(Response(self.ladders[harmonic], index), x, t, value_only=value_only)
+        return sample(LayerResponse(self.ladders[harmonic], index), x, t, value_only=value_only)
 
     def nonlinear_profile(self, index: int, x: Array, t: Array) -> Array:
         out, settled = np.empty((4, x.size)), np.broadcast_to(np.isinf(t), x.shape)

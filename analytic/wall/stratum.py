@@ -15,7 +15,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from scipy.special import factorial
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.layer import Layer
+from analytic.numerics.layer import BesselLayer
 
 _THIN = 0.25  # of the inner radius, which is the radius of convergence
 _SLOW = 1.5  # of |p| times a length
@@ -125,9 +125,9 @@ class Basis:
         return self._paired(np.array([*pairs, particular]).swapaxes(0, 1), 1.0, x)
 
     @cached_property
-    def _bessel(self) -> Layer:
+    def _bessel(self) -> BesselLayer:
         layer, nu = self.stratum, (1 - self.stratum.m) / 2
-        return Layer(self.n - nu, self.p, layer.inner, 0.0, layer.thickness, nu)
+        return BesselLayer(self.n - nu, self.p, layer.inner, 0.0, layer.thickness, nu)
 
     @cached_property
     def _powers(self) -> tuple[Complex, Complex]:

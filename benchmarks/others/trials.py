@@ -10,7 +10,7 @@ from verify.errors import InputError
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.result import Study
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 
 _NO_CONSTANTS = ("order_loss", "time_step", "none")
 
@@ -57,7 +57,9 @@ def judged(setup: Setup, mistake: Mistake, levels: list[Samples]) -> Trial:
     case, label = case_from(setup.keys, "series"), f"{setup}; mistake: {mistake.name}"
     series = RefinementSeries(case.problem, TEMPERATURE, setup.time, 2, floor_name="the precision of the files")
     try:
-        return Trial(label, mistake, study_of(case, series, [(f"L{k}", one) for k, one in enumerate(levels)], Given()))
+        return Trial(
+            label, mistake, study_of(case, series, [(f"L{k}", one) for k, one in enumerate(levels)], PlacementOptions())
+        )
     except InputError as error:
         return Trial(label, mistake, None, str(error))
 

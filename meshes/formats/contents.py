@@ -79,7 +79,7 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Record:
+class StoredField:
     """One field at one time. Its values are read only when they are asked for."""
 
     name: str
@@ -97,7 +97,7 @@ class Contents:
     points: Array = field(default_factory=lambda: np.zeros((0, 3)))
     cells: list[CellGroup] = field(default_factory=list)
     named_nodes: dict[str, Indices] = field(default_factory=dict)
-    records: list[Record] = field(default_factory=list)
+    records: list[StoredField] = field(default_factory=list)
     companions: list[Path] = field(default_factory=list)
     """Other files that this one refers to."""
     notes: list[str] = field(default_factory=list)
@@ -152,7 +152,7 @@ class Contents:
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
         place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))
         self.records.append(
-            Record(name, time, components, lambda: place(values, where), values.dtype.kind in "iu", nodal)
+            StoredField(name, time, components, lambda: place(values, where), values.dtype.kind in "iu", nodal)
         )
 
 
@@ -235,11 +235,11 @@ def joined(pieces: Sequence[Contents]) -> Contents:
         return pieces[0] if pieces else Contents()
     offsets = np.cumsum([0, *(len(piece.points) for piece in pieces)])
     cells = [CellGroup(g.type, g.nodes + offset) for p, offset in zip(pieces, offsets, strict=False) for g in p.cells]
-    alike: dict[tuple[str, float | None, bool | None], list[Record]] = {}
+    alike: dict[tuple[str, float | None, bool | None], list[StoredField]] = {}
     for record in (record for piece in pieces for record in piece.records):
         alike.setdefault((record.name, record.time, record.nodal), []).append(record)
 
-    def load(records: list[Record]) -> Samples:
+    def load(records: list[StoredField]) -> Samples:
         if len(records) < len(pieces):
             raise ContentError(f"its field {records[0].name} is on only {len(records)} of its {len(pieces)} blocks")
         return Samples.joined([record.load() for record in records])
@@ -259,7 +259,7 @@ def in_time(times: Sequence[float], step: Callable[[int], Contents]) -> Contents
     last = step(len(times) - 1)
     series = Contents(last.points, last.cells, companions=list(last.companions))
 
-    def load(wanted: Record, number: int) -> Samples:
+    def load(wanted: StoredField, number: int) -> Samples:
         found = last if number == len(times) - 1 else step(number)
         series.companions += found.companions
         for record in found.records:

@@ -16,8 +16,8 @@ from meshes.formats.contents import (
     CellGroup,
     ContentError,
     Contents,
-    Record,
     Samples,
+    StoredField,
     require_count,
     require_size,
 )
@@ -67,7 +67,7 @@ def read(path: Path) -> Contents:
 
     for step, time in enumerate(times):
         contents.records += [
-            Record(name, time, 1, partial(load, k, nodal, step), nodal=nodal) for name, k, nodal in fields
+            StoredField(name, time, 1, partial(load, k, nodal, step), nodal=nodal) for name, k, nodal in fields
         ]
     return contents
 

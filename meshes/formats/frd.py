@@ -14,8 +14,8 @@ from meshes.formats.contents import (
     CellGroup,
     ContentError,
     Contents,
-    Record,
     Samples,
+    StoredField,
     lookup,
     read_bytes,
     require_count,
@@ -62,7 +62,7 @@ def read(path: Path) -> Contents:
             entities = [stream.readline() for _ in range(min(int(header[13:18]), 100))]
             width = sum(entity[33:38].strip() != b"1" for entity in entities)  # the others are to be calculated
             load = partial(_samples, contents, labels, _block(stream, data, count, width, form), count, width, form)
-            contents.records.append(Record(header[5:13].decode().strip(), float(line[12:24]), width, load))
+            contents.records.append(StoredField(header[5:13].decode().strip(), float(line[12:24]), width, load))
     return contents
 
 

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from meshes.cells import Array
-from meshes.formats.contents import CellGroup, ContentError, Contents, Record, Samples, require_size, stored_array
+from meshes.formats.contents import CellGroup, ContentError, Contents, Samples, StoredField, require_size, stored_array
 
 _TYPES = {
     **{"PO1": "vertex", "SE2": "line", "SE3": "line3", "TR3": "triangle", "TR6": "triangle6", "TR7": "triangle7"},
@@ -74,7 +74,7 @@ def read(path: Path) -> Contents:
             for step in sorted(field.values(), key=lambda step: (step.attrs["NDT"], step.attrs["NOR"])):
                 time = float(step.attrs["PDT"]) if step.attrs["NDT"] >= 0 else None
                 for nodal in {place.startswith("NOE") for place in step}:
-                    records.append(Record(name, time, width, partial(load, step.name, nodal), nodal=nodal))
+                    records.append(StoredField(name, time, width, partial(load, step.name, nodal), nodal=nodal))
     first = mesh(names[0])[0]
     return Contents(first.points, first.cells, records=records, stamps_always=True)
 

@@ -19,8 +19,8 @@ from meshes.formats.contents import (
     CellGroup,
     ContentError,
     Contents,
-    Record,
     Samples,
+    StoredField,
     lookup,
     numbers,
     read_bytes,
@@ -187,7 +187,7 @@ def _elements(stream: _Stream, physical: dict[tuple[int, int], list[int]]) -> It
 
 def _records(
     contents: Contents, sections: list[tuple[str, bytes]], binary: bool, nodes: Indices, cells: Indices
-) -> list[Record]:
+) -> list[StoredField]:
     def load(parts: list[tuple[str, bytes, int, int]]) -> Samples:
         found: list[Samples] = []
         for kind, body, components, count in parts:
@@ -214,7 +214,7 @@ def _records(
             step, components, size = map(int, tags[2][:3])
             steps[name, time, step].append((kind, body, components, size))
     return [
-        Record(name, time, parts[0][2], partial(load, parts), nodal=parts[0][0] != "ElementData")
+        StoredField(name, time, parts[0][2], partial(load, parts), nodal=parts[0][0] != "ElementData")
         for (name, time, _), parts in steps.items()
     ]
 

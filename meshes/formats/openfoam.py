@@ -14,8 +14,8 @@ from meshes.formats.contents import (
     CellGroup,
     ContentError,
     Contents,
-    Record,
     Samples,
+    StoredField,
     joined,
     numbers,
     require_count,
@@ -51,16 +51,16 @@ def _case(folder: Path) -> Contents:
     if any((time / "polyMesh").is_dir() for time in _times(folder).values()):
         raise ContentError("its mesh changes with time; export it with foamToVTK")
     files = [_found(folder / "constant" / "polyMesh" / name) for name in ("points", "faces", "owner", "neighbour")]
-    points = _File(files[0]).next_list(3, "scalar")
-    nodes, sizes = _File(files[1]).faces()
-    owner, neighbour = (_File(file).next_list(1, "label").astype(np.int64).ravel() for file in files[2:])
+    points = _FoamFile(files[0]).next_list(3, "scalar")
+    nodes, sizes = _FoamFile(files[1]).faces()
+    owner, neighbour = (_FoamFile(file).next_list(1, "label").astype(np.int64).ravel() for file in files[2:])
     count = int(max(owner.max(), neighbour.max(initial=0))) + 1
     require_count(count, owner.size)
     contents = Contents(points, list(_polyhedra(nodes, sizes, owner, neighbour, len(points))), companions=files)
     centres = cache(partial(_centres, points, nodes, sizes, owner, neighbour, count))
 
     def load(file: Path, width: int) -> Samples:
-        values = _File(file).internal_field(width, count)
+        values = _FoamFile(file).internal_field(width, count)
         return Samples(centres(), values[:, UPPER_TRIANGLE] if width == 6 else values, False, (contents,))
 
     for time, directory in _times(folder).items():
@@ -69,7 +69,7 @@ def _case(folder: Path) -> Contents:
             if kind and kind[1] in _WIDTHS:
                 name, width = file.name.removesuffix(".gz"), _WIDTHS[kind[1]]
                 contents.records.append(
-                    Record(name, time, width, partial(load, file, width), nodal=False, files=(file,))
+                    StoredField(name, time, width, partial(load, file, width), nodal=False, files=(file,))
                 )
     return contents
 
@@ -86,7 +86,7 @@ def _bytes(path: Path, most: int) -> bytes:
         return file.read(most)
 
 
-class _File:
+class _FoamFile:
     def __init__(self, path: Path) -> None:
         self.name, size = path.name, require_size(path)
         self.data = _bytes(path, (most := _LARGEST if path.suffix == ".gz" else size) + 1)

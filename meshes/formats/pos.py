@@ -9,7 +9,7 @@ import numpy as np
 
 from meshes.cells import Array
 from meshes.formats import msh
-from meshes.formats.contents import ContentError, Contents, Record, Samples, numbers, read_bytes
+from meshes.formats.contents import ContentError, Contents, Samples, StoredField, numbers, read_bytes
 
 _VIEW = re.compile(rb'View\s*"([^"]*)"\s*\{')
 _ELEMENT = re.compile(rb"\bS([PTQSHI])2?\s*\(([^()]*)\)\s*\{([^{}]*)\}")
@@ -34,7 +34,7 @@ def read(path: Path) -> Contents:
         times = _listed([listed[1]]).tolist() if listed else [None] * values.shape[1]
         for time, column in zip(times, values.T, strict=True):
             load = partial(Samples, points, column[:, None], nodal)
-            contents.records.append(Record(name.decode(errors="replace"), time, 1, load))
+            contents.records.append(StoredField(name.decode(errors="replace"), time, 1, load))
     return contents
 
 

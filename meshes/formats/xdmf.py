@@ -21,8 +21,8 @@ from meshes.formats.contents import (
     CellGroup,
     ContentError,
     Contents,
-    Record,
     Samples,
+    StoredField,
     companion,
     numbers,
     read_bytes,
@@ -99,7 +99,7 @@ def read(path: Path) -> Contents:
                 fields.setdefault(key, []).append((meshes[0] if None in shape else shape, attribute))
     first = mesh(*meshes[0])
     records = [
-        Record(name, time, width, partial(load, parts, nodal, width), integers, nodal)
+        StoredField(name, time, width, partial(load, parts, nodal, width), integers, nodal)
         for (name, time, nodal, width, integers, _), parts in fields.items()
     ]
     return Contents(first.points, first.cells, records=records, companions=document.companions)

@@ -229,7 +229,7 @@ def test_a_deck_as_its_solvers_accept_it(tmp_path):
 
 
 def test_regions_survive_writing_and_reading(tmp_path):
-    mesh = verify.load_case("disc-stepped").problem.mesh(ELEMENTS["Q1"], [100.0], 0)
+    mesh = verify.load_case("disc-stepped").problem.resolution.mesh(ELEMENTS["Q1"], [100.0], 0)
     write_mesh(mesh, tmp_path / "a.msh")
     assert {*mesh.blocks[0].regions} == {0, 1, 2}
     assert read_mesh(tmp_path / "a.msh").blocks[0].regions.tolist() == mesh.blocks[0].regions.tolist()

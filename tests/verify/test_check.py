@@ -106,8 +106,8 @@ def test_the_pytest_helper_serves_every_problem(case, t):
 def test_stress_tensors_are_turned_into_polar_components(tmp_path):
     problem = verify.load_case("tube-stress").problem
     for level in range(3):
-        mesh = problem.mesh(ELEMENTS["Q2"], [2.25], level)
-        temperature = fem.solve(problem.conduction(problem.usual_model), mesh, [2.25])[0].temperature
+        mesh = problem.resolution.mesh(ELEMENTS["Q2"], [2.25], level)
+        temperature = fem.solve(problem.conduction(problem.symmetry.usual_model), mesh, [2.25])[0].temperature
         (body,) = deform(Material(2e11, 0.3, 1.2e-5), mesh, [temperature], ("inner", "outer"))
         xx, yy, xy, zz = (
             nodal_average(mesh, lambda cells, k=k, body=body: body.stress(cells)[k])
@@ -121,7 +121,10 @@ def test_stress_tensors_are_turned_into_polar_components(tmp_path):
 def test_unequal_refinement_ratios():
     problem = verify.load_case("tube-boiler").problem
     meshes = [annulus(ELEMENTS["P1"], (0.015, 0.019), lambda r, n=n: 0.004 / n + 0 * r, 8 * n, 0) for n in (3, 4, 9)]
-    levels = [(mesh.points, fem.solve(problem.conduction(problem.usual_model), mesh)[0].temperature) for mesh in meshes]
+    levels = [
+        (mesh.points, fem.solve(problem.conduction(problem.symmetry.usual_model), mesh)[0].temperature)
+        for mesh in meshes
+    ]
     assert verify.assert_order("tube-boiler", levels, order=2, time="steady").observed_order == pytest.approx(
         2, abs=0.06
     )
@@ -130,9 +133,9 @@ def test_unequal_refinement_ratios():
 @pytest.mark.parametrize(("method", "order", "verdict"), [("bdf2", 2, "pass"), ("backward-euler", 2, "fail")])
 def test_a_series_refined_in_time_on_a_coarse_mesh(method, order, verdict, cli_json):
     problem = verify.load_case("tube-boiler").problem
-    mesh, counts = problem.mesh(ELEMENTS["Q1"], [2.25], 0), (128, 32, 64, 256)
+    mesh, counts = problem.resolution.mesh(ELEMENTS["Q1"], [2.25], 0), (128, 32, 64, 256)
     for count in counts:
-        state = march(assemble(problem.conduction(problem.usual_model), mesh), METHODS[method], 2.25, count)
+        state = march(assemble(problem.conduction(problem.symmetry.usual_model), mesh), METHODS[method], 2.25, count)
         write_fields(mesh, {"T": state}, Path(f"{count}.vtu"))
     files, steps = [f"{count}.vtu" for count in counts], ",".join(str(2.25 / count) for count in counts)
     (study,) = cli_json("check", "tube-boiler", *files, "--order", order, "--time", 2.25, "--time-steps", steps)[
@@ -199,7 +202,7 @@ def test_meshes_that_scikit_fem_cannot_import(pattern, element, within, case_fil
 def test_a_users_family_in_either_orientation(case_file, tmp_path):
     paths = []
     for level in range(3):
-        mesh = verify.load_case("disc-stepped").problem.mesh(ELEMENTS["P1"], [300], level)
+        mesh = verify.load_case("disc-stepped").problem.resolution.mesh(ELEMENTS["P1"], [300], level)
         paths.append(tmp_path / f"{level}.vtu")
         meshio.Mesh(np.pad(mesh.points, ((0, 0), (0, 1))), [("triangle", mesh.blocks[0].nodes[:, ::-1])]).write(
             paths[-1]
@@ -212,7 +215,7 @@ def test_meshes_that_are_refused(refusal, case_file):
     assert "--length-scale 0.001" in refusal("run", "tube-boiler", "--mesh", *series("*_mm_*"))
     assert "not lines of symmetry" in refusal("run", case_file(flux_sin="[0, 1e4]"), "--mesh", *series("tri3_half*"))
     assert "follows the mesh" in refusal("run", "tube-boiler", "--element", "P2", "--mesh", *series("tri3_half*"))
-    write_mesh(verify.load_case("disc-exponent-1").problem.mesh(ELEMENTS["P1"], [1], 0), Path("disc.msh"))
+    write_mesh(verify.load_case("disc-exponent-1").problem.resolution.mesh(ELEMENTS["P1"], [1], 0), Path("disc.msh"))
     assert "straddles" in refusal("run", case_file("disc-exponent-1", hub_radius=0.33), "--mesh", "disc.msh")
 
 

@@ -7,14 +7,14 @@ from tests.support import solved_levels
 from verify.diagnose.explain import explained
 from verify.judge.series import RefinementSeries
 from verify.sources.files.fields import external_fields
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 
 
 def study_of(case, levels, t):
     problem = verify.load_case(case).problem
     series = RefinementSeries(problem, "temperature", t, 2)
     results = [("", Samples(np.pad(points, ((0, 0), (0, 1))), values[:, None], True)) for points, values in levels]
-    for field in external_fields(problem, "temperature", t, results, Given())[0]:
+    for field in external_fields(problem, "temperature", t, results, PlacementOptions())[0]:
         series.add(field)
     return explained([series], [series.study(case, "Q1")])[0]
 
@@ -66,7 +66,7 @@ def test_nothing_is_said_when_nothing_fits():
 
 def test_an_error_that_grows_with_refinement_is_no_wrong_constant():
     # Each level alone looks like a higher flux, as with the round-off of a solver in single precision.
-    fluid = verify.load_case("tube-boiler").problem.datum()
+    fluid = verify.load_case("tube-boiler").problem.solution.datum()
     levels = [
         (points, fluid + (values - fluid) * (1 + 1e-4 * 8**level))
         for level, (points, values) in enumerate(solved_levels("tube-boiler", "Q1", np.inf, 4))

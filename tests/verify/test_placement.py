@@ -9,7 +9,7 @@ import pytest
 import verify
 from meshes import annulus, write_mesh
 from meshes.cells import ELEMENTS
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.sources.placement.infer import Shape, place
 
 A, B = 0.015, 0.019
@@ -191,5 +191,5 @@ def test_a_section_that_reaches_the_rim_beats_one_that_stops_short_of_it():
     problem = verify.load_case("disc-stepped").problem
     z, r = (a.ravel() for a in np.meshgrid(np.linspace(0, 0.21, 7), np.linspace(0, 0.25, 13)))
     shape = Shape(np.array([z, r, 0 * r]), nodal=None)
-    placed = place(problem, shape, Given(), lambda frame: np.hypot(*frame.in_body(shape.points)[:2]))
+    placed = place(problem, shape, PlacementOptions(), lambda frame: np.hypot(*frame.in_body(shape.points)[:2]))
     assert placed.record.axis == "x"

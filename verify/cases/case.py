@@ -73,7 +73,7 @@ class Options(StrictModel):
         return self
 
 
-class _Frame(StrictModel):
+class _CommonKeys(StrictModel):
     times: Annotated[tuple[Moment, ...], BeforeValidator(listed), Field(min_length=1)]
     """a list such as [0.5, 2.0, inf], where inf is the steady state"""
     study: Options = Options()
@@ -98,7 +98,9 @@ class Case:
 
     @property
     def model(self) -> Model:
-        return self.problem.model(self.options.model) if self.options.model else self.problem.usual_model
+        return (
+            self.problem.symmetry.model(self.options.model) if self.options.model else self.problem.symmetry.usual_model
+        )
 
     def cell(self, element: str) -> CellType:
         known = elements(self.model.dimension)
@@ -107,7 +109,7 @@ class Case:
         return known[element]
 
     def mesh(self, element: str, level: int, *, whole: bool = False) -> Mesh:
-        return self.problem.mesh(self.cell(element), self.times, level, whole=whole, model=self.model)
+        return self.problem.resolution.mesh(self.cell(element), self.times, level, whole=whole, model=self.model)
 
     def nodes(self, mesh: Mesh) -> Array:
         """Its points in the body's frame, with those of a contact each just within its own layer."""
@@ -167,7 +169,7 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
     keys = parse_toml(text, source.name)
     kind = problem_type(keys, source.name)
     del keys["problem"]
-    frame_keys = {key: keys.pop(key) for key in _Frame.model_fields if key in keys}
+    frame_keys = {key: keys.pop(key) for key in _CommonKeys.model_fields if key in keys}
     if isinstance(units := frame_keys.get("units"), dict):
         for key in (key for key, value in units.items() if not isinstance(value, str)):
             raise InputError(
@@ -180,10 +182,10 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
             study["elements"] = study.pop("element")
     keys, tables = with_tables(kind.keys, keys, folder)
     _require_own_keys(kind, keys, source.name)
-    constants = validated(kind.keys, keys, source.name, also=_Frame.model_fields)
+    constants = validated(kind.keys, keys, source.name, also=_CommonKeys.model_fields)
     with blaming(source.name):
         problem = kind(constants)
-        frame = validated(_Frame, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
+        frame = validated(_CommonKeys, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
         times = tuple(dict.fromkeys(frame.times))
         problem.check_times(times)
     return Case(name, problem, times, frame.study, source, tuple(tables), tuple(frame.units.items()))

@@ -27,7 +27,11 @@ def feature_named(given: str) -> str:
 
 
 def features(case: Case) -> list[str]:
-    return [name for name in FEATURES if any(name in features_at(case, t, case.problem.fields[-1]) for t in case.times)]
+    return [
+        name
+        for name in FEATURES
+        if any(name in features_at(case, t, case.problem.solution.fields[-1]) for t in case.times)
+    ]
 
 
 def features_at(case: Case, t: float, field: str = TEMPERATURE) -> tuple[str, ...]:

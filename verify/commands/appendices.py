@@ -6,7 +6,7 @@ from typing import Any
 
 import fem
 from verify.cases.case import Case
-from verify.judge.peak_stress import peaks, stress_map
+from verify.problems.peak_stress import peaks, stress_map
 from verify.report.sections import appendices
 from verify.report.sections.appendices import Appendix
 from verify.sources.solver.disc_section import model_error
@@ -16,7 +16,9 @@ from verify.sources.solver.shell_loop import closed_loop, schedule
 def _disc(case: Case, problem: Any) -> Appendix:
     try:
         if times := [t for t in case.times if 0 < t < math.inf]:
-            yield from appendices.thin_disc_appendix(case.name, list(model_error(problem, times)), problem.datum())
+            yield from appendices.thin_disc_appendix(
+                case.name, list(model_error(problem, times)), problem.solution.datum()
+            )
     except fem.SolverError as error:
         yield from appendices.unsolved_disc_appendix(error)
 
@@ -33,7 +35,9 @@ def _shell(case: Case, problem: Any) -> Appendix:
 
 def _tube(case: Case, problem: Any) -> Appendix:
     found, highest = peaks(problem, case.times)
-    return appendices.peak_appendix(case.name, found, highest, stress_map(problem, highest.t), bool(problem.waves))
+    return appendices.peak_appendix(
+        case.name, found, highest, stress_map(problem, highest.t), bool(problem.symmetry.waves)
+    )
 
 
 def _manufactured(case: Case, problem: Any) -> Appendix:
@@ -49,4 +53,4 @@ APPENDICES: dict[str, Callable[[Case, Any], Appendix]] = {
 
 
 def has_appendix(case: Case) -> bool:
-    return case.problem.kind in APPENDICES and (case.problem.kind != "tube" or len(case.problem.fields) > 1)
+    return case.problem.kind in APPENDICES and (case.problem.kind != "tube" or len(case.problem.solution.fields) > 1)

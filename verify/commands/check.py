@@ -19,7 +19,7 @@ from verify.provenance import provenance
 from verify.report.publish import check_folder, publish
 from verify.result import Code, Gap, Result, Study, tally, when, worst
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time, own_values
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import PathLike, printable
 from verify.text.keys import positive
 
@@ -61,7 +61,10 @@ def check(
     'pass'
     """
     loaded, paths, steps = load_case(case), list(files), [float(step) for step in time_steps]
-    given, (signed, record_file) = Given.parse(model, axis, origin, length_scale, value_scale), load_record(record)
+    given, (signed, record_file) = (
+        PlacementOptions.parse(model, axis, origin, length_scale, value_scale),
+        load_record(record),
+    )
     positive(order=order)
     if not paths:
         raise InputError("no result files were given")
@@ -143,7 +146,7 @@ def assert_order(
     2.0
     """
     __tracebackhide__ = True
-    loaded, given = load_case(case), Given.parse(model, axis, origin, length_scale, value_scale)
+    loaded, given = load_case(case), PlacementOptions.parse(model, axis, origin, length_scale, value_scale)
     positive(order=order)
     if time is None and len(loaded.times) > 1:
         raise InputError(f"{loaded.source.name}: the case has several times; choose one with time=")

@@ -19,7 +19,7 @@ from verify.sources.driven.inputs import Solve, step_count
 from verify.sources.driven.plan import plan
 from verify.sources.driven.solver_file import Solver
 from verify.sources.files.result_file import ResultFile, Wanted, own_values
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver.spatial import own_placement, require_feasible
 from verify.text.files import printable
 
@@ -111,7 +111,7 @@ def _refine(
     """The study on as many levels as it takes, and what stopped it if anything did."""
     keys, case, files, found = drive.solver.keys, solve.case, list[ResultFile](), None
     placement, levels = own_placement(case), case.options.levels
-    given = Given(placement.model, placement.axis, placement.origin)
+    given = PlacementOptions(placement.model, placement.axis, placement.origin)
     while len(files) < (levels or FEWEST_LEVELS) or (
         not levels and found and _wants_another_level(found, drive, solve)
     ):

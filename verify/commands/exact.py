@@ -13,7 +13,7 @@ from verify.problems.models import DIRECTIONS, cartesian
 from verify.problems.stress import STRESSES
 from verify.progress import progress_bar, tracked
 from verify.result import Placement
-from verify.sources.placement.frame import Frame, Given
+from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import statement
 from verify.sources.placement.points import is_inside, place_points
 from verify.text.blocks import read_table
@@ -30,13 +30,13 @@ FIELDS = (
 _ROWS = 20_000
 
 
-def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given: Given) -> Iterator[str]:
+def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given: PlacementOptions) -> Iterator[str]:
     """The lines of the table. Everything is computed before the first, so that an error leaves no half of one."""
     for name in fields:
         if name not in FIELDS:
             raise InputError(f"--field {name}: there is no such field; {suggestion(name, FIELDS)}")
     with blaming(case.source.name):
-        case.problem.model(given.model or "solid")
+        case.problem.symmetry.model(given.model or "solid")
     domain = case.problem.domain
     if points:
         columns, place = _read(case, read_table(points), given)
@@ -68,11 +68,11 @@ def _estimates(case: Case, field: str, place: Array, t: Array) -> Array:
     out, parts = np.empty((2, t.size)), np.array_split(np.argsort(t, kind="stable"), -(-t.size // _ROWS) or 1)
     for part in tracked(parts, len(parts)):
         first, second, third = place[:, part]
-        out[:, part] = np.broadcast_arrays(*case.problem.estimate(field, (first, second, third), t[part]))
+        out[:, part] = np.broadcast_arrays(*case.problem.solution.estimate(field, (first, second, third), t[part]))
     return out
 
 
-def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array], Array]:
+def _read(case: Case, table: TextTable, given: PlacementOptions) -> tuple[dict[str, Array], Array]:
     """The columns to repeat, and the points in the body's own coordinates."""
     where, problem, source = coordinates(table, theta_is_angle=True), case.problem, table.source.name
     domain = problem.domain
@@ -87,7 +87,7 @@ def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array],
     with blaming(source):
         problem.check_times(times := np.unique(columns.get("t", case.times)).tolist())
         own = polar and domain.shape == "cylinder"
-        for direction in sorted(problem.varies - columns.keys()) if own else ():
+        for direction in sorted(problem.symmetry.varies - columns.keys()) if own else ():
             raise ValueError(f"the solution varies {DIRECTIONS[direction]}, so a column {direction} is needed")
         points = cartesian(*written) if polar else written
         frame = Frame(scale=given.length_scale) if own else place_points(problem, points, given, times[-1])
@@ -101,8 +101,8 @@ def _read(case: Case, table: TextTable, given: Given) -> tuple[dict[str, Array],
                 "" if own else ", or place them with --axis and --origin"
             )
             raise ValueError(f"line {table.lines[k]}: the point at {at} is outside the body, {problem.domain}; {mend}")
-    spanned = domain.model_for({*domain.spanned(in_body, domain.slack), *problem.varies})
-    model = problem.model(given.model) if given.model else spanned
+    spanned = domain.model_for({*domain.spanned(in_body, domain.slack), *problem.symmetry.varies})
+    model = problem.symmetry.model(given.model) if given.model else spanned
     placement = Placement(model=model.name, axis=frame.axis, origin=frame.origin, inferred=given.inferred)
     for note in (*where.notes, statement(placement)):
         logging.getLogger("verify").info("%s", printable(note))

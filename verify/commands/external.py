@@ -17,7 +17,7 @@ from verify.problems.base import TEMPERATURE
 from verify.result import Study
 from verify.sources.files.fields import by_mesh, external_fields
 from verify.sources.files.result_file import ResultFile
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import printable
 
 log = logging.getLogger("verify")
@@ -37,7 +37,12 @@ class Measured:
 
 
 def from_files(
-    case: Case, files: Sequence[ResultFile], t: float, order: float, given: Given, steps: Sequence[float] = ()
+    case: Case,
+    files: Sequence[ResultFile],
+    t: float,
+    order: float,
+    given: PlacementOptions,
+    steps: Sequence[float] = (),
 ) -> Measured:
     series = RefinementSeries(case.problem, files[0].field, t, order, floor_name="the precision of the files")
     require_exact(case, series, given)
@@ -65,21 +70,26 @@ def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
     return with_features(case, explained([one.judged for one in measured], [one.study for one in measured]))
 
 
-def study_of(case: Case, series: RefinementSeries, results: Results, given: Given) -> Study:
+def study_of(case: Case, series: RefinementSeries, results: Results, given: PlacementOptions) -> Study:
     """Place the results, judge them, and explain the verdict."""
     return concluded(case, [_measure(case, series, results, given, [], ())])[0]
 
 
-def require_exact(case: Case, series: RefinementSeries, given: Given) -> None:
+def require_exact(case: Case, series: RefinementSeries, given: PlacementOptions) -> None:
     """So that a fault of the case is not blamed on a result file."""
     with blaming(case.source.name):
         case.problem.check_times([series.time])
-        case.problem.model(given.model or "solid")
+        case.problem.symmetry.model(given.model or "solid")
         series.exact(case.problem.domain.quadrature(case.problem.domain.thickness, 0)[0])
 
 
 def _measure(
-    case: Case, series: RefinementSeries, results: Results, given: Given, notes: list[str], steps: Sequence[float]
+    case: Case,
+    series: RefinementSeries,
+    results: Results,
+    given: PlacementOptions,
+    notes: list[str],
+    steps: Sequence[float],
 ) -> Measured:
     # An order of p + 1 is that of elements of degree p, whose stresses have one less.
     degree = None if steps else round(series.nominal or series.expected) - (series.name == TEMPERATURE)

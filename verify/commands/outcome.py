@@ -10,13 +10,13 @@ from verify.executor import Executor, Task
 from verify.exhibits import Chapter, Section
 from verify.judge.quantities import engineering_quantities
 from verify.judge.series import RefinementSeries
-from verify.judge.views import Family, field_view, ray_views
 from verify.literature.benchmarks import benchmark_of
 from verify.report.sections.benchmark import benchmark_section
 from verify.report.sections.brief import brief_sections
 from verify.report.sections.convergence import case_sections, criterion_section, files_section
 from verify.report.sections.pictures import field_section, mesh_section
 from verify.report.sections.problem import problem_section
+from verify.report.views import Family, field_view, ray_views
 from verify.result import Check, Finding, Quantity, Result, Study, Target, tally, worst
 
 MOST_IN_FULL = 12  # cases; in a longer report each gets about a page

@@ -17,12 +17,12 @@ from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
 from verify.exhibits import Section
-from verify.judge.views import family_view
 from verify.problems.models import model_name
 from verify.provenance import our_code, provenance
 from verify.report.publish import check_folder, publish
+from verify.report.views import family_view
 from verify.result import Check, Finding, Result
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
 from verify.text.files import PathLike, fingerprint
@@ -71,7 +71,7 @@ def run(
     ('pass', 2.0)
     """
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
-    given = Given.parse(model, axis, origin, length_scale)
+    given = PlacementOptions.parse(model, axis, origin, length_scale)
     executor, (signed, record_file) = Executor(jobs, scheduler), load_record(record)
     if cases and every_case:
         raise InputError("--all runs every built-in case; drop it, or the names of cases")
@@ -93,7 +93,7 @@ def run(
         raise InputError("--work is the folder for the solves of --solver, and there is none")
     loaded = [case.with_options(model=model, **options) for case in _cases(cases, every_case)]
     if not cases:
-        loaded = [case for case in loaded if not model or case.options.model in case.problem.models]
+        loaded = [case for case in loaded if not model or case.options.model in case.problem.symmetry.models]
     if meshes and (levels or not cases):
         raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
     if (length_scale != 1 or given.axis or given.origin) and not meshes:
@@ -173,7 +173,7 @@ def _distinct(cases: list[Case]) -> list[Case]:
     return list(named.values())
 
 
-def _family(case: Case, paths: Sequence[PathLike], given: Given, elements: Sequence[str]) -> list[UserMesh]:
+def _family(case: Case, paths: Sequence[PathLike], given: PlacementOptions, elements: Sequence[str]) -> list[UserMesh]:
     with blaming(case.source.name):
         model = case.model.name if case.options.model else None
     family = load_family(case.problem, paths, replace(given, model=model), case.times[-1])

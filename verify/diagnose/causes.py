@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from verify.diagnose.constants import STEADY, Fit
+from verify.diagnose.constants import STEADY, Mistake
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.problems.domain import ANGLES
@@ -13,7 +13,7 @@ from verify.result import Cause
 _OF_TIME = {"time_step", "time_offset", "initial_temperature"}
 
 
-def describe(fit: Fit, others: Sequence[str], at_one_time: bool) -> Cause:
+def describe(fit: Mistake, others: Sequence[str], at_one_time: bool) -> Cause:
     name, setting, factor = fit.knob.cause, fit.setting, fit.knob.factor(fit.setting)
     words = name if re.search(r"[\[.]", name) else name.removesuffix("_scale").replace("_", " ")
     subject = f"the solution for {'' if words.startswith('layers') else 'an ' if words[0] in 'aeiou' else 'a '}{words}"
@@ -73,7 +73,7 @@ def order_loss(series: RefinementSeries, order: float) -> Cause:
         reasons += [
             f"the direction {name} was never refined"
             for name in _unrefined(series)
-            if name in ANGLES or name in series.problem.varies
+            if name in ANGLES or name in series.problem.symmetry.varies
         ]
         reasons += ["the hanging nodes in the mesh are not constrained rightly"] * traits.hanging_nodes
         if traits.straight_sides and series.expected > 2:

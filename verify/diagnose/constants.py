@@ -28,7 +28,7 @@ _UNITS = (*(10.0**k for k in range(1, 13)), 6894.757, 6894757.0, 1.8)  # decades
 
 
 @dataclass(frozen=True)
-class Fit:
+class Mistake:
     knob: Knob
     setting: float
     misfit: float
@@ -38,7 +38,7 @@ class Fit:
     decay: float
     """The order at which the setting falls with h."""
 
-    def allows(self, other: "Fit") -> bool:
+    def allows(self, other: "Mistake") -> bool:
         """Whether the other fits about as well, or better."""
         return other.misfit <= 1.5 * self.misfit + self.doubt
 
@@ -57,7 +57,7 @@ class Fit:
         )
 
 
-def fitting_mistakes(series: Sequence[RefinementSeries], evidence: Evidence) -> list[Fit]:
+def fitting_mistakes(series: Sequence[RefinementSeries], evidence: Evidence) -> list[Mistake]:
     """The best fit to the same field at all these times, and any that tie with it; none if none fits."""
     first, size = series[0], max(one.measurements[-1].sizes["rms"] for one in series) or 1.0
     arguments, starts = (first.problem, first.name, [one.time for one in series], size), {}
@@ -118,7 +118,9 @@ def _start(evidence: Evidence, knob: Knob, size: float) -> tuple[float, Array, A
     return None
 
 
-def _fit(evidence: Evidence, knob: Knob, setting: float, residual: Array, slope: Array, smooth: Array) -> Fit | None:
+def _fit(
+    evidence: Evidence, knob: Knob, setting: float, residual: Array, slope: Array, smooth: Array
+) -> Mistake | None:
     """Gauss–Newton with secant slopes, on the limit. `smooth` holds an orthonormal basis of all knobs' effects."""
     longest = _LONGEST_STEP * knob.unit if knob.kind in ("ratio", "reversed") else np.inf
     for _ in range(_MOST_ITERATIONS):
@@ -148,10 +150,10 @@ def _fit(evidence: Evidence, knob: Knob, setting: float, residual: Array, slope:
         + evidence.floor / 3
         + 1e-4 * rms(evidence.limit @ slope) * min(abs(setting), 1e3 * knob.unit)
     )
-    return Fit(knob, setting, misfit, doubt, decay)
+    return Mistake(knob, setting, misfit, doubt, decay)
 
 
-def _is_possible(fit: Fit, series: RefinementSeries) -> bool:
+def _is_possible(fit: Mistake, series: RefinementSeries) -> bool:
     cause, factor = fit.knob.cause, fit.knob.factor(fit.setting)
     if cause == "time_step":
         return -STEADY < fit.decay < series.expected - STEADY

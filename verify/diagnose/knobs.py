@@ -115,11 +115,13 @@ def knobs(problem: Problem[Any], field: str, times: list[float], size: float) ->
         if isinstance(tube := problem.constants, Tube) and finite:
             # A tube's case has one temperature for its start and its fluid, but a solver has two.
             found.append(Knob("initial_temperature", partial(_start, tube, False), unit=size, given=tube.datum))
-        found.append(Knob("temperature_offset", lambda by, where: where.exact + by, unit=size, given=problem.datum()))
+        found.append(
+            Knob("temperature_offset", lambda by, where: where.exact + by, unit=size, given=problem.solution.datum())
+        )
     if finite:
         found.append(Knob("time_offset", lambda by, where: _at(problem, where, where.t + by), unit=min(finite) / 2))
-    if problem.waves:
-        found.append(Knob("rotation", partial(_rotated, problem), unit=1 / problem.waves))
+    if problem.symmetry.waves:
+        found.append(Knob("rotation", partial(_rotated, problem), unit=1 / problem.symmetry.waves))
     return sorted(found, key=lambda knob: knob.cause.endswith("radius"))
 
 
@@ -128,7 +130,7 @@ def slips(problem: Problem[Any], field: str, times: list[float], size: float) ->
     found = [
         Knob(
             "value_scale",
-            lambda by, where: (1 + by) * (where.exact + problem.datum(field)) - problem.datum(field),
+            lambda by, where: (1 + by) * (where.exact + problem.solution.datum(field)) - problem.solution.datum(field),
             "linear",
         )
     ]
@@ -215,16 +217,16 @@ def _with(
     # No case may have a negative film, but a solver may, and the exact solution holds for it too.
     other = type(problem)(changed(problem.constants, ()))
     other = other.changed() if checked else other
-    return _at(other, where, where.t) + (other.datum(where.field) - problem.datum(where.field))
+    return _at(other, where, where.t) + (other.solution.datum(where.field) - problem.solution.datum(where.field))
 
 
 def _at(problem: Problem[Any], where: Where, t: float) -> Array:
-    return problem.exact(where.field, where.points, t).value
+    return problem.solution.exact(where.field, where.points, t).value
 
 
 def _rotated(problem: Problem[Any], angle: float, where: Where) -> Array:
     cos, sin = math.cos(angle), math.sin(angle)
-    return problem.exact(
+    return problem.solution.exact(
         where.field, np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) @ where.points, where.t
     ).value
 

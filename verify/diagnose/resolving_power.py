@@ -20,10 +20,10 @@ def resolving_power(series: RefinementSeries, hidden: float) -> dict[str, float 
         layer = min(
             [
                 problem.domain.thickness,
-                *(scale.length for scale in problem.length_scales(series.time) if "layer" in scale.feature),
+                *(scale.length for scale in problem.resolution.length_scales(series.time) if scale.is_boundary_layer),
             ]
         )
-        points, weights = problem.domain.quadrature(layer, problem.waves, series.fields[-1].model)
+        points, weights = problem.domain.quadrature(layer, problem.symmetry.waves, series.fields[-1].model)
     else:
         points = np.random.default_rng(0).permutation(series.fields[-1].points.T)[:_MOST_POINTS].T
         weights = np.full(points.shape[1], 1 / points.shape[1])

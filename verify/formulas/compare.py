@@ -61,7 +61,7 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
     t, *grid = np.ix_(times, *lines.values())
     place = {name: grid[list(lines).index(own)][0] for name, own in names.items()}
     guess = formula.approximation(known | place | {name: rate * t for name, rate in rates.items()})
-    guess = np.broadcast_to(guess, exact.shape) - problem.datum(quantity)
+    guess = np.broadcast_to(guess, exact.shape) - problem.solution.datum(quantity)
     largest, anywhere = (np.abs(part).reshape(times.size, -1).max(axis=1) for part in (exact, everywhere))
     scale = (
         np.maximum(largest, NEAR_ZERO * anywhere) if formula.scale is None else abs(formula.scale(known)) + 0 * largest
@@ -71,7 +71,7 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
         raise ValueError(f"{what} at t = {times[usable.argmin()]:g}")
     errors = np.nan_to_num(np.abs(guess - exact) / scale.reshape(t.shape), nan=np.inf, posinf=np.inf)
     when, *where = worst = np.unravel_index(errors.argmax(), errors.shape)
-    true, approximate = (float(part[worst]) + problem.datum(quantity) for part in (exact, guess))
+    true, approximate = (float(part[worst]) + problem.solution.datum(quantity) for part in (exact, guess))
     at = {own: float(line[k]) for (own, line), k in zip(lines.items(), where, strict=True)}
     return Comparison(float(errors[worst]), true, approximate, float(scale[when]), at, float(times[when]))
 
@@ -89,10 +89,12 @@ def _usual_places(problem: Problem[Any]) -> dict[str, Array]:
         found = {domain.across: domain.through(max(_RADII // len(domain.edges[1:]), 3))}
     else:
         found = {domain.across: np.linspace(domain.inner, domain.outer, _RADII)}
-    if not isinstance(problem, RoundProblem) or not problem.waves:
+    if not isinstance(problem, RoundProblem) or not problem.symmetry.waves:
         return found | ({"phi": np.zeros(1)} if domain.is_round else {})
-    start, stop = problem.sector() or (0, 2 * np.pi)
-    return found | {"phi": np.linspace(start, stop, 1 + 12 * math.ceil(problem.waves * (stop - start) / np.pi - 1e-9))}
+    start, stop = problem.symmetry.sector() or (0, 2 * np.pi)
+    return found | {
+        "phi": np.linspace(start, stop, 1 + 12 * math.ceil(problem.symmetry.waves * (stop - start) / np.pi - 1e-9))
+    }
 
 
 def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[str, Array]) -> Array:

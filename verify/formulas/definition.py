@@ -58,7 +58,7 @@ class _Sweep(StrictModel):
     description: str = ""
 
 
-class _File(_Sweep):
+class _FormulaFile(_Sweep):
     case: str
     """a built-in case, or a case file beside this one"""
     expression: str | None = None
@@ -104,7 +104,7 @@ class _ByName:
 
 def load_formula(name: PathLike) -> Formula:
     text, source, title = FORMULAS.read(name)
-    keys = validated(_File, parse_toml(text, source.name), source.name)
+    keys = validated(_FormulaFile, parse_toml(text, source.name), source.name)
     beside = Path(name).parent / keys.case
     built_in = keys.case in CASES.titles() and not (Path(name).is_file() and beside.is_file())
     case = load_case(keys.case if built_in else beside)

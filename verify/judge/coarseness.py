@@ -19,42 +19,44 @@ _DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is with
 def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
     """Advice, if its points are too far apart for one of the solution's lengths or for the waves round the body."""
     domain, mean = problem.domain, field.spacing or {problem.domain.across: field.h}
-    for scale in problem.length_scales(t):
+    for scale in problem.resolution.length_scales(t):
         if scale.side:
             across = _spacing(domain, field.points, scale.side, scale.length)[0]
         else:
-            directions = problem.varies if scale.everywhere else {domain.across}
+            directions = problem.symmetry.varies if scale.everywhere else {domain.across}
             across = max(size for name, size in mean.items() if name in directions)
         if across > _DEEPEST_CELL * scale.length:
-            later = " or choose a later time" * (math.isfinite(t) and "layer" in scale.feature)
+            later = " or choose a later time" * (math.isfinite(t) and scale.is_boundary_layer)
             feature = f"{scale.feature}, about {scale.length:.2g} deep,"
             return f"{feature} is not resolved yet, so add levels or grade the meshes{later}"
     if missed := _missed_corners(problem, field):
         corner = f"the load's corner at φ = {math.degrees(missed[0]):.6g}°"
         return f"no point lies on {corner}, which can cost an order, so put a mesh line there"
-    along = _spacing(domain, field.points, domain.walls["outer"], domain.thickness)[1] if problem.waves else 0.0
-    if problem.waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
-        return f"the {problem.waves} waves round the body are not resolved yet, so add levels"
+    along = (
+        _spacing(domain, field.points, domain.walls["outer"], domain.thickness)[1] if problem.symmetry.waves else 0.0
+    )
+    if problem.symmetry.waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
+        return f"the {problem.symmetry.waves} waves round the body are not resolved yet, so add levels"
     return None
 
 
 def _missed_corners(problem: Problem[Any], field: Field) -> list[float]:
     """Quadrature across a corner has an error of its own, which falls erratically."""
-    if not problem.corners:
+    if not problem.resolution.corners:
         return []
     row = _first_row(problem.domain, field.points, problem.domain.walls["outer"], problem.domain.thickness)[1]
-    gaps = KDTree((row[:2] / np.hypot(*row[:2])).T).query(cartesian(1.0, np.array(problem.corners))[:2].T)[0]
+    gaps = KDTree((row[:2] / np.hypot(*row[:2])).T).query(cartesian(1.0, np.array(problem.resolution.corners))[:2].T)[0]
     start, width = angular_span(field.points)
     return [
         angle
-        for angle, gap in zip(problem.corners, gaps, strict=True)
+        for angle, gap in zip(problem.resolution.corners, gaps, strict=True)
         if gap > 1e-4 and (angle - start) % (2 * np.pi) < width
     ]
 
 
 def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
     """Advice, if these points are so far apart along a wall that the cells between them can lose order."""
-    for wall, layer in problem.layers(t).items():
+    for wall, layer in problem.resolution.layers(t).items():
         thickness = min(layer, problem.domain.thickness)
         if _spacing(problem.domain, points, problem.domain.walls[wall], layer)[1] > 1.5 * thickness:
             return (

@@ -16,7 +16,7 @@ _SPARE = 2.5  # points for each coefficient of the fit
 
 def value_at(problem: Problem[Any], field: Field, point: Array) -> tuple[float | None, bool]:
     """Above the datum, and whether it was interpolated by us. None if the solver's model does not reach the point."""
-    domain, varies = problem.domain, sorted(problem.varies)
+    domain, varies = problem.domain, sorted(problem.symmetry.varies)
     places, wanted = domain.places(field.points), domain.places(point)
     offsets = np.array([places[name] - wanted[name] for name in varies])
     if "phi" in varies:

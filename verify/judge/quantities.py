@@ -8,7 +8,7 @@ import numpy as np
 from meshes.cells import Array
 from verify.judge.richardson import estimate
 from verify.judge.series import RefinementSeries
-from verify.judge.summit import ANYWHERE, summit
+from verify.maximum import ANYWHERE, locate_maximum
 from verify.problems.base import TEMPERATURE
 from verify.problems.domain import angular_span
 from verify.problems.models import cartesian, cylindrical
@@ -29,7 +29,7 @@ def engineering_quantities(series: RefinementSeries, study: Study) -> list[Quant
         flows := [_heat_flow(problem, field.points, field.values.__getitem__) for field in fields]
     ):
         start, width = angular_span(fields[0].points)
-        angles = start + width * np.linspace(0, 1, 64 * problem.waves + 257)
+        angles = start + width * np.linspace(0, 1, 64 * problem.symmetry.waves + 257)
         ring = cartesian(_film_radius(problem), angles)
         exact = _heat_flow(problem, ring, lambda on_wall: series.exact(ring[:, on_wall]).value)
         # Before heat reaches the film, or where its parts cancel, the flow is lost in the field's own error.
@@ -53,14 +53,14 @@ def _exact_peak(series: RefinementSeries, near: Array) -> float:
     """That which is nearest to the computed one."""
     problem, domain, start = series.problem, series.problem.domain, series.problem.domain.places(near)
     widths = {name: (high - low) / 4 for name, (low, high) in domain.bounds.items()}
-    widths |= {"phi": np.pi / max(problem.waves, 1)} if "phi" in problem.varies else {}
+    widths |= {"phi": np.pi / max(problem.symmetry.waves, 1)} if "phi" in problem.symmetry.varies else {}
 
     def rise(*place: Array) -> Array:
         return series.exact(domain.points(*place)).value
 
     lines = [x + widths.get(name, 0) * np.linspace(-1, 1, 13) for name, x in start.items()]
     bounds = [domain.bounds.get(name, ANYWHERE) for name in start]
-    best = summit(lambda *place: np.abs(rise(*place)), lines, bounds, zooms=5)
+    best = locate_maximum(lambda *place: np.abs(rise(*place)), lines, bounds, zooms=5)
     return float(rise(*np.array(best)[:, None])[0])
 
 
@@ -79,7 +79,7 @@ def _heat_flow(problem: RoundProblem[Any], points: Array, values_at: Callable[[A
     (start, width), phi = angular_span(points), cylindrical(points[:, on_wall])[1]
     flux, position = problem.film_flux(phi, values_at(on_wall)), (phi - start + 1e-4) % (2 * np.pi)
     if np.ptp(position) < 1e-4:
-        return None if problem.waves else float(2 * np.pi * radius * flux.mean())
+        return None if problem.symmetry.waves else float(2 * np.pi * radius * flux.mean())
     order = np.argsort(position)
     flux, position = flux[order], position[order]
     if width == 2 * np.pi:

@@ -15,7 +15,7 @@ import numpy as np
 
 from meshes.cells import Array
 from verify.judge.rule import highest_credible
-from verify.judge.summit import ANYWHERE, summit
+from verify.maximum import ANYWHERE, locate_maximum
 from verify.result import LeastSquares, Quantity, Verdict
 
 _SAFETY, _CAUTION = 1.25, 3.0  # Roache's factors: for an order that is confirmed, and for one that is not
@@ -122,7 +122,7 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _Regression:
     exponents: tuple[float, ...]
     weighted: bool
     limit: float
@@ -160,7 +160,7 @@ def least_squares(h: Array, values: Array, formal: float) -> LeastSquares | None
     )
 
 
-def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Fit:
+def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Regression:
     weights = _weights(h, weighted)
     changes = values - values[0] - weights @ (values - values[0])
 
@@ -173,7 +173,7 @@ def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Fit:
             misfits: Array = (changes - slopes[:, None] * powers) ** 2 @ weights
         return np.nan_to_num(-misfits, nan=-np.inf)
 
-    best = summit(closeness, [np.arange(-4.03, 4 * formal + 4, 0.1)], [ANYWHERE], zooms=5, points=201)
+    best = locate_maximum(closeness, [np.arange(-4.03, 4 * formal + 4, 0.1)], [ANYWHERE], zooms=5, points=201)
     return _fit(h, values, tuple(best), weighted, 3)
 
 
@@ -182,10 +182,12 @@ def _weights(h: Array, weighted: bool) -> Array:
     return np.asarray(weights / weights.sum())
 
 
-def _fit(h: Array, values: Array, exponents: tuple[float, ...], weighted: bool, parameters: int) -> _Fit:
+def _fit(h: Array, values: Array, exponents: tuple[float, ...], weighted: bool, parameters: int) -> _Regression:
     weights = _weights(h, weighted)
     design = np.column_stack([np.ones_like(h), *((h / h[-1]) ** exponent for exponent in exponents)])
     root, changes = np.sqrt(weights), values - values[0]
     coefficients = np.linalg.lstsq(design * root[:, None], changes * root)[0]
     deviation = np.sqrt(len(h) * weights @ (changes - design @ coefficients) ** 2 / (len(h) - parameters))
-    return _Fit(exponents, weighted, values[0] + coefficients[0], values[0] + design @ coefficients, float(deviation))
+    return _Regression(
+        exponents, weighted, values[0] + coefficients[0], values[0] + design @ coefficients, float(deviation)
+    )

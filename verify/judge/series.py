@@ -42,7 +42,7 @@ class RefinementSeries:
     """The order that was asked for, if a corner in the load limits it to the `expected` one."""
 
     def __post_init__(self) -> None:
-        if self.refinement != "time" and self.expected >= (limit := self.problem.highest_order):
+        if self.refinement != "time" and self.expected >= (limit := self.problem.resolution.highest_order):
             self.nominal, self.expected = self.expected, limit
 
     def add(self, computed: Field, truth: Truth | None = None) -> None:
@@ -51,8 +51,8 @@ class RefinementSeries:
 
     def exact(self, points: Array, regions: Indices | None = None) -> Exact:
         if regions is None:
-            return self.problem.exact(self.name, points, self.time)
-        return self.problem.exact_in_cells(self.name, points, self.time, regions)
+            return self.problem.solution.exact(self.name, points, self.time)
+        return self.problem.solution.exact_in_cells(self.name, points, self.time, regions)
 
     @property
     def norm(self) -> Literal["L2", "rms"]:
@@ -67,7 +67,7 @@ class RefinementSeries:
     def sizes(self) -> Refinement:
         spacings = [f.spacing for f in self.fields if f.spacing]
         return (
-            refinement(spacings, self.problem.varies)
+            refinement(spacings, self.problem.symmetry.varies)
             if spacings
             else Refinement(h := [f.h for f in self.fields], h, {})
         )
@@ -134,7 +134,9 @@ class RefinementSeries:
 
     def _is_exact(self, values: ErrorSequence) -> bool:
         at_floor = all(np.less_equal(values.errors, np.minimum(values.floors, _SHARP * values.size)))
-        return at_floor and len(values.errors) >= FEWEST_LEVELS and self.problem.may_be_met_exactly(self.time)
+        return (
+            at_floor and len(values.errors) >= FEWEST_LEVELS and self.problem.resolution.may_be_met_exactly(self.time)
+        )
 
     def _excuse(self, values: ErrorSequence) -> str | None:
         """Why a correct solver might not show its order on these meshes."""

@@ -35,7 +35,9 @@ class Benchmark:
     def exact(self, printed: Printed) -> float:
         problem = self.case.problem
         return float(
-            problem.estimate(printed.field, problem.domain.coordinates(printed.point), np.array(printed.t)).value
+            problem.solution.estimate(
+                printed.field, problem.domain.coordinates(printed.point), np.array(printed.t)
+            ).value
         )
 
     def is_off(self, printed: Printed) -> bool:
@@ -54,12 +56,16 @@ class Benchmark:
                 case=case,
                 element=element,
                 field=printed.field,
-                place={name: x for name, x in problem.domain.places(printed.point).items() if name in problem.varies},
+                place={
+                    name: x
+                    for name, x in problem.domain.places(printed.point).items()
+                    if name in problem.symmetry.varies
+                },
                 time=stamp(printed.t),
                 printed=printed.text or None,
                 printed_is_off=self.is_off(printed),
                 exact=self.exact(printed),
-                computed=None if computed is None else computed + problem.datum(printed.field),
+                computed=None if computed is None else computed + problem.solution.datum(printed.field),
                 interpolated=interpolated,
             )
 

@@ -184,7 +184,7 @@ def _mokrski() -> Iterator[Erratum]:
 
 def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
     """The fluid temperature with which a convective model has these two wall temperatures."""
-    mesh = problem.mesh(ELEMENTS["Q4"], [np.inf], 1)
+    mesh = problem.resolution.mesh(ELEMENTS["Q4"], [np.inf], 1)
 
     def wall(fluid: float) -> float:
         film = fem.Robin(problem.constants.inner_film_coefficient, fluid)

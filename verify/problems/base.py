@@ -34,13 +34,14 @@ class Exact:
 
 
 @dataclass(frozen=True)
-class Scale:
+class LengthScale:
     """A feature of the solution, which is about `length` deep: from a `side`, across the body, or else `everywhere`."""
 
     feature: str
     length: float
     side: Side | None = None
     everywhere: bool = False
+    is_boundary_layer: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,18 @@ class Problem(ABC, Generic[K]):
 
     def __init__(self, constants: K) -> None:
         self.constants = constants
+
+    @property
+    def solution(self) -> Self:
+        return self
+
+    @property
+    def symmetry(self) -> Self:
+        return self
+
+    @property
+    def resolution(self) -> Self:
+        return self
 
     @property
     def steady_only(self) -> bool:
@@ -180,15 +193,17 @@ class Problem(ABC, Generic[K]):
         """The thickness of the boundary layer at each wall that has one."""
         return {}
 
-    def length_scales(self, t: float) -> list[Scale]:
+    def length_scales(self, t: float) -> list[LengthScale]:
         """Every length that a mesh must resolve before it can show its order, but for the waves round the body."""
         walls, bore = self.domain.walls, self.domain.inner * self.domain.is_round
         scales = [
-            Scale(f"the boundary layer at the {wall} wall", depth, walls[wall])
+            LengthScale(f"the boundary layer at the {wall} wall", depth, walls[wall], is_boundary_layer=True)
             for wall, depth in self.layers(t).items()
         ]
         steep = "1/r" if self.domain.shape == "sphere" else "ln r"
-        return scales + ([Scale(f"the steep part of {steep} at the bore", 0.8 * bore, walls["inner"])] if bore else [])
+        return scales + (
+            [LengthScale(f"the steep part of {steep} at the bore", 0.8 * bore, walls["inner"])] if bore else []
+        )
 
     def may_be_met_exactly(self, t: float) -> bool:
         """Whether a correct solver can have the exact values at its points, on any mesh."""

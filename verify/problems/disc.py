@@ -9,7 +9,7 @@ import fem
 from analytic import Disc
 from fem.model import ByRegion, convection
 from meshes.cells import Array
-from verify.problems.base import Scale
+from verify.problems.base import LengthScale
 from verify.problems.domain import Cylinder, Domain
 from verify.problems.models import Model
 from verify.problems.round import RoundProblem
@@ -61,9 +61,9 @@ class DiscProblem(RoundProblem[Disc]):
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": min(math.sqrt(self.constants.diffusivity * t) or math.inf, self.domain.outer)}
 
-    def length_scales(self, t: float) -> list[Scale]:
+    def length_scales(self, t: float) -> list[LengthScale]:
         rings = zip(self.constants.edges, self.constants.rings, strict=False)
-        tapers = [Scale(f"the taper from r = {r:g}", r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
+        tapers = [LengthScale(f"the taper from r = {r:g}", r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
         return super().length_scales(t) + tapers
 
     @property

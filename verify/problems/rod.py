@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 import fem
 from analytic import Rod
 from meshes.cells import Array
-from verify.problems.base import Scale
+from verify.problems.base import LengthScale
 from verify.problems.models import Model
 from verify.problems.round import RoundProblem
 
@@ -44,11 +44,11 @@ class RodProblem(RoundProblem[Rod]):
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": self.constants.radius / max(self.waves, 1)}
 
-    def length_scales(self, t: float) -> list[Scale]:
+    def length_scales(self, t: float) -> list[LengthScale]:
         power = max(j for _, j, _ in [(0, 0, 0.0), *self.constants.source_terms()])
         return [
             *super().length_scales(t),
-            Scale("the source", self.constants.radius / max(power / 2, 1), self.domain.walls["outer"]),
+            LengthScale("the source", self.constants.radius / max(power / 2, 1), self.domain.walls["outer"]),
         ]
 
     @property

@@ -15,7 +15,7 @@ from fem.model import Condition, History, Property, convection
 from meshes import CellType, families
 from meshes.cells import Array
 from verify.problems import harmonics
-from verify.problems.base import Scale
+from verify.problems.base import LengthScale
 from verify.problems.domain import LAYERED, Domain, Side
 from verify.problems.meshing import MeshPlan, contact_sides
 from verify.problems.models import Model
@@ -137,15 +137,20 @@ class WallProblem(RoundProblem[Wall]):
         found = self._boundary_layers(t)
         return {wall: found[side] for wall, side in self.domain.walls.items() if side in found}
 
-    def length_scales(self, t: float) -> list[Scale]:
+    def length_scales(self, t: float) -> list[LengthScale]:
         domain, starts = self.domain, self.constants.starts
         inside = [
-            Scale(f"the boundary layer at the interface {side.direction} = {side.place:g}", depth, side)
+            LengthScale(
+                f"the boundary layer at the interface {side.direction} = {side.place:g}",
+                depth,
+                side,
+                is_boundary_layer=True,
+            )
             for side, depth in self._boundary_layers(t).items()
             if side not in domain.walls.values()
         ]
         jumps = t == 0 and any(starts[k] != starts[k - 1] for k in {*range(1, len(starts))} - {*domain.contacts})
-        return super().length_scales(t) + inside + [Scale("the jump in the initial temperature", 0.0)] * jumps
+        return super().length_scales(t) + inside + [LengthScale("the jump in the initial temperature", 0.0)] * jumps
 
     def _grading(self, times: Sequence[float]) -> tuple[families.Size, float]:
         domain, found = self.domain, [layer for t in times for layer in self._boundary_layers(t).items()]

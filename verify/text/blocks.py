@@ -27,7 +27,7 @@ _CHUNK = 500  # rows; more of them alive at once keep the garbage collector busy
 
 
 @dataclass
-class _Block:
+class _RowGroup:
     preamble: list[int]
     rows: list[int] = field(default_factory=list)
 
@@ -104,9 +104,9 @@ def _separator(lines: list[str], source: str) -> str:
     raise InputError(f"{source}: no rows of numbers were found")
 
 
-def _blocks(lines: list[str], separator: str, skipped: list[int]) -> Iterator[_Block]:
+def _blocks(lines: list[str], separator: str, skipped: list[int]) -> Iterator[_RowGroup]:
     """Text between rows ends a block, and text after the last is a footer. The rows of summaries are `skipped`."""
-    block, width, first, heads = _Block([]), 0, True, set[str]()
+    block, width, first, heads = _RowGroup([]), 0, True, set[str]()
     several = any(_begins_rows(line, separator) for line in lines[:1000] if not _ignored(line) and len(line) <= 100_000)
     for k, line in enumerate(lines):
         if block.rows and _PLAIN_ROW.fullmatch(line):
@@ -133,7 +133,7 @@ def _blocks(lines: list[str], separator: str, skipped: list[int]) -> Iterator[_B
             block.rows.append(k)
         elif block.rows:
             yield block
-            block = _Block([k])
+            block = _RowGroup([k])
         else:
             block.preamble.append(k)
     if block.rows:

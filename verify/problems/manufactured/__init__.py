@@ -18,7 +18,7 @@ from analytic.expression import Node, parse
 from fem.model import Condition, Property
 from meshes import CellType
 from meshes.cells import Array
-from verify.problems.base import TEMPERATURE, Exact, Problem, Scale
+from verify.problems.base import TEMPERATURE, Exact, LengthScale, Problem
 from verify.problems.domain import LAYERED, Cylinder, Domain, Triple, box
 from verify.problems.manufactured.keys import Manufactured
 from verify.problems.manufactured.symbolic import code, numeric, symbolic, tree
@@ -232,7 +232,7 @@ class ManufacturedProblem(Problem[Manufactured]):
         cells = across if cell.dimension == 3 else 2 * across
         return MeshPlan(lambda r: (domain.outer - domain.inner) / cells + 0 * r, 8 * across, layers=cells)
 
-    def length_scales(self, t: float) -> list[Scale]:
+    def length_scales(self, t: float) -> list[LengthScale]:
         """The length over which the gradient changes by its own size."""
         points, step = self._everywhere(), 1e-6 * self.domain.thickness
         slopes = [
@@ -240,9 +240,9 @@ class ManufacturedProblem(Problem[Manufactured]):
         ]
         bend = float(np.linalg.norm(slopes[:3] - slopes[3], axis=(0, 1)).max()) / step
         length = float(np.linalg.norm(slopes[3], axis=0).max()) / (bend or 1)
-        return super().length_scales(t) + [Scale("the temperature's finest feature", length, everywhere=True)] * bool(
-            bend
-        )
+        return super().length_scales(t) + [
+            LengthScale("the temperature's finest feature", length, everywhere=True)
+        ] * bool(bend)
 
     def _everywhere(self) -> Array:
         waves = 32 // len(self.domain.bounds) ** 2 if "phi" in self.varies else 0

@@ -7,10 +7,10 @@ import numpy as np
 
 from meshes.cells import Array
 from verify.exhibits import Cell, Curve, FieldMap, Panel, Plot, Section, rounded, table
-from verify.judge.peak_stress import Peak
+from verify.problems.peak_stress import Peak
 from verify.problems.shell import ShellProblem
 from verify.result import Check, Finding, stamp, when
-from verify.sources.solver.disc_section import Gap
+from verify.sources.solver.disc_section import ModelError
 from verify.sources.solver.shell_loop import TOLERANCE, WALLS, Loop
 
 Appendix = Iterator[Section | Finding | Check]
@@ -63,7 +63,7 @@ def peak_appendix(
     yield Section(title="Peak stress", paragraphs=(text, *[method] * bool(moving)), panels=(panel,))
 
 
-def thin_disc_appendix(case: str, gaps: Sequence[Gap], datum: float) -> Appendix:
+def thin_disc_appendix(case: str, gaps: Sequence[ModelError], datum: float) -> Appendix:
     rows: list[list[Cell]] = []
     for gap in gaps:
         t, value, change = gap.time, gap.levels[-1], gap.mesh_error

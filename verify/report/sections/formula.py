@@ -62,7 +62,7 @@ def sections(sweep: Sweep, summary: FormulaResult, base: Case) -> tuple[Section,
     rows += [[name, printable("; ".join(texts))] for name, texts in sweep.fixed.items()]
     if summary.quantity != "first_root":
         usual = dict.fromkeys(base.problem.domain.bounds, "points through the body")
-        usual |= {"phi": "all round the body"} if base.problem.waves else {}
+        usual |= {"phi": "all round the body"} if base.problem.symmetry.waves else {}
         rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
     description, quantity = printable(" ".join(sweep.description.split())), field_name(summary.quantity)
     described = Section(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, rounded, table
-from verify.judge.views import Family, FieldView, Ray, Sheet
+from verify.report.views import Family, FieldView, Projection, Ray
 from verify.result import field_name, when
 
 
@@ -14,10 +14,10 @@ def mesh_section(families: Sequence[Family]) -> Section:
     # One picture for simplices and one for boxes.
     drawings = {
         family.element[0]: Drawing(
-            title=f"{family.element}, level 0", lines=family.lines.tolist(), **_axes(family.sheet)
+            title=f"{family.element}, level 0", lines=family.lines.tolist(), **_axes(family.projection)
         )
         for family in families
-        if family.sheet and family.lines is not None
+        if family.projection and family.lines is not None
     }
     rows = [(family.element, k, *level) for family in families for k, level in enumerate(family.levels)]
     caption = "The coarsest level; of a solid, one end or the equator."
@@ -35,21 +35,27 @@ def field_section(field: str, solver: str, view: FieldView, rays: Sequence[Ray])
     return Section(title=name[0].upper() + name[1:], panels=tuple(panels))
 
 
-def _axes(sheet: Sheet) -> dict[str, Any]:
-    x_label, y_label = sheet.labels
-    y = rounded(() if sheet.y is None else sheet.y, 9)
-    return {"x": rounded(sheet.x, 9), "y": y, "x_label": x_label, "y_label": y_label, "to_scale": sheet.to_scale}
+def _axes(projection: Projection) -> dict[str, Any]:
+    x_label, y_label = projection.labels
+    y = rounded(() if projection.y is None else projection.y, 9)
+    return {
+        "x": rounded(projection.x, 9),
+        "y": y,
+        "x_label": x_label,
+        "y_label": y_label,
+        "to_scale": projection.to_scale,
+    }
 
 
 def _maps(name: str, solver: str, view: FieldView) -> Panel:
     def figure(title: str, values: np.ndarray, digits: int, signed: bool) -> Plot | FieldMap:
-        if view.sheet.y is not None:
+        if view.projection.y is not None:
             return FieldMap(
-                title=title, values=rounded(values, digits), signed=signed, hole=view.hole, **_axes(view.sheet)
+                title=title, values=rounded(values, digits), signed=signed, hole=view.hole, **_axes(view.projection)
             )
-        order = np.argsort(view.sheet.x)
-        curve = Curve(x=rounded(view.sheet.x[order], 9), y=rounded(values[order], digits))
-        return Plot(title=title, x_label=view.sheet.labels[0], y_label="", curves=(curve,))
+        order = np.argsort(view.projection.x)
+        curve = Curve(x=rounded(view.projection.x[order], 9), y=rounded(values[order], digits))
+        return Plot(title=title, x_label=view.projection.labels[0], y_label="", curves=(curve,))
 
     caption = f"The {name} and its error: {solver}, {when(view.time)}, level {view.level}, {view.count:,} points."
     if not np.isfinite(view.values).all():

@@ -110,7 +110,7 @@ def problem_section(case: Case, *, sketched: bool = False) -> Section:
     ]
     rows += [[name, f"{value:.6g}", "", "derived"] for name, value in problem.groups().items()]
     columns = [k for k in range(4) if any(row[k] for row in rows)]
-    mechanics = [_mechanics(problem.constants)] if len(problem.fields) > 1 else []
+    mechanics = [_mechanics(problem.constants)] if len(problem.solution.fields) > 1 else []
     heads = [("Key", "Value", "Unit", "Meaning")[k] for k in columns]
     return Section(
         title="Problem",

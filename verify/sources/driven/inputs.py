@@ -39,7 +39,7 @@ class Solve:
 def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
     """By their names within the folder."""
     keys, case, t = solver.keys, solve.case, solve.t
-    mesh = case.problem.mesh(case.cell(solve.element), [t], solve.level, model=case.model, exported=True)
+    mesh = case.problem.resolution.mesh(case.cell(solve.element), [t], solve.level, model=case.model, exported=True)
     with TemporaryDirectory() as scratch:
         export(mesh, Path(scratch, keys.mesh_file), keys.mesh_format, revolved=case.model.revolved)
         files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}

@@ -21,12 +21,12 @@ def plan(solver: Solver, case: Case, wanted: Sequence[str], model: str | None) -
         raise InputError(f"--element {unknown[0]}: {keys.name} has only {', '.join(keys.elements)}")
     if model and model not in keys.models:
         raise InputError(f"--model {model}: {keys.name} has only {', '.join(keys.models)}")
-    for name in (name for name in ([model] if model else keys.models) if name in case.problem.models):
-        if usable := [e for e in wanted or keys.elements if e in elements(case.problem.model(name).dimension)]:
+    for name in (name for name in ([model] if model else keys.models) if name in case.problem.symmetry.models):
+        if usable := [e for e in wanted or keys.elements if e in elements(case.problem.symmetry.model(name).dimension)]:
             case = replace(case, options=case.options.model_copy(update={"model": name, "elements": tuple(usable)}))
             break
     else:
-        return None, [Gap(case=case.name, reason=f"Needs one of the models {', '.join(case.problem.models)}.")]
+        return None, [Gap(case=case.name, reason=f"Needs one of the models {', '.join(case.problem.symmetry.models)}.")]
     try:
         statement(case.problem, case.model)
     except UnwritableError as error:
@@ -41,7 +41,7 @@ def plan(solver: Solver, case: Case, wanted: Sequence[str], model: str | None) -
         )
         for t, reason in lacks.items()
     ]
-    if len(case.problem.fields) > 1 and len(lacks) < len(case.times):
+    if len(case.problem.solution.fields) > 1 and len(lacks) < len(case.times):
         gaps.append(
             Gap(case=case.name, reason="A driven solver is asked for the temperature only, and not for the stresses.")
         )

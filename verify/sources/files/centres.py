@@ -9,7 +9,7 @@ from meshes import CellType
 from meshes.cells import Array, Indices
 from meshes.formats.contents import Contents
 from verify.problems.domain import Domain
-from verify.sources.placement.fit import Fit
+from verify.sources.placement.fit import PlacedPoints
 
 CORNER_MEAN = "the mean of each cell's corners"
 _AS_BOX = {
@@ -31,7 +31,7 @@ def conventions(domain: Domain) -> list[str]:
     return [name for name in CONVENTIONS if domain.is_round or name not in _RADII]
 
 
-def centres(pieces: Sequence[tuple[Contents, Indices]], fit: Fit, convention: str) -> Array:
+def centres(pieces: Sequence[tuple[Contents, Indices]], fit: PlacedPoints, convention: str) -> Array:
     """[xyz, value] in the body's frame, for values in the numbered cells of some grids."""
     found = []
     for grid, numbers in pieces:
@@ -44,7 +44,7 @@ def centres(pieces: Sequence[tuple[Contents, Indices]], fit: Fit, convention: st
     return np.hstack(found)
 
 
-def _centres(family: str, corners: Array, convention: str, fit: Fit) -> Array:
+def _centres(family: str, corners: Array, convention: str, fit: PlacedPoints) -> Array:
     mean = np.asarray(corners.mean(axis=2))
     if convention == CORNER_MEAN:
         return mean

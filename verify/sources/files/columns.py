@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array
-from meshes.formats.contents import Contents, Record, Samples, lookup
+from meshes.formats.contents import Contents, Samples, StoredField, lookup
 from verify.errors import InputError, blaming
 from verify.text.blocks import STATED_TIME, read_blocks
 from verify.text.coordinates import coordinate_columns, coordinates
@@ -75,7 +75,7 @@ def _labels(table: TextTable) -> list[int]:
     return [k for k, name in enumerate(table.names) if name and _LABEL.fullmatch(name) and table.holds_numbers(k)]
 
 
-def _records(table: TextTable) -> tuple[list[Record], tuple[str, ...]]:
+def _records(table: TextTable) -> tuple[list[StoredField], tuple[str, ...]]:
     numeric = [k for k, name in enumerate(table.names) if not _LABEL.fullmatch(name) and table.holds_numbers(k)]
     # A capital T is always a temperature. Beside another column of values, a small t is the time and theta the angle.
     clocks = [k for k in numeric if table.names[k] == "time" or (table.names[k] == "t" and table.titles[k][0] == "t")]
@@ -98,7 +98,7 @@ def _records(table: TextTable) -> tuple[list[Record], tuple[str, ...]]:
     for column in (k for k in others if k != clock):
         name, stamp = _stamp(table.titles[column])
         for time in [table.time if stamp is None else stamp] if times is None else np.unique(times).tolist():
-            records.append(Record(name, time, 1, partial(load, column, time)))
+            records.append(StoredField(name, time, 1, partial(load, column, time)))
     return records, (*table.notes, *where.notes)
 
 
@@ -120,4 +120,4 @@ def _without_header(table: TextTable) -> Contents:
         samples = Samples(data[:, : 3 * corners].reshape(-1, 3), data[:, 3 * corners :].reshape(-1, 1), nodal=None)
     else:
         raise InputError(f"{table.source.name}: its {count} columns have no names; add a header such as x y T")
-    return Contents(records=[Record("value", None, 1, lambda: samples)])
+    return Contents(records=[StoredField("value", None, 1, lambda: samples)])

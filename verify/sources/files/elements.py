@@ -6,22 +6,24 @@ from fem import SolverError
 from meshes import Mesh
 from meshes.cells import CELLS, Array
 from meshes.formats.contents import Samples
-from meshes.mesh import Block
+from meshes.mesh import CellBlock
 from verify.judge.norms import Function, cell_size
-from verify.sources.placement.fit import Fit
+from verify.sources.placement.fit import PlacedPoints
 from verify.sources.placement.flat import in_model
 
 MOST_NODES = 200_000  # beyond this, integrating would take far longer than the check itself
 
 
-def function_in(samples: Samples, values: Array, fit: Fit, degree: int) -> Function | None:
+def function_in(samples: Samples, values: Array, fit: PlacedPoints, degree: int) -> Function | None:
     """None unless the values are at the nodes of Lagrange cells of that degree."""
     if not samples.nodal or len(samples.grids) != 1:
         return None
     (grid,) = samples.grids
     if not all(group.type in CELLS and CELLS[group.type].order == degree for group in grid.body):
         return None
-    blocks = tuple(Block(CELLS[group.type], group.nodes, np.zeros(len(group.nodes), np.int64)) for group in grid.body)
+    blocks = tuple(
+        CellBlock(CELLS[group.type], group.nodes, np.zeros(len(group.nodes), np.int64)) for group in grid.body
+    )
     mesh = Mesh(grid.points, blocks).renumbered(np.arange(len(grid.points)))
     if not np.array_equal(mesh.points, samples.points):
         return None

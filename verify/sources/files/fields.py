@@ -26,7 +26,7 @@ from verify.sources.files.elements import MOST_NODES, function_in
 from verify.sources.files.precision import rounding, value_rounding
 from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
-from verify.sources.placement.frame import Frame, Given
+from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import Placed, Shape, place, statement
 
 MOST_POINTS = 10_000_000
@@ -37,7 +37,7 @@ _FLATTERED = 0.5  # the order that the best place may gain on a rival before it 
 
 
 @dataclass(frozen=True, eq=False)
-class _Level:
+class _PlacedResult:
     source: str
     samples: Samples
 
@@ -67,7 +67,7 @@ class _Level:
         corners, number = np.concatenate([grid.points for grid in grids])[used].T, np.cumsum(used) - 1
         return corners, [number[group] for group in groups], grids[0].body[0].dimension
 
-    def steps(self, finer: Sequence["_Level"] = ()) -> Array:
+    def steps(self, finer: Sequence["_PlacedResult"] = ()) -> Array:
         """The rounding of each coordinate at `some` points, as a length: of x, y and z, or of r, r·φ and z."""
         unit = self.samples.angle_unit
         # The centre of a cell has the digits of its corners.
@@ -95,14 +95,14 @@ def external_fields(
     name: str,
     t: float,
     results: Sequence[tuple[str, Samples]],
-    given: Given,
+    given: PlacementOptions,
     degree: int | None = None,
 ) -> tuple[list[Field], Placement, list[str]]:
     """A field for each named result, in the same order; the placement of the finest; and what was inferred.
 
     `degree` is that of the solver's elements.
     """
-    levels, placed = [_Level(source, samples) for source, samples in results], {}
+    levels, placed = [_PlacedResult(source, samples) for source, samples in results], {}
     by_size, hint = sorted(levels, key=lambda level: -len(level.samples.points)), None
     # The finest mesh shows the body best, so its placement is tried first on the others.
     for level in by_size:
@@ -114,9 +114,9 @@ def external_fields(
     spacings = dict(zip(levels, _spacings(problem, levels, placed), strict=True))
 
     def exact(points: Array) -> Array:
-        return problem.exact(name, points, t).value
+        return problem.solution.exact(name, points, t).value
 
-    def field(level: _Level, convention: str) -> Field:
+    def field(level: _PlacedResult, convention: str) -> Field:
         found = _field(problem, name, t, level, placed[level], given, by_size[: by_size.index(level)], convention)
         found = contacts.with_sides(found, problem.domain, placed[level].fit.tolerance, exact)
         return replace(found, spacing=spacings[level], h=geometric_mean(spacings[level].values()))
@@ -144,12 +144,12 @@ def external_fields(
 
 
 def _function(
-    problem: Problem[Any], name: str, level: _Level, placed: Placed, given: Given, degree: int
+    problem: Problem[Any], name: str, level: _PlacedResult, placed: Placed, given: PlacementOptions, degree: int
 ) -> Function | None:
     if not level.samples.nodal:
         return None
     values = given.value_scale * _scalar(name, level.samples.values, placed.fit.frame, placed.fit.points)
-    return function_in(level.samples, values - problem.datum(name), placed.fit, degree)
+    return function_in(level.samples, values - problem.solution.datum(name), placed.fit, degree)
 
 
 def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[str], list[Field]]) -> str:
@@ -160,7 +160,7 @@ def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[st
     link, changes, orders = transfer(problem.domain, fields[1], fields[0]), {}, {}
     for way in conventions(problem.domain):
         pairs = zip(fields if way == CORNER_MEAN else finest(way), (link.fine, link.coarse), strict=True)
-        fine, coarse = (one.values[k] - problem.exact(name, one.points[:, k], t).value for one, k in pairs)
+        fine, coarse = (one.values[k] - problem.solution.exact(name, one.points[:, k], t).value for one, k in pairs)
         changes[way] = CONVENTIONS[way] * rms((fine := link.matrix @ fine) - coarse)
         orders[way] = order_between([fields[1].h, fields[0].h], [rms(coarse), rms(fine)], 1) or 0.0
     best = min(changes, key=changes.__getitem__)
@@ -195,10 +195,12 @@ def _require_numbers(samples: Samples) -> None:
         raise ValueError("its values are beyond 1e150; the solver has blown up")
 
 
-def _place(problem: Problem[Any], name: str, t: float, level: _Level, given: Given, hint: Frame | None) -> Placed:
+def _place(
+    problem: Problem[Any], name: str, t: float, level: _PlacedResult, given: PlacementOptions, hint: Frame | None
+) -> Placed:
     def outcome(frame: Frame) -> Array:
         points, values = frame.in_body(level.points[:, level.some]), level.samples.values[level.some]
-        exact = problem.exact(name, points, t).value
+        exact = problem.solution.exact(name, points, t).value
         return (
             exact
             if values.shape[1] == 1
@@ -206,7 +208,7 @@ def _place(problem: Problem[Any], name: str, t: float, level: _Level, given: Giv
         )
 
     def misfit(frame: Frame) -> float:
-        values = given.value_scale * level.samples.values[level.some, 0] - problem.datum(name)
+        values = given.value_scale * level.samples.values[level.some, 0] - problem.solution.datum(name)
         return rms(values - outcome(frame))
 
     return place(problem, replace(level.shape, misfit=misfit if name == TEMPERATURE else None), given, outcome, hint)
@@ -216,7 +218,7 @@ def _scalar(name: str, values: Array, frame: Frame, points: Array) -> Array:
     return values[:, 0] if values.shape[1] == 1 else polar_component(name, frame.tensor_in_body(values), points)
 
 
-def _refuse_polygons(finest: Sequence[_Level], placed: Mapping[_Level, Placed]) -> None:
+def _refuse_polygons(finest: Sequence[_PlacedResult], placed: Mapping[_PlacedResult, Placed]) -> None:
     """The middles of straight sides lie on chords too, but on new ones at each level."""
     found = [chords(fit.domain, fit.points, fit.tolerance) for fit in (placed[level].fit for level in finest)]
     if len(found) == 2 and found[0][0] == found[1][0] and found[0][1] > found[1][1]:
@@ -227,10 +229,10 @@ def _field(
     problem: Problem[Any],
     name: str,
     t: float,
-    level: _Level,
+    level: _PlacedResult,
     placed: Placed,
-    given: Given,
-    finer: Sequence[_Level],
+    given: PlacementOptions,
+    finer: Sequence[_PlacedResult],
     convention: str,
 ) -> Field:
     frame, some = placed.fit.frame, level.some
@@ -240,7 +242,7 @@ def _field(
     if level.samples.cells and convention != CORNER_MEAN:
         points = centres(level.samples.cells, placed.fit, convention)
     with blaming(level.source):
-        exact = problem.exact(name, points[:, some], t)
+        exact = problem.solution.exact(name, points[:, some], t)
     slopes = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
     if level.shape.own and problem.domain.is_round and exact.gradient is not None:
         radial = np.sum(exact.gradient * cartesian(1.0, cylindrical(points[:, some])[1]), axis=0)
@@ -254,7 +256,12 @@ def _field(
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
     floor = _MARGIN * noise + (1e-12 + 1e-15 * kept.size) * rms(values)
     return Field(
-        points[:, kept], values[kept] - problem.datum(name), 0.0, float(floor), source=level.source, model=placed.model
+        points[:, kept],
+        values[kept] - problem.solution.datum(name),
+        0.0,
+        float(floor),
+        source=level.source,
+        model=placed.model,
     )
 
 
@@ -267,7 +274,9 @@ def _distinct(points: Array, values: Array) -> Indices:
     return np.sort(order[moved | (np.diff(values[order], prepend=0) > 1e-11 * np.abs(values).max())])
 
 
-def _spacings(problem: Problem[Any], levels: Sequence[_Level], placed: Mapping[_Level, Placed]) -> list[Spacing]:
+def _spacings(
+    problem: Problem[Any], levels: Sequence[_PlacedResult], placed: Mapping[_PlacedResult, Placed]
+) -> list[Spacing]:
     """From the cells if every level has them, so that all are measured alike."""
     fits, cells = [placed[level].fit for level in levels], [level.cells for level in levels if level.cells]
     if len(cells) == len(levels):

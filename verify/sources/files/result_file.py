@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from meshes import MeshError
-from meshes.formats.contents import Contents, Record, Samples
+from meshes.formats.contents import Contents, Samples, StoredField
 from meshes.read import has_reader, read_contents, reading
 from verify.errors import InputError, suggestion
 from verify.judge.norms import rms
@@ -56,9 +56,9 @@ class ResultFile:
     path: Path
     contents: Contents
     field: str
-    frames: list[Record]
+    frames: list[StoredField]
 
-    twins: list[Record]
+    twins: list[StoredField]
     """The same field in the cells, where `frames` has it at the nodes and the user chose neither."""
     chosen: bool = False
     """Whether the user picked the one frame that is left."""
@@ -111,7 +111,7 @@ class ResultFile:
         shown = [f"{frame.time:.10g}" if frame.time is not None else "no stamp" for frame in self.frames]
         return ", ".join(shown if len(shown) <= 12 else [*shown[:6], "…", *shown[-3:]])
 
-    def frame(self, t: float, *, asked: bool) -> Record | None:
+    def frame(self, t: float, *, asked: bool) -> StoredField | None:
         """The frame that is the state at t. If the user has `asked` for t, a placeholder stamp is no objection."""
         times = [frame.time for frame in self.frames]
         if times == [None] or (asked and (self.chosen or (times == [0] and self.contents.stamps_always))):
@@ -209,7 +209,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[\s-]+", "_", re.sub(r"\s*[(\[].*|\s*[_/]\s*(deg|°)?[CKF]$", "", name).strip().lower())
 
 
-def _choose_array(path: Path, records: Sequence[Record], wanted: Wanted) -> str:
+def _choose_array(path: Path, records: Sequence[StoredField], wanted: Wanted) -> str:
     arrays = {record.name: record for record in records}
     if not arrays:
         raise InputError(f"{path}: it holds no field of values")

@@ -8,12 +8,12 @@ from meshes.formats.contents import Samples
 from verify.judge.norms import Traits
 from verify.problems.domain import ANGLES
 from verify.sources.placement.chords import chords
-from verify.sources.placement.fit import Fit
+from verify.sources.placement.fit import PlacedPoints
 
 _MOST_CELLS = 20_000
 
 
-def traits(samples: Samples, fit: Fit, corners: Array | None, cells: list[Indices]) -> Traits:
+def traits(samples: Samples, fit: PlacedPoints, corners: Array | None, cells: list[Indices]) -> Traits:
     on_wall = (
         np.abs(fit.domain.coordinates(fit.frame.in_body(samples.points.T))[0] - fit.domain.outer).min()
         <= fit.domain.slack

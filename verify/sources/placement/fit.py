@@ -17,7 +17,7 @@ _SLICE = 0.15  # of an extent: enough to hold points of a coarse mesh, and littl
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class PlacedPoints:
     domain: Domain
     frame: Frame
     points: Array

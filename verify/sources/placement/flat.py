@@ -8,10 +8,10 @@ from meshes import Mesh
 from meshes.cells import Array
 from verify.problems.domain import Domain
 from verify.problems.models import Model
-from verify.sources.placement.fit import Fit
+from verify.sources.placement.fit import PlacedPoints
 
 
-def in_model(mesh: Mesh, fit: Fit, model: Model) -> Mesh:
+def in_model(mesh: Mesh, fit: PlacedPoints, model: Model) -> Mesh:
     """`fit` has its points in the body's frame. Raises ValueError if it is no mesh of that model."""
     if model.dimension != mesh.dimension or len(fit.directions) != mesh.dimension:
         raise ValueError(f"its cells of dimension {mesh.dimension} are no {model.name} model about {fit.frame}")
@@ -20,7 +20,7 @@ def in_model(mesh: Mesh, fit: Fit, model: Model) -> Mesh:
     )
 
 
-def _flattened(fit: Fit, model: Model) -> Array:
+def _flattened(fit: PlacedPoints, model: Model) -> Array:
     """The points in the coordinates of the model's meshes."""
     points, domain = fit.points, fit.domain
     if model.dimension == 1:

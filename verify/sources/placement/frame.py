@@ -47,7 +47,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Given:
+class PlacementOptions:
     """What the user has said of the placement. The rest is inferred."""
 
     model: ModelName | None = None
@@ -64,7 +64,7 @@ class Given:
         origin: Sequence[float] | str | None = None,
         length_scale: float = 1.0,
         value_scale: float = 1.0,
-    ) -> "Given":
+    ) -> "PlacementOptions":
         positive(length_scale=length_scale)
         if not 0 < abs(value_scale) < math.inf:
             raise InputError(f"--value-scale must be a finite number other than zero, not {value_scale}")
@@ -78,7 +78,7 @@ class Given:
         return tuple(name for name in ("model", "axis", "origin") if getattr(self, name) is None)
 
 
-def frames(domain: Domain, given: Given) -> list[Frame]:
+def frames(domain: Domain, given: PlacementOptions) -> list[Frame]:
     """One for each axis that may be meant, beginning with the case's own."""
     across = domain.shape == "slab"
     axes = [given.axis] if given.axis else AXES[:: -1 if across else 1]

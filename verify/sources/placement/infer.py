@@ -12,8 +12,8 @@ from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.domain import Domain
 from verify.problems.models import DIRECTIONS, Model
 from verify.result import Placement
-from verify.sources.placement.fit import Fit
-from verify.sources.placement.frame import ZERO, Frame, Given, frames
+from verify.sources.placement.fit import PlacedPoints
+from verify.sources.placement.frame import ZERO, Frame, PlacementOptions, frames
 from verify.sources.placement.origins import origins
 
 _UNITS = (1000, 100, 1 / 0.0254, 1e6, 1e-3, 0.01, 0.0254)
@@ -41,7 +41,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Placed:
-    fit: Fit
+    fit: PlacedPoints
     model: Model
     inferred: tuple[str, ...]
 
@@ -57,7 +57,9 @@ def statement(placement: Placement) -> str:
     return f"The model is {placement.model}, with {Frame(placement.axis, placement.origin)}: {how}."
 
 
-def place(problem: Problem[Any], shape: Shape, given: Given, outcome: Outcome, hint: Frame | None = None) -> Placed:
+def place(
+    problem: Problem[Any], shape: Shape, given: PlacementOptions, outcome: Outcome, hint: Frame | None = None
+) -> Placed:
     """Raises ValueError if no placement fits, or if two do that matter. A `hint` that fits is taken."""
     shape = replace(shape, own=shape.own and problem.domain.is_round)
     fits = [
@@ -88,18 +90,20 @@ def place(problem: Problem[Any], shape: Shape, given: Given, outcome: Outcome, h
         rivals = [frame for frame in others if misfit and _CLEARLY_BETTER * misfit(frame) < misfit(chosen.frame)]
     require_agreement([chosen.frame, *rivals], outcome, 3 * chosen.tolerance / domain.thickness)
     return Placed(
-        chosen, problem.model(given.model) if given.model else chosen.natural_model(problem.varies), given.inferred
+        chosen,
+        problem.symmetry.model(given.model) if given.model else chosen.natural_model(problem.symmetry.varies),
+        given.inferred,
     )
 
 
-def _stated(domain: Domain, shape: Shape, given: Given) -> Frame | None:
+def _stated(domain: Domain, shape: Shape, given: PlacementOptions) -> Frame | None:
     """A case in x, y and z states its frame. One in r and z has them as x and y, like the meshes that it exports."""
     if not domain.is_round:
         return frames(domain, given)[0]
     return Frame("y", ZERO, given.length_scale) if domain.height and not shape.points[2].any() else None
 
 
-def _names_a_model(fit: Fit) -> bool:
+def _names_a_model(fit: PlacedPoints) -> bool:
     """The section of a sphere is a meridian, and not its equator."""
     return fit.domain.model_for(fit.directions).directions == fit.directions
 
@@ -107,7 +111,7 @@ def _names_a_model(fit: Fit) -> bool:
 def exact_temperatures(problem: Problem[Any], points: Array, t: float) -> Outcome:
     """At a few hundred of the points."""
     some = points[:, :: max(points.shape[1] // 500, 1)]
-    return lambda frame: problem.exact(TEMPERATURE, frame.in_body(some), t).value
+    return lambda frame: problem.solution.exact(TEMPERATURE, frame.in_body(some), t).value
 
 
 def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> None:
@@ -121,17 +125,17 @@ def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> N
             )
 
 
-def _fit(problem: Problem[Any], shape: Shape, frame: Frame) -> Fit:
+def _fit(problem: Problem[Any], shape: Shape, frame: Frame) -> PlacedPoints:
     domain = problem.domain
     tolerance = min(2 * frame.scale * shape.blur, 0.1 * domain.thickness) + 1e-9 * domain.reach
-    return Fit(domain, frame, frame.in_body(shape.points), shape.nodal, tolerance)
+    return PlacedPoints(domain, frame, frame.in_body(shape.points), shape.nodal, tolerance)
 
 
-def _is_exact(problem: Problem[Any], fit: Fit, given: Given) -> bool:
+def _is_exact(problem: Problem[Any], fit: PlacedPoints, given: PlacementOptions) -> bool:
     return not fit.misses and fit.raggedness <= fit.tolerance and not _objection(problem, fit, given)
 
 
-def _candidates(problem: Problem[Any], shape: Shape, given: Given) -> list[Fit]:
+def _candidates(problem: Problem[Any], shape: Shape, given: PlacementOptions) -> list[PlacedPoints]:
     tried = [Frame(scale=given.length_scale)] if shape.own else frames(problem.domain, given)
     if given.axis and tried[0].across and not np.ptp(shape.points["xyz".index(given.axis)]):
         # The points of a slab's cross-section have no extent along the axis, so there it is the normal, as for a tube.
@@ -144,21 +148,21 @@ def _candidates(problem: Problem[Any], shape: Shape, given: Given) -> list[Fit]:
     return fits + [_fit(problem, shape, frame) for frame in moved if not (shape.own and any(frame.origin[:2]))]
 
 
-def _objection(problem: Problem[Any], fit: Fit, given: Given) -> str:
+def _objection(problem: Problem[Any], fit: PlacedPoints, given: PlacementOptions) -> str:
     """Why points that fill the body cannot verify this problem all the same."""
-    natural = fit.natural_model(problem.varies)
-    for direction in sorted(problem.varies - {*fit.directions}):
+    natural = fit.natural_model(problem.symmetry.varies)
+    for direction in sorted(problem.symmetry.varies - {*fit.directions}):
         shape = _SHAPES[problem.domain.model_for(fit.directions).name]
         return f"its points lie {shape}, but the solution varies {DIRECTIONS[direction]}; export the whole field"
     extents = np.linalg.svd(fit.points - fit.points.mean(axis=1, keepdims=True), compute_uv=False)
-    if len(problem.varies) > 1 and extents[1] <= fit.tolerance * np.sqrt(fit.points.shape[1]):
+    if len(problem.symmetry.varies) > 1 and extents[1] <= fit.tolerance * np.sqrt(fit.points.shape[1]):
         return "its points lie on one line, but the solution varies across it too; export the whole field"
-    if given.model and given.model != natural.name and not fit.can_be(problem.model(given.model)):
+    if given.model and given.model != natural.name and not fit.can_be(problem.symmetry.model(given.model)):
         return f"its points are a {natural.name} model, and not {given.model}; correct or drop --model"
     return ""
 
 
-def _misfit(problem: Problem[Any], shape: Shape, given: Given, fits: list[Fit]) -> str:
+def _misfit(problem: Problem[Any], shape: Shape, given: PlacementOptions, fits: list[PlacedPoints]) -> str:
     domain = problem.domain
     nearest = min(fits, key=lambda fit: sum(map(abs, fit.misses.values())))
     tried = "; ".join(

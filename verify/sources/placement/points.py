@@ -8,7 +8,7 @@ import numpy as np
 from meshes.cells import Array, Mask
 from verify.problems.base import Problem
 from verify.problems.domain import Domain
-from verify.sources.placement.frame import Frame, Given, frames
+from verify.sources.placement.frame import Frame, PlacementOptions, frames
 from verify.sources.placement.infer import Shape, exact_temperatures, place, require_agreement
 
 
@@ -16,9 +16,9 @@ def is_inside(domain: Domain, points: Array) -> Mask:
     return np.asarray(np.min(list(domain.depths(points).values()), axis=0) >= -domain.slack)
 
 
-def place_points(problem: Problem[Any], points: Array, given: Given, t: float) -> Frame:
+def place_points(problem: Problem[Any], points: Array, given: PlacementOptions, t: float) -> Frame:
     """The case's own frame if it holds them all. Where no frame does, the one that holds the most."""
-    domain, model = problem.domain, problem.model(given.model) if given.model else problem.usual_model
+    domain, model = problem.domain, problem.symmetry.model(given.model) if given.model else problem.symmetry.usual_model
     outcome = exact_temperatures(problem, points, t)
 
     def suits(frame: Frame) -> bool:

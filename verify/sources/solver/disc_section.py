@@ -18,7 +18,7 @@ _LEVELS = 3
 
 
 @dataclass(frozen=True)
-class Gap:
+class ModelError:
     """The distance between the two on each level, relative to the rise, and the mesh error in it."""
 
     time: float
@@ -29,7 +29,7 @@ class Gap:
     difference: Array
 
 
-def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[Gap]:
+def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[ModelError]:
     model = replace(problem.conduction(AXISYMMETRIC), weight=AXISYMMETRIC.weight)
     meshes = [section_mesh(problem, times, level) for level in range(_LEVELS)]
     solved = [[solution.temperature for solution in fem.solve(model, mesh, times)] for mesh in meshes]
@@ -40,13 +40,13 @@ def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[Gap]:
         gaps = [_norm(problem, mesh, states[k], t) / size for mesh, states in zip(meshes, solved, strict=True)]
         change = _norm(problem, meshes[-2], solved[-2][k] - solved[-1][k][shared], None) / size
         r = meshes[0].points[:, 0]
-        difference = solved[0][k] - problem.exact(TEMPERATURE, cartesian(r), t).value
-        yield Gap(t, gaps, max(change, abs(gaps[-1] - gaps[-2])), meshes[0], solved[0][k], difference)
+        difference = solved[0][k] - problem.solution.exact(TEMPERATURE, cartesian(r), t).value
+        yield ModelError(t, gaps, max(change, abs(gaps[-1] - gaps[-2])), meshes[0], solved[0][k], difference)
 
 
 def section_mesh(problem: DiscProblem, times: Sequence[float], level: int) -> Mesh:
     edges, thickness = problem.constants.edges, problem.thickness()
-    layer = min(problem.layers(t)["outer"] for t in times)
+    layer = min(problem.resolution.layers(t)["outer"] for t in times)
     # Steps and kinks in the face are singular, so cells shrink towards them as they do towards the rim.
     finest = [min(float(piece(np.array(edge))) for piece in thickness[k : k + 2]) / 4 for k, edge in enumerate(edges)]
     finest = [max(size, 1e-4 * edges[-1]) for size in finest[:-1]] + [min(layer, edges[-1] / 10)]
@@ -64,6 +64,6 @@ def _norm(problem: DiscProblem, mesh: Mesh, nodal: Array, less_exact_at: float |
     for cells in body_cells(mesh, 11):
         r, values = cells.x[0], cells.value(nodal)
         if less_exact_at is not None:
-            values = values - problem.exact(TEMPERATURE, cartesian(r), less_exact_at).value
+            values = values - problem.solution.exact(TEMPERATURE, cartesian(r), less_exact_at).value
         total, volume = total + np.sum(values**2 * r * cells.dx), volume + np.sum(r * cells.dx)
     return float(np.sqrt(total / volume))

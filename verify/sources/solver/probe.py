@@ -18,29 +18,31 @@ _CELL, _LEVEL = ELEMENTS["Q4"], 1
 
 def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t: float) -> float:
     """At a place in the body's own coordinates."""
-    if not problem.corners:
+    if not problem.resolution.corners:
         return _value(problem, field, place, t, 1)
     # On a corner of the flux, the error of any element falls only as its width does, so it is extrapolated away.
     return 2 * _value(problem, field, place, t, 4) - _value(problem, field, place, t, 2)
 
 
 def _value(problem: Problem[Any], field: str, place: Sequence[float], t: float, narrower: int) -> float:
-    model, domain = problem.usual_model, problem.domain
+    model, domain = problem.symmetry.usual_model, problem.domain
     cell, level = (_CELL, _LEVEL) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
-    plan = problem.mesh_plan(cell, [t], whole=bool(problem.waves))
+    plan = problem.resolution.mesh_plan(cell, [t], whole=bool(problem.symmetry.waves))
     mesh = replace(plan, around=plan.around * narrower).build(domain, model, cell, level)
     temperature = fem.solve(problem.conduction(model), mesh, [t])[0].temperature
-    point = domain.points(*(x * (name in problem.varies) for name, x in zip(domain.directions, place, strict=False)))
+    point = domain.points(
+        *(x * (name in problem.symmetry.varies) for name, x in zip(domain.directions, place, strict=False))
+    )
     here = cell_at(mesh, point[list(model.axes)])
     value = (
         here.value(temperature)
         if field == TEMPERATURE
         else problem.derived(model, mesh, [temperature], (field,))[field][0].within(here)
     )
-    return problem.datum(field) + float(value.item())
+    return problem.solution.datum(field) + float(value.item())
 
 
 def computed_root(problem: Problem[Any]) -> float:
     """The square root of the slowest rate of decay, in the problem's own unit of time."""
-    rate = slowest_rate(problem.conduction(PLANE), problem.mesh(_CELL, [np.inf], _LEVEL))
+    rate = slowest_rate(problem.conduction(PLANE), problem.resolution.mesh(_CELL, [np.inf], _LEVEL))
     return float(np.sqrt(max(rate, 0) / (problem.fourier(1.0) or 1)))

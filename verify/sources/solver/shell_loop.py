@@ -51,15 +51,16 @@ def closed_loop(problem: ShellProblem, first: float, last: float) -> Loop:
     shell, times = problem.constants, np.geomspace(first, last, _CHECKPOINTS + 1)
     films = shell.inner_film_coefficient, shell.outer_film_coefficient
     fluids = (
-        _interpolated(f, times, problem.datum()) for f in (shell.inner_fluid_temperature, shell.outer_fluid_temperature)
+        _interpolated(f, times, problem.solution.datum())
+        for f in (shell.inner_fluid_temperature, shell.outer_fluid_temperature)
     )
     model = fem.Conduction(
         conductivity=shell.conductivity,
         heat_capacity=shell.density * shell.specific_heat,
         boundaries={wall: convection(film, fluid) for wall, film, fluid in zip(WALLS, films, fluids, strict=True)},
-        initial_temperature=lambda points: problem.exact(TEMPERATURE, PLANE.in_body(points), first).value,
+        initial_temperature=lambda points: problem.solution.exact(TEMPERATURE, PLANE.in_body(points), first).value,
     )
-    layer, domain = problem.layers(first)["outer"], problem.domain
+    layer, domain = problem.resolution.layers(first)["outer"], problem.domain
 
     def size(r: Array) -> Array:
         depth = np.minimum(r - domain.inner, domain.outer - r)
@@ -94,4 +95,6 @@ def _wall_stresses(problem: ShellProblem, mesh: Mesh, rise: Array) -> Array:
     sums = np.sum([[np.sum(cells.value(rise) * cells.dx), cells.dx.sum()] for cells in body_cells(mesh, 8)], axis=0)
     walls = np.array([rise[mesh.boundaries[wall]].mean() for wall in WALLS])
     base, slope = np.transpose([shell.inner_stress, shell.outer_stress])
-    return np.array([shell.thermal_modulus * (sums[0] / sums[1] - walls), base + slope * (walls + problem.datum())])
+    return np.array(
+        [shell.thermal_modulus * (sums[0] / sums[1] - walls), base + slope * (walls + problem.solution.datum())]
+    )

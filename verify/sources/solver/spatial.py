@@ -18,7 +18,7 @@ from verify.judge.series import RefinementSeries
 from verify.judge.spacing import Spacing, box_share
 from verify.problems.base import TEMPERATURE
 from verify.result import Placement, Study, when
-from verify.sources.placement.frame import Given, frames
+from verify.sources.placement.frame import PlacementOptions, frames
 from verify.sources.placement.infer import statement
 from verify.sources.solver.memory import most_unknowns, require_room
 from verify.sources.solver.user_meshes import UserMesh
@@ -46,7 +46,7 @@ class Run:
         problem = case.problem
         series = [
             RefinementSeries(problem, name, t, order + (name == TEMPERATURE), placement=placement)
-            for name in problem.fields
+            for name in problem.solution.fields
             for t in case.times
         ]
         return cls(case, element, series)
@@ -62,7 +62,7 @@ class Run:
             Field(points, s.temperature, h, n, mesh, source=source, model=model, spacing=spacing)
             for s, n in zip(solutions, noise, strict=True)
         ]
-        names = problem.fields[1:]
+        names = problem.solution.fields[1:]
         others = problem.derived(model, mesh, [s.temperature for s in solutions], names) if names else {}
         for derived in others.values():
             fields += [
@@ -111,12 +111,12 @@ def on_meshes(case: Case, family: Sequence[UserMesh]) -> Run:
 
 def own_placement(case: Case) -> Placement:
     """Our axisymmetric meshes have the radius and the axis as x and y."""
-    usual = frames(case.problem.domain, Given())[0].axis
+    usual = frames(case.problem.domain, PlacementOptions())[0].axis
     return Placement(model=case.model.name, axis="y" if case.model.name == "axisymmetric" else usual)
 
 
 def mesh_label(case: Case, element: str) -> str:
-    return element if case.model is case.problem.usual_model else f"{case.model.name}-{element}"
+    return element if case.model is case.problem.symmetry.usual_model else f"{case.model.name}-{element}"
 
 
 def through_file(case: Case, element: str, level: int) -> tuple[Mesh, bytes]:
@@ -130,7 +130,7 @@ def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
     cell, options, coarsest = case.cell(element), case.options, case.mesh(element, 0, whole=whole)
     levels = options.levels if options.levels and (whole or not options.tolerance) else FEWEST_LEVELS
     boxes = coarsest.cell_count * box_share(cell.dimension, cell.corners)
-    growing = 2 if whole and case.problem.has_one_layer(cell) else cell.dimension
+    growing = 2 if whole and case.problem.resolution.has_one_layer(cell) else cell.dimension
     unknowns = boxes * cell.order**cell.dimension * 2.0 ** (growing * (levels - 1))
     mend = "lower levels" if options.levels else "choose later times or fewer harmonics"
     # A mesh that is only written needs no factors.
@@ -140,7 +140,7 @@ def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
 
 def _cost_per_node(case: Case) -> int:
     """Displacements that are coupled to each other cost as much as four temperatures."""
-    return 1 if len(case.problem.fields) == 1 else min(case.model.dimension**2, 4)
+    return 1 if len(case.problem.solution.fields) == 1 else min(case.model.dimension**2, 4)
 
 
 def _wants_another_level(run: Run) -> bool:
@@ -198,7 +198,7 @@ def field_file(run: Run) -> tuple[str, bytes]:
     for series in run.series:
         computed, label = series.fields[-1].values, f"{series.name} {when(series.time).replace(' ', '')}"
         exact = series.exact(series.fields[-1].points).value
-        arrays[label] = computed + problem.datum(series.name)
+        arrays[label] = computed + problem.solution.datum(series.name)
         arrays[f"error of {label}"] = (computed - exact).astype(np.float32)
     with TemporaryDirectory() as scratch:
         write_fields(mesh, arrays, path := Path(scratch) / "fields.vtu")

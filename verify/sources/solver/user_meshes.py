@@ -21,9 +21,9 @@ from verify.result import Placement
 from verify.sources.files.precision import rounding
 from verify.sources.files.result_file import as_bad_input
 from verify.sources.placement.chords import chords, on_chords
-from verify.sources.placement.fit import Fit
+from verify.sources.placement.fit import PlacedPoints
 from verify.sources.placement.flat import in_model
-from verify.sources.placement.frame import Given
+from verify.sources.placement.frame import PlacementOptions
 from verify.sources.placement.infer import Shape, exact_temperatures, place
 from verify.sources.solver.memory import require_room
 from verify.text.files import PathLike, printable
@@ -39,7 +39,7 @@ class UserMesh:
     model: Model
 
 
-def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: Given, t: float) -> list[UserMesh]:
+def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: PlacementOptions, t: float) -> list[UserMesh]:
     """From coarse to fine."""
     family = sorted(
         (_load(path, problem, given, t) for path in paths), key=lambda one: -geometric_mean(one.spacing.values())
@@ -55,7 +55,7 @@ def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: Given, 
     return family
 
 
-def _load(path: PathLike, problem: Problem[Any], given: Given, t: float) -> UserMesh:
+def _load(path: PathLike, problem: Problem[Any], given: PlacementOptions, t: float) -> UserMesh:
     with as_bad_input():
         read = read_in_space(str(path))
     points = read.points.T
@@ -71,7 +71,7 @@ def _load(path: PathLike, problem: Problem[Any], given: Given, t: float) -> User
         return UserMesh(printable(str(path)), _with_walls(mesh, model, problem, fit), placement, spacing, model)
 
 
-def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: Fit) -> Mesh:
+def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: PlacedPoints) -> Mesh:
     domain, slack = problem.domain, min(problem.domain.slack, 0.01 * np.diff(problem.domain.edges).min())
     depths = domain.depths(model.in_body(given.points.T))
     for name, facets in given.boundaries.items():
@@ -91,7 +91,7 @@ def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: Fit) -> M
         raise ValueError(
             f"it has a free side at ({place}) that is on no wall; fill the hole, or merge the nodes that coincide there"
         )
-    if not all(map(problem.is_mirror, sides)) and len(loose):
+    if not all(map(problem.symmetry.is_mirror, sides)) and len(loose):
         raise ValueError(
             f"it is a sector from {np.degrees(start):.4g}° to {np.degrees(start + width):.4g}°, whose sides are not "
             "lines of symmetry of the load; mesh the whole body"
@@ -110,6 +110,6 @@ def _lie_along_the_flow(domain: Domain, model: Model, corners: Array) -> Mask:
     return np.asarray(np.abs(normals[: len(domain.bounds)]).max(axis=0) <= 1e-4)
 
 
-def _refuse_chords(fit: Fit) -> None:
+def _refuse_chords(fit: PlacedPoints) -> None:
     if sides := chords(fit.domain, fit.points, fit.tolerance)[0]:
         raise ValueError(on_chords(sides))

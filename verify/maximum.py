@@ -10,7 +10,7 @@ Range = tuple[float, float]
 ANYWHERE = (-np.inf, np.inf)
 
 
-def summit(
+def locate_maximum(
     height: Callable[..., Array], lines: Sequence[Array], bounds: Sequence[Range], zooms: int, points: int = 13
 ) -> list[float]:
     """Its place. `lines` are the first grid's, evenly spaced, and `height` takes a flat array for each.

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from meshes.cells import Array
-from verify.judge.summit import ANYWHERE, summit
+from verify.maximum import ANYWHERE, locate_maximum
 from verify.problems.tube import TubeProblem
 
 _TIMES = 16
@@ -28,8 +28,11 @@ def peak_at(problem: TubeProblem, t: float) -> Peak:
     def stress(r: Array | float, phi: Array | float) -> Array:
         return problem.constants.stress_tensor(r, phi, t).von_mises.value
 
-    radii, angles = problem.constants.radii, np.linspace(-np.pi, np.pi, 16 * problem.waves + 1) * bool(problem.waves)
-    r, phi = summit(stress, [np.linspace(*radii, 17), angles], [radii, ANYWHERE], zooms=4, points=9)
+    radii, angles = (
+        problem.constants.radii,
+        np.linspace(-np.pi, np.pi, 16 * problem.symmetry.waves + 1) * bool(problem.symmetry.waves),
+    )
+    r, phi = locate_maximum(stress, [np.linspace(*radii, 17), angles], [radii, ANYWHERE], zooms=4, points=9)
     return Peak(float(stress(r, phi)), r, float(np.angle(np.exp(1j * phi))), t)
 
 

@@ -19,7 +19,7 @@ _WEDGE = np.radians(20)
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Projection:
     """Points as a picture has them. With no `y` they lie along a line."""
 
     x: Array
@@ -33,7 +33,7 @@ class Family:
     element: str
     levels: list[tuple[int, int, float]]
     """The cells, the nodes and h of each."""
-    sheet: Sheet | None = None
+    projection: Projection | None = None
     lines: Indices | None = None
     """The edges of the coarsest level, or of one end of a solid."""
 
@@ -43,7 +43,7 @@ class FieldView:
     time: float
     level: int
     count: int
-    sheet: Sheet
+    projection: Projection
     hole: float
     values: Array
     errors: Array
@@ -69,9 +69,9 @@ def family_view(element: str, meshes: Sequence[Mesh], model: Model, domain: Doma
         height = _height(domain, points)
         edges, points = edges[(height[edges] <= height.min() + domain.slack).all(axis=1)], points * [[1], [1], [0]]
     edges = edges[np.unique(np.sort(edges[:, :2]), axis=0, return_index=True)[1]]
-    lines, sheet = edges[:, [0, *range(2, mesh.order + 1), 1]], _sheet(domain, points)
-    wrapping = np.ptp(sheet.x[lines], axis=1) >= 180
-    return Family(element, levels, sheet, lines if sheet.to_scale else lines[~wrapping])
+    lines, projection = edges[:, [0, *range(2, mesh.order + 1), 1]], _project(domain, points)
+    wrapping = np.ptp(projection.x[lines], axis=1) >= 180
+    return Family(element, levels, projection, lines if projection.to_scale else lines[~wrapping])
 
 
 def _height(domain: Domain, points: Array) -> Array:
@@ -79,21 +79,21 @@ def _height(domain: Domain, points: Array) -> Array:
     return np.asarray(np.abs(points[2]) if domain.shape == "sphere" else points[2])
 
 
-def _sheet(domain: Domain, points: Array) -> Sheet:
+def _project(domain: Domain, points: Array) -> Projection:
     """A thin wall or a narrow sector is unrolled, since to scale it would be a line."""
     places, (first, *others) = domain.places(points), domain.spanned(points, domain.slack)
     if not others:
-        return Sheet(places[first], None, (first, ""))
+        return Projection(places[first], None, (first, ""))
     second = places[name := "theta" if "theta" in others else others[-1]]
     if name not in ANGLES:
-        return Sheet(
+        return Projection(
             places[first], second, (first, name), bool(0.2 < np.ptp(second) / (domain.outer - domain.inner) < 5)
         )
     if domain.thickness < 0.1 * domain.outer or (np.ptp(second) < _WEDGE and domain.inner):
-        return Sheet(np.degrees(second), places[first], (f"{ANGLES[name]} (degrees)", "r"), to_scale=False)
+        return Projection(np.degrees(second), places[first], (f"{ANGLES[name]} (degrees)", "r"), to_scale=False)
     if name == "theta":
-        return Sheet(np.hypot(points[0], points[1]), points[2], ("distance from the axis", "z"))
-    return Sheet(points[0], points[1], ("x", "y"))
+        return Projection(np.hypot(points[0], points[1]), points[2], ("distance from the axis", "z"))
+    return Projection(points[0], points[1], ("x", "y"))
 
 
 def field_view(series: RefinementSeries) -> FieldView:
@@ -106,7 +106,7 @@ def field_view(series: RefinementSeries) -> FieldView:
             cut = (
                 cut
                 and angular_span(field.points)[1] >= _WEDGE
-                and (not domain.height or "phi" in series.problem.varies)
+                and (not domain.height or "phi" in series.problem.symmetry.varies)
             )
         shown.append(
             (
@@ -120,10 +120,16 @@ def field_view(series: RefinementSeries) -> FieldView:
     field, (numbers, cut) = series.fields[level], shown[level]
     chosen = np.sort(np.random.default_rng(0).permutation(numbers)[:_MOST_POINTS])
     points, values = field.points[:, chosen], field.values[chosen]
-    sheet, errors = _sheet(domain, points * [[1], [1], [not cut]]), values - series.exact(points).value
-    hole = domain.inner if domain.is_round and sheet.to_scale and sheet.labels[0] != "r" else 0.0
+    projection, errors = _project(domain, points * [[1], [1], [not cut]]), values - series.exact(points).value
+    hole = domain.inner if domain.is_round and projection.to_scale and projection.labels[0] != "r" else 0.0
     return FieldView(
-        series.time, level, len(field.values), sheet, hole, values + series.problem.datum(series.name), errors
+        series.time,
+        level,
+        len(field.values),
+        projection,
+        hole,
+        values + series.problem.solution.datum(series.name),
+        errors,
     )
 
 
@@ -138,7 +144,7 @@ def ray_views(series: Sequence[RefinementSeries]) -> list[Ray]:
     rim = np.flatnonzero(r >= r.max() * (1 - 1e-5))
     ends = (
         [np.argmax(last.values[rim]), np.argmin(last.values[rim])]
-        if "phi" in problem.varies
+        if "phi" in problem.symmetry.varies
         else [np.abs(phi[rim]).argmin()]
     )
     return [_ray(series, float(angle)) for angle in phi[rim[ends]]]
@@ -154,7 +160,7 @@ def _markers(r: Array, off: Array) -> Indices:
 
 
 def _ray(series: Sequence[RefinementSeries], angle: float | None) -> Ray:
-    domain, datum = series[0].problem.domain, series[0].problem.datum(series[0].name)
+    domain, datum = series[0].problem.domain, series[0].problem.solution.datum(series[0].name)
     radii = np.union1d(domain.through(2), domain.inner + domain.thickness * np.sin(np.linspace(0, np.pi / 2, 100)) ** 2)
     curves, width = {}, 0.0
     for one in series:
