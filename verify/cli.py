@@ -229,7 +229,7 @@ def papers(**options: Any) -> "Result":
 def terms(case: str, language: str) -> None:
     """Print the source and the wall data of a manufactured solution as code."""
     from verify.cases.case import load_case
-    from verify.problems.manufactured import ManufacturedProblem
+    from verify.problems.kinds.manufactured import ManufacturedProblem
 
     if not isinstance(problem := load_case(case).problem, ManufacturedProblem):
         raise InputError(f'{case}: only a case with problem = "manufactured" has terms to print')

@@ -17,8 +17,8 @@ from meshes import read_mesh
 from meshes.cells import ELEMENTS, elements
 from tests.support import case_text
 from verify.commands.appendices import APPENDICES
+from verify.problems.kinds.tube import TubeProblem
 from verify.problems.models import MODELS
-from verify.problems.tube import TubeProblem
 from verify.report import html
 
 

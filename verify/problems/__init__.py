@@ -1,13 +1,15 @@
-"""One module for each problem, which ties its exact solution, its meshes and its finite-element model together."""
+"""The problems. Each module in `kinds` is one, so that a new problem needs no entry anywhere else."""
 
+import pkgutil
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
 from verify.errors import InputError, suggestion
+from verify.problems import kinds
 from verify.problems.base import Problem
 
-KINDS = ("tube", "disc", "rod", "shell", "wall", "block", "manufactured")
+KINDS = tuple(module.name for module in pkgutil.iter_modules(kinds.__path__))
 
 
 def problem_type(keys: Mapping[str, Any], source: str) -> type[Problem[Any]]:
@@ -17,5 +19,5 @@ def problem_type(keys: Mapping[str, Any], source: str) -> type[Problem[Any]]:
     kind = str(keys["problem"]).strip().lower()
     if kind not in KINDS:
         raise InputError(f"{source}: problem {keys['problem']!r} is not known; {suggestion(kind, KINDS)}")
-    found: type[Problem[Any]] = getattr(import_module(f"verify.problems.{kind}"), f"{kind.title()}Problem")
+    found: type[Problem[Any]] = getattr(import_module(f"{kinds.__name__}.{kind}"), f"{kind.title()}Problem")
     return found

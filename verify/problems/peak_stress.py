@@ -9,7 +9,7 @@ import scipy
 
 from meshes.cells import Array
 from verify.maximum import ANYWHERE, locate_maximum
-from verify.problems.tube import TubeProblem
+from verify.problems.kinds.tube import TubeProblem
 
 _TIMES = 16
 _CORNERS = 12  # of a history: those at which the wall is most uneven

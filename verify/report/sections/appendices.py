@@ -7,8 +7,8 @@ import numpy as np
 
 from meshes.cells import Array
 from verify.exhibits import Cell, Curve, FieldMap, Panel, Plot, Section, rounded, table
+from verify.problems.kinds.shell import ShellProblem
 from verify.problems.peak_stress import Peak
-from verify.problems.shell import ShellProblem
 from verify.result import Check, Finding, stamp, when
 from verify.sources.solver.disc_section import ModelError
 from verify.sources.solver.shell_loop import TOLERANCE, WALLS, Loop

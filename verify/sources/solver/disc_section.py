@@ -11,7 +11,7 @@ from fem.cells import body_cells
 from meshes import Mesh, families
 from meshes.cells import ELEMENTS, Array
 from verify.problems.base import TEMPERATURE
-from verify.problems.disc import DiscProblem
+from verify.problems.kinds.disc import DiscProblem
 from verify.problems.models import AXISYMMETRIC, cartesian
 
 _LEVELS = 3

@@ -15,8 +15,8 @@ from fem.model import Varying, convection
 from meshes import Mesh, annulus
 from meshes.cells import ELEMENTS, Array
 from verify.problems.base import TEMPERATURE
+from verify.problems.kinds.shell import ShellProblem
 from verify.problems.models import PLANE
-from verify.problems.shell import ShellProblem
 from verify.result import Verdict
 
 WALLS = ("inner", "outer")

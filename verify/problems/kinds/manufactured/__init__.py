@@ -20,8 +20,8 @@ from meshes import CellType
 from meshes.cells import Array
 from verify.problems.base import TEMPERATURE, Exact, LengthScale, Problem
 from verify.problems.domain import LAYERED, Cylinder, Domain, Triple, box
-from verify.problems.manufactured.keys import Manufactured
-from verify.problems.manufactured.symbolic import code, numeric, symbolic, tree
+from verify.problems.kinds.manufactured.keys import Manufactured
+from verify.problems.kinds.manufactured.symbolic import code, numeric, symbolic, tree
 from verify.problems.meshing import MeshPlan
 from verify.problems.models import Model, cylindrical
 
