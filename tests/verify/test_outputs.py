@@ -62,7 +62,9 @@ def test_a_stored_result_renders_the_same_without_solving(cli, case_file, monkey
         assert Path("again", name).read_bytes() == Path("report", name).read_bytes()
 
 
-@pytest.mark.parametrize("path", sorted((DATA / "format-1").glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [*sorted((DATA / "format-1").glob("*.json")), DATA / "release-2/driven.json"], ids=lambda path: path.stem
+)
 def test_results_of_format_1_open_whole(path, tmp_path):
     def within(stored, loaded):
         if isinstance(stored, dict):
