@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test test-long test-oldest lint bench
+.PHONY: report test test-long test-oldest lint bench mutate
 
 report: .venv/.runtime
 	$(BIN)/heatverify run tube-boiler --out report
@@ -22,6 +22,10 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# For example: make mutate ONLY="judge/rule --again"
+mutate: .venv/.mutate
+	$(BIN)/python -m tests.mutate $(ONLY)
 
 # A missed target does not stop the benchmarks that follow.
 bench: .venv/.bench
