@@ -69,3 +69,17 @@ def test_nothing_excuses_two_flat_orders():
 def test_a_coarse_level_at_its_floor_hides_nothing():
     assert judge(replace(sequence(0, 0, 0), floors=[1, 0, 0, 0])).verdict == "fail"
     assert judge(replace(sequence(0, 2, 2), floors=[1, 0, 0, 0])).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("errors", "floors", "verdict"),
+    [
+        ([2e-11, 1e-11, 1e-9, 1e-7], [1e-9, 1e-8, 1e-7, 1e-6], "pass"),
+        ([2e-8, 2e-8, 3e-8, 1e-7], [1e-6] * 4, "inconclusive"),
+        # A level counts only if it and every finer one are within the floor.
+        ([2e-11, 1e-11, 1e-9, 2e-6], [1e-9, 1e-8, 1e-7, 1e-6], "inconclusive"),
+        ([2e-11, 1e-11, 2e-7, 1e-7], [1e-9, 1e-8, 1e-7, 1e-6], "inconclusive"),
+    ],
+)
+def test_the_best_level_within_the_floor_is_the_evidence(errors, floors, verdict):
+    assert judge(replace(sequence(0, 0, 0), errors=errors, floors=floors)).verdict == verdict

@@ -91,10 +91,11 @@ def judge(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
             break
     if stop == count and stop - start >= FEWEST_LEVELS:
         return _by_orders(data, unresolved)
+    # Round-off grows with refinement, so the best level within the floor is the evidence.
     # The fall into the floor can only understate the order.
     if (
         stop < count
-        and data.is_negligible
+        and min(data.errors[stop:]) <= NEGLIGIBLE * data.size
         and (order is None or max(order, data.order(stop) or 0) >= data.expected - data.drift)
     ):
         rate = "so no order can be measured" if order is None else f"after falling at order {order:.2f}"
