@@ -25,7 +25,7 @@ from meshes.formats.contents import Samples
 from verify.diagnose.explain import explained
 from verify.executor import Executor, Task, usual_jobs
 from verify.judge.norms import Field, cell_size, rms
-from verify.judge.rule import Judgement
+from verify.judge.reasons import Judgement
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem

@@ -12,13 +12,20 @@ from verify.problems.base import Problem
 from verify.problems.domain import Domain, Side, angular_span
 from verify.problems.models import cartesian
 
-_POINTS_PER_WAVE = 6
+_POINTS_PER_WAVE = 6  # with fewer, the error of a wave does not yet fall at the method's order
 _DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is within 0.45 of its order
+_LONGEST_CELL = 1.5  # along a wall, in thicknesses of the heated layer; longer cells can lose order
+_ON_CORNER = 1e-4  # radians, which allows for coordinates that were rounded
+_ON_SIDE = 1e-5  # of the body's reach, for the same reason
+_ON_SIDE_OF_LAYER = 1e-3  # of a layer, if that is less, so that the second row of a graded mesh is not taken in
+_FIRST_CENTRES = 1.5  # times the least depth; the centres of the next row, or of the other triangles, lie twice as deep
+_MOST_POINTS = 5000  # a sample of this size gives the median distance well enough
 
 
 def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
     """Advice, if its points are too far apart for one of the solution's lengths or for the waves round the body."""
-    domain, mean = problem.domain, field.spacing or {problem.domain.across: field.h}
+    domain = problem.domain
+    mean = field.spacing or {domain.across: field.h}
     for scale in problem.resolution.length_scales(t):
         if scale.side:
             across = _spacing(domain, field.points, scale.side, scale.length)[0]
@@ -26,39 +33,35 @@ def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
             directions = problem.symmetry.varies if scale.everywhere else {domain.across}
             across = max(size for name, size in mean.items() if name in directions)
         if across > _DEEPEST_CELL * scale.length:
-            later = " or choose a later time" * (math.isfinite(t) and scale.is_boundary_layer)
             feature = f"{scale.feature}, about {scale.length:.2g} deep,"
-            return f"{feature} is not resolved yet, so add levels or grade the meshes{later}"
+            advice = f"{feature} is not resolved yet, so add levels or grade the meshes"
+            return f"{advice} or choose a later time" if scale.is_boundary_layer and math.isfinite(t) else advice
     if missed := _missed_corners(problem, field):
         corner = f"the load's corner at φ = {math.degrees(missed[0]):.6g}°"
         return f"no point lies on {corner}, which can cost an order, so put a mesh line there"
-    along = (
-        _spacing(domain, field.points, domain.walls["outer"], domain.thickness)[1] if problem.symmetry.waves else 0.0
-    )
-    if problem.symmetry.waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
-        return f"the {problem.symmetry.waves} waves round the body are not resolved yet, so add levels"
+    if waves := problem.symmetry.waves:
+        along = _spacing(domain, field.points, domain.walls["outer"], domain.thickness)[1]
+        if waves * along * _POINTS_PER_WAVE > 2 * np.pi * domain.outer:
+            return f"the {waves} waves round the body are not resolved yet, so add levels"
     return None
 
 
 def _missed_corners(problem: Problem[Any], field: Field) -> list[float]:
     """Quadrature across a corner has an error of its own, which falls erratically."""
-    if not problem.resolution.corners:
+    if not (corners := problem.resolution.corners):
         return []
     row = _first_row(problem.domain, field.points, problem.domain.walls["outer"], problem.domain.thickness)[1]
-    gaps = KDTree((row[:2] / np.hypot(*row[:2])).T).query(cartesian(1.0, np.array(problem.resolution.corners))[:2].T)[0]
+    gaps = KDTree((row[:2] / np.hypot(*row[:2])).T).query(cartesian(1.0, np.array(corners))[:2].T)[0]
     start, width = angular_span(field.points)
-    return [
-        angle
-        for angle, gap in zip(problem.resolution.corners, gaps, strict=True)
-        if gap > 1e-4 and (angle - start) % (2 * np.pi) < width
-    ]
+    missed = (angle for angle, gap in zip(corners, gaps, strict=True) if gap > _ON_CORNER)
+    return [angle for angle in missed if (angle - start) % (2 * np.pi) < width]
 
 
 def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
     """Advice, if these points are so far apart along a wall that the cells between them can lose order."""
     for wall, layer in problem.resolution.layers(t).items():
         thickness = min(layer, problem.domain.thickness)
-        if _spacing(problem.domain, points, problem.domain.walls[wall], layer)[1] > 1.5 * thickness:
+        if _spacing(problem.domain, points, problem.domain.walls[wall], layer)[1] > _LONGEST_CELL * thickness:
             return (
                 f"cells much longer than the heated layer is thick ({thickness:.2g}) can lower the order, "
                 "so add a finer level, or use more cells along the wall or rectangular ones"
@@ -69,7 +72,7 @@ def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
 def _nearest(points: Array) -> float:
     """The typical distance from a point to the next; zero if there is only one."""
     distinct = np.unique(points.T, axis=0)
-    sample = distinct[:: max(len(distinct) // 5000, 1)]
+    sample = distinct[:: max(len(distinct) // _MOST_POINTS, 1)]
     return float(np.median(KDTree(distinct).query(sample, k=2)[0][:, 1])) if len(distinct) > 1 else 0.0
 
 
@@ -80,17 +83,16 @@ def _spacing(domain: Domain, points: Array, side: Side, layer: float) -> tuple[f
 
 
 def _first_row(domain: Domain, points: Array, side: Side, layer: float) -> tuple[float, Array]:
-    depth, near = (
-        side.inwards * (domain.places(points)[side.direction] - side.place),
-        1e-5 * min(domain.reach, 100 * layer),
-    )
+    """The depth of the first row of cells at a side, and the points that are nearest to that side."""
+    depth = side.inwards * (domain.places(points)[side.direction] - side.place)
+    near = min(_ON_SIDE * domain.reach, _ON_SIDE_OF_LAYER * layer)
     if side not in domain.walls.values():
         depth = np.where(depth < -near, np.inf, depth)
     order = np.argsort(depth)
     depth = depth[order]
     count = int(np.searchsorted(depth, near, "right"))
-    across = depth[min(count + count // 2, len(depth) - 1)]
-    if not count:
-        # Cell centres, which lie half a cell deep.
-        across, count = 2 * depth[0], max(int(np.searchsorted(depth, 1.5 * depth[0], "right")), 1)
-    return float(across), points[:, order[:count]]
+    if count:
+        return float(depth[min(count + count // 2, len(depth) - 1)]), points[:, order[:count]]
+    # These are cell centres, which lie half a cell deep.
+    count = int(np.searchsorted(depth, _FIRST_CENTRES * depth[0], "right"))
+    return float(2 * depth[0]), points[:, order[:count]]

@@ -44,19 +44,19 @@ class Field:
     """One solver's values, above the problem's datum, on one mesh at one time."""
 
     points: Array
-    """[xyz, point], in the body's frame."""
+    """They are [xyz, point], in the body's frame."""
     values: Array
     h: float
     noise: float = 0.0
     """The root-mean-square error that round-off or the digits of a file could cause."""
     mesh: Mesh | None = None
-    """If the values are those of a finite-element function, which has integral norms as well."""
+    """The mesh, if the values are those of a finite-element function, which has integral norms as well."""
     within: Callable[[Cells], Array] | None = None
-    """Its values inside cells, if they are not interpolated from the nodes."""
+    """The values inside cells, if they are not interpolated from the nodes."""
     source: str | None = None
     time_step: float | None = None
     model: Model = PLANE
-    """What the coordinates of the mesh are."""
+    """The model says what the coordinates of the mesh are."""
     spacing: Mapping[str, float] | None = None
     """The size of a cell in each direction, unless the meshes are known to be refined alike in all."""
     traits: Traits = Traits()

@@ -3,18 +3,28 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
-from verify.result import Verdict
+from verify.judge.reasons import Confirmation, Judgement, Reason
 
-FEWEST_LEVELS = 3
+FEWEST_LEVELS = 3  # give two orders, and so show whether the order has settled
 SHORTFALL = 0.15  # by which a settled order may miss its target; one that is still closing in may miss by twice that
 CLEAR_SHORTFALL = 0.45  # by which it must miss to fail: defects cost half an order or more, rough meshes less
 EXCESS = 0.5  # beyond which an order needs an explanation
 FLAT = 0.2  # an order this near zero is none
 NEAR_FLOOR = 3  # floors; an error that is smaller may owe its order to noise
-SMALLEST_RATIO = 1.1
-LARGEST_ERROR = 0.1  # relative, on the finest level
+SMALLEST_RATIO = 1.1  # levels that are closer turn any scatter of the errors into an order
+LARGEST_ERROR = 0.1  # relative; a finest level that is further off verifies nothing, whatever its order
 NEGLIGIBLE = 1e-8  # a relative error so small that round-off or an iterative solve may be all of it
+HIDDEN_FLOORS = 2  # a constant error and a rounding of one floor against it can still end within the floor
+_LEAST_DRIFT = 0.5  # between the last two orders, which the next term of a correct method's error can cause
+_DRIFT_SHARE = 1 / 7  # of the expected order, since that term grows with it
+_STEEPEST_RISE = 0.25  # towards a higher whole number; errors that cancel rise faster
+_LOWEST_RISING = 0.25  # of the expected order; a rise below this is only the scatter of an error that stays
+_FURTHER_RISES = 2  # a rising order is excused if so many more levels, which is all that people can afford, would do
+_UNFORMED = 0.5  # a relative error above which the field has not taken shape, so that even a slow rise may go on
+_LOWEST_SHARE = 0.5  # of the expected order; even on rough meshes a correct method's error falls this fast
+_LARGEST_DIP = 1  # from the expected order, which an uneven refinement can cause on one pair of levels
 
 
 @dataclass(frozen=True)
@@ -44,18 +54,12 @@ class ErrorSequence:
 
     @property
     def drift(self) -> float:
-        """How far the order on the pair of levels before the last may be off. Pre-asymptotic terms grow with it."""
-        return max(0.5, self.expected / 7)
+        """How far the order on the pair of levels before the last may be off."""
+        return max(_LEAST_DRIFT, _DRIFT_SHARE * self.expected)
 
-
-@dataclass(frozen=True)
-class Judgement:
-    verdict: Verdict
-    reason: str
-    order: float | None = None
-    hidden: float | None = None
-    """For a pass: the largest error that does not fall with h and could be hiding in these."""
-    note: str | None = None
+    def judged(self, reason: Reason, order: float | None = None, **facts: object) -> Judgement:
+        known = {"norm": self.norm, "expected": self.expected, "floor": self.floor_name, "order": order}
+        return Judgement((reason,), known | facts, order)
 
 
 def order_between(h: Sequence[float], errors: Sequence[float], fine: int) -> float | None:
@@ -74,107 +78,95 @@ def judge(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
     """`unresolved` is advice, given if the meshes are too coarse for the exact solution itself."""
     count = len(data.errors)
     if not all(map(math.isfinite, data.errors)):
-        return Judgement("fail", f"The {data.norm} error is not a finite number.")
+        return data.judged(Reason.NOT_FINITE)
+    # The last run of levels above their floors is from `start` up to `stop`.
     clear = [k for k in range(count) if data.errors[k] > data.floors[k]]
     stop = max(clear, default=-1) + 1
     start = max((k + 1 for k in range(stop) if k not in clear), default=0)
     order = data.order(stop - 1) if stop - start > 1 else None
     if count < FEWEST_LEVELS:
-        reason = f"An order can be confirmed only with {FEWEST_LEVELS} levels or more, and this study has {count}."
-        return Judgement("inconclusive", reason, order)
+        return data.judged(Reason.FEW_LEVELS, order, fewest=FEWEST_LEVELS, count=count)
     # Noise can spoil an order but not fake one. So fine levels in or near it may be left out, or the first one kept.
     for end in range(min(stop + 1, count), start + FEWEST_LEVELS - 1, -1):
-        if (found := _by_orders(data.levels(start, end), unresolved)).verdict == "pass":
-            limited = f"{found.reason[:-1]}, until the error nears {data.floor_name}."
-            return found if end == count == stop else replace(found, reason=limited)
+        if (found := _by_orders(data.levels(start, end))).verdict == "pass":
+            return found if end == count == stop else found.qualified(Reason.UNTIL_FLOOR)
         if data.errors[end - 1] > NEAR_FLOOR * data.floors[end - 1]:
             break
     if stop == count and stop - start >= FEWEST_LEVELS:
         return _by_orders(data, unresolved)
     # Round-off grows with refinement, so the best level within the floor is the evidence.
+    negligible = any(error <= NEGLIGIBLE * data.size for error in data.errors[stop:])
     # The fall into the floor can only understate the order.
-    if (
-        stop < count
-        and min(data.errors[stop:]) <= NEGLIGIBLE * data.size
-        and (order is None or max(order, data.order(stop) or 0) >= data.expected - data.drift)
-    ):
-        rate = "so no order can be measured" if order is None else f"after falling at order {order:.2f}"
-        return Judgement(
-            "pass", f"The {data.norm} error is at {data.floor_name}, {rate}.", order, 2 * max(data.floors[stop:])
-        )
-    if data.size <= data.floors[-1]:
-        return Judgement("inconclusive", f"The exact field itself is within {data.floor_name}; choose another time.")
-    reason = f"The {data.norm} error reaches {data.floor_name} before an order is confirmed"
-    return Judgement("inconclusive", f"{reason}; use coarser levels or more digits.", order)
+    if negligible and (order is None or max(order, data.order(stop) or 0) >= data.expected - data.drift):
+        found = data.judged(Reason.AT_FLOOR if order is None else Reason.FELL_TO_FLOOR, order)
+        return replace(found, hidden=HIDDEN_FLOORS * max(data.floors[stop:]))
+    return data.judged(Reason.NO_FIELD) if data.size <= data.floors[-1] else data.judged(Reason.EARLY_FLOOR, order)
 
 
-def _by_orders(data: ErrorSequence, unresolved: str | None) -> Judgement:
+def _by_orders(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
     """The verdict on the three finest levels."""
-    (coarse, middle, fine), order, before = data.h[-3:], data.order(-1), data.order(-2)
+    coarse, middle, fine = data.h[-3:]
+    before, order = data.order(-2), data.order(-1)
     if order is None or before is None or min(coarse / middle, middle / fine) < SMALLEST_RATIO:
-        return Judgement("inconclusive", f"The finest levels differ in size by less than a factor {SMALLEST_RATIO}.")
-    expected, stated = data.expected, f"The {data.norm} order is {order:.2f}"
+        return data.judged(Reason.CLOSE_LEVELS, ratio=SMALLEST_RATIO)
+    judged = partial(data.judged, order=order, before=before, advice=unresolved or "add a finer level")
+    confirmation = _confirmation(data, before, order)
+    if confirmation is None:
+        return judged(_why_unconfirmed(data, before, order, bool(unresolved)))
+    if data.errors[-1] > LARGEST_ERROR * data.size and data.norm != "H1":
+        return judged(Reason.LARGE_ERROR, share=LARGEST_ERROR)
+    # If e = d + m, where d is the same on both levels and m falls by `drop` or more, then |d| is at most `hidden`.
+    drop = (middle / fine) ** max(min(data.expected, order) - SHORTFALL, _LOWEST_SHARE * data.expected)
+    hidden = (data.errors[-2] + drop * data.errors[-1]) / (drop - 1)
+    found = judged(Reason.ABOVE_EXPECTED if order > data.expected + EXCESS else Reason.AS_EXPECTED)
+    return replace(found, hidden=hidden, note=confirmation.value.format_map(found.facts) or None)
 
-    def undecided(reason: str) -> Judgement:
-        return Judgement("inconclusive", f"{reason}; {unresolved or 'add a finer level'}.", order)
 
-    if (note := _confirmation(data, before, order)) is not None:
-        if data.errors[-1] > LARGEST_ERROR * data.size and data.norm != "H1":
-            return undecided(f"{stated}, but the error is still above {LARGEST_ERROR:.0%} of the solution")
-        # If e = d + m, where d is the same on both levels and m falls by `drop` or more, then |d| is at most this.
-        drop = (middle / fine) ** max(min(expected, order) - SHORTFALL, expected / 2)
-        hidden = (data.errors[-2] + drop * data.errors[-1]) / (drop - 1)
-        comparison = "above" if order > expected + EXCESS else "against"
-        return Judgement("pass", f"{stated}, {comparison} the expected {expected:g}.", order, hidden, note or None)
+def _why_unconfirmed(data: ErrorSequence, before: float, order: float, is_coarse: bool) -> Reason:
+    expected = data.expected
     if order >= expected - SHORTFALL:
-        return undecided(f"The {data.norm} order moves from {before:.2f} to {order:.2f} and has not settled")
-    short = f"{stated}, below the expected {expected:g}"
+        return Reason.UNSETTLED
     if max(abs(before), abs(order)) > FLAT:
-        if unresolved:
-            return undecided(short)
-        promising = order + 2 * (order - before) >= expected - CLEAR_SHORTFALL or data.errors[-1] > data.size / 2
-        if order > max(before, expected / 4) and promising:
-            return undecided(f"{short} but still rising")
-        if max(order, before) >= expected - CLEAR_SHORTFALL and order >= max(expected - 1, expected / 2):
-            return undecided(f"{short} but not clearly so")
+        if is_coarse:
+            return Reason.COARSE
+        near = expected - CLEAR_SHORTFALL
+        promising = order + _FURTHER_RISES * (order - before) >= near or data.errors[-1] > _UNFORMED * data.size
+        if order > max(before, _LOWEST_RISING * expected) and promising:
+            return Reason.RISING
+        if max(order, before) >= near and order >= max(expected - _LARGEST_DIP, _LOWEST_SHARE * expected):
+            return Reason.NOT_CLEARLY_LOW
     if data.is_negligible:
-        return Judgement("inconclusive", f"{short}, but so small an error may be round-off; use coarser levels.", order)
-    return Judgement("fail", f"{short}{': the results do not converge to the exact solution' * (order < FLAT)}.", order)
+        return Reason.NEGLIGIBLE
+    return Reason.NOT_CONVERGING if order < FLAT else Reason.LOW
 
 
-def _confirmation(data: ErrorSequence, before: float, order: float) -> str | None:
-    """If the last two orders confirm the expected one: what there is to note about that, which may be nothing."""
-    expected, ratio = data.expected, data.h[-2] / data.h[-1]
+def _confirmation(data: ErrorSequence, before: float, order: float) -> Confirmation | None:
+    """How the last two orders confirm the expected one, if they do."""
+    expected = data.expected
+    was_near = before >= expected - data.drift
 
     def closes_in(target: float) -> bool:
         """The next term of a correct method's error makes the shortfall fall with h. A defect makes it grow."""
-        return 0 < target - order <= min(2 * SHORTFALL, (target - before) / math.sqrt(ratio))
+        return 0 < target - order <= min(2 * SHORTFALL, (target - before) / math.sqrt(data.h[-2] / data.h[-1]))
 
     # Near a corner the error has a logarithm, and elsewhere it may still be falling at the method's own order.
-    if (
-        data.nominal
-        and order <= data.nominal + EXCESS
-        and order >= expected - 2 * SHORTFALL
-        and before >= expected - data.drift
-    ):
-        return ""
+    if data.nominal and was_near and expected - 2 * SHORTFALL <= order <= data.nominal + EXCESS:
+        return Confirmation.PLAIN
     if order > highest_credible(expected):
         return None
     # High orders run out of digits before they settle, and an error this small verifies the solution by itself.
     if data.is_negligible and order >= expected - data.drift / 2:
-        return ""
+        return Confirmation.PLAIN
     if abs(order - before) > data.drift:
         return None
     if closes_in(expected):
-        return "" if order >= expected - SHORTFALL else f"The order is still rising, from {before:.2f}, as it should."
+        return Confirmation.PLAIN if order >= expected - SHORTFALL else Confirmation.CLOSING_IN
     if order <= expected + EXCESS:
-        return "" if order >= expected - SHORTFALL and before >= expected - data.drift else None
+        return Confirmation.PLAIN if order >= expected - SHORTFALL and was_near else None
     # Errors that cancel give high orders too, but ones that climb past every whole number.
     whole = round(order)
-    if whole > expected and (
-        max(abs(order - whole), abs(before - whole)) <= SHORTFALL or (closes_in(whole) and order - before < 0.25)
-    ):
-        return f"The order beats the expected one, and settles near {whole}: superconvergence."
+    has_settled = max(abs(order - whole), abs(before - whole)) <= SHORTFALL
+    if whole > expected and (has_settled or (closes_in(whole) and order - before < _STEEPEST_RISE)):
+        return Confirmation.SUPERCONVERGENT
     # From second degree on, values at some nodes converge at up to 2(p − 1), and at the others more slowly.
-    mixed = order <= min(before, 2 * (expected - 1) + EXCESS)
-    return "The order beats the expected one, and is coming down: a faster term still leads." if mixed else None
+    return Confirmation.COMING_DOWN if order <= min(before, 2 * (expected - 1) + EXCESS) else None

@@ -1,7 +1,6 @@
 """From measured fields to a judged study. Our solver and every other one come through here."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -12,15 +11,22 @@ import numpy as np
 from meshes.cells import Array, Indices
 from verify.judge.coarseness import stretched, unresolved
 from verify.judge.norms import Field, Measurement, Truth, measure
+from verify.judge.reasons import Judgement, Reason
 from verify.judge.refinement import Refinement, refinement
-from verify.judge.rule import FEWEST_LEVELS, NEGLIGIBLE, ErrorSequence, Judgement, judge, order_between
+from verify.judge.rule import FEWEST_LEVELS, HIDDEN_FLOORS, ErrorSequence, judge, order_between
 from verify.problems.base import Exact, Problem
 from verify.problems.domain import ANGLES
 from verify.result import Level, Norms, Placement, Study, stamp, worst
 
-_PEAK_SHORTFALL = 0.5  # correct solvers on rough meshes lose up to this in the largest error
 _SHARP = 1e-4  # relative; agreement to fewer digits than this shows too little
+_LONG_CELLS = 0.85  # the order that long cells of any kind can cost, if they are also skewed
+_LONG_TRIANGLES = 1.25  # long triangles of second degree or more can cost a whole order
+_SECOND_DEGREE = 3  # the order of those triangles
+_JUMP_ORDER = 2  # which a jump in the flux leaves to any method; a corner leaves more
+_PEAK_SHORTFALL = 0.5  # correct solvers on rough meshes lose up to this in the largest error
+_PEAK_LEAD = 0.2  # a mean that a faulty row already slows down shows less than the method's order
 _PEAK_FLOORS = 3  # the largest of many roundings is some times their mean
+_PEAK_SHARE = 0.5  # of the expected order; a mean that falls more slowly points to more than one node or row
 
 
 @dataclass
@@ -37,13 +43,13 @@ class RefinementSeries:
     placement: Placement | None = None
     fields: list[Field] = field(default_factory=list)
     measurements: list[Measurement] = field(default_factory=list)
-
     nominal: float | None = None
     """The order that was asked for, if a corner in the load limits it to the `expected` one."""
 
     def __post_init__(self) -> None:
         if self.refinement != "time" and self.expected >= (limit := self.problem.resolution.highest_order):
-            self.nominal, self.expected = self.expected, limit
+            self.nominal = self.expected
+            self.expected = limit
 
     def add(self, computed: Field, truth: Truth | None = None) -> None:
         self.fields.append(computed)
@@ -60,103 +66,79 @@ class RefinementSeries:
 
     @property
     def steps(self) -> list[float]:
-        """What the levels refine."""
+        """The sizes that the levels refine: those of the time steps, or of the cells."""
         return [f.time_step or 0.0 for f in self.fields] if self.refinement == "time" else self.sizes.h
 
     @property
     def sizes(self) -> Refinement:
-        spacings = [f.spacing for f in self.fields if f.spacing]
-        return (
-            refinement(spacings, self.problem.symmetry.varies)
-            if spacings
-            else Refinement(h := [f.h for f in self.fields], h, {})
-        )
+        if spacings := [f.spacing for f in self.fields if f.spacing]:
+            return refinement(spacings, self.problem.symmetry.varies)
+        h = [f.h for f in self.fields]
+        return Refinement(h, h, {})
 
     def errors_in(self, norm: str) -> ErrorSequence:
         errors = [measured.errors[norm] for measured in self.measurements]
         floors = [measured.floors[norm] for measured in self.measurements]
-        expected, size = self.expected - (norm == "H1"), self.measurements[-1].sizes[norm]
-        return ErrorSequence(
-            norm,
-            expected,
-            self.steps,
-            errors,
-            floors,
-            size,
-            self.floor_name,
-            self.nominal and self.nominal - (norm == "H1"),
-        )
+        size = self.measurements[-1].sizes[norm]
+        lost = 1 if norm == "H1" else 0
+        nominal = self.nominal and self.nominal - lost
+        return ErrorSequence(norm, self.expected - lost, self.steps, errors, floors, size, self.floor_name, nominal)
 
     def judge(self) -> Judgement:
-        judgement, sizes = self._by_norms(self.steps), self.sizes
-        if judgement.verdict == "pass" or self.refinement == "time" or not sizes.is_uneven or len(self.fields) < 3:
+        judgement = self._by_norms(self.steps)
+        if judgement.verdict == "pass" or self.refinement == "time" or len(self.fields) < FEWEST_LEVELS:
             return judgement
-        if judgement.verdict == "fail" == self._by_norms(sizes.slowest).verdict:
+        sizes = self.sizes
+        if not sizes.is_uneven or judgement.verdict == "fail" == self._by_norms(sizes.slowest).verdict:
             return judgement
-        finding = re.split(r"[;:]|\.$", judgement.reason)[0]
-        reason = f"{finding}, but the levels are refined by {sizes}; refine alike in all directions."
-        return Judgement("inconclusive", reason, judgement.order)
+        return judgement.qualified(Reason.UNEVEN, sizes=sizes)
 
     def _by_norms(self, steps: list[float]) -> Judgement:
         values = replace(self.errors_in(self.norm), h=steps)
         if self._is_exact(values):
-            reason = f"The {self.norm} error is within {self.floor_name} on every level: the method is exact here."
-            return Judgement(
-                "pass",
-                reason,
-                None,
-                2 * max(*values.errors, values.floors[-1]),
-                "No order was measured; another case must show that.",
-            )
+            hidden = HIDDEN_FLOORS * max(*values.errors, values.floors[-1])
+            note = "No order was measured; another case must show that."
+            return replace(values.judged(Reason.EXACT), hidden=hidden, note=note)
         excuse = cache(lambda: self._excuse(values))  # takes time to look for, and a pass needs none
 
         def judged(errors: ErrorSequence) -> Judgement:
             return found if (found := judge(errors)).verdict == "pass" else judge(errors, excuse())
 
         main = judged(values)
-        if self.norm == "rms" and main.verdict == "pass" and values.errors[0] <= values.floors[0]:
-            reason = f"Even the coarsest error is within {self.floor_name}; is this the solver's own field?"
-            return Judgement("inconclusive", reason)
+        if self.norm == "rms":
+            too_good = main.verdict == "pass" and values.errors[0] <= values.floors[0]
+            return values.judged(Reason.TOO_GOOD) if too_good else main
         # Noise in the values is noise in the gradient too, and the coarse levels alone would show no settled order.
-        noisy = values.errors[-1] <= max(values.floors[-1], NEGLIGIBLE * values.size)
-        if noisy or self.refinement != "space" or self.norm == "rms" or "H1" not in self.measurements[0].errors:
+        noisy = values.is_negligible or values.errors[-1] <= values.floors[-1]
+        if noisy or self.refinement != "space" or "H1" not in self.measurements[0].errors:
             return main
         slopes = replace(self.errors_in("H1"), h=steps, floors=[0] * len(self.fields))
         other = judged(slopes)
         if main.verdict == other.verdict == "pass" and main.order and other.order:
-            reason = (
-                f"The L2 and H1 orders are {main.order:.2f} and {other.order:.2f}, "
-                f"against {values.expected:g} and {slopes.expected:g}."
-            )
-            return Judgement("pass", reason, main.order, main.hidden, main.note)
+            both = values.judged(Reason.BOTH_NORMS, main.order, h1=other.order, lower=slopes.expected)
+            return replace(both, hidden=main.hidden, note=main.note)
         decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
-        return Judgement(decisive.verdict, decisive.reason, main.order)
+        return Judgement(decisive.reasons, decisive.facts, main.order)
 
     def _is_exact(self, values: ErrorSequence) -> bool:
         at_floor = all(np.less_equal(values.errors, np.minimum(values.floors, _SHARP * values.size)))
-        return (
-            at_floor and len(values.errors) >= FEWEST_LEVELS and self.problem.resolution.may_be_met_exactly(self.time)
-        )
+        return at_floor and len(self.fields) >= FEWEST_LEVELS and self.problem.resolution.may_be_met_exactly(self.time)
 
     def _excuse(self, values: ErrorSequence) -> str | None:
         """Why a correct solver might not show its order on these meshes."""
-        if self.refinement == "time" or len(self.fields) < 2:
+        if self.refinement == "time" or len(self.fields) < FEWEST_LEVELS:
             return None
         coarser = self.fields[-2]
         advice = unresolved(self.problem, coarser, self.time)
-        # Long cells can cost triangles of higher order a whole order, and any cells that are also skewed a part of one.
-        triangles = coarser.mesh is None or "P" in coarser.mesh.element
-        excusable = 1.25 if triangles and self.expected >= 3 else 0.85
-        if not advice and (order_between(values.h, values.errors, len(values.h) - 1) or 0) > self.expected - excusable:
+        triangles = coarser.mesh is None or any(block.cell.is_simplex for block in coarser.mesh.blocks)
+        excusable = _LONG_TRIANGLES if triangles and self.expected >= _SECOND_DEGREE else _LONG_CELLS
+        if not advice and (values.order() or 0) > self.expected - excusable:
             return stretched(self.problem, coarser.points, self.time)
         return advice
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()
-        notes = [
-            *notes,
-            *filter(None, [judgement.note, self._limit() if self.nominal else self._lagging_peak(judgement)]),
-        ]
+        own_notes = judgement.note, self._limit() if self.nominal else self._lagging_peak(judgement.order)
         return Study(
             case=case,
             field=self.name,
@@ -170,49 +152,49 @@ class RefinementSeries:
             observed_order=judgement.order,
             levels=tuple(map(self._level, range(len(self.fields)))),
             placement=self.placement,
-            notes=tuple(notes),
+            notes=(*notes, *filter(None, own_notes)),
         )
 
     def _limit(self) -> str:
-        fault = "jump" if self.expected == 2 else "corner"
+        fault = "jump" if self.expected == _JUMP_ORDER else "corner"
         return f"A {fault} in the flux limits every method to order {self.expected:g} in the mean."
 
-    def _lagging_peak(self, judgement: Judgement) -> str | None:
+    def _lagging_peak(self, mean_order: float | None) -> str | None:
         """A mistake in one node or one row hardly moves a mean, and shows in the largest error alone."""
-        if len(self.fields) < 3 or judgement.order is None or self.refinement == "time":
+        if len(self.fields) < FEWEST_LEVELS or mean_order is None or self.refinement == "time":
             return None
-        peaks, finest = self.errors_in("max"), self.fields[-1]
-        order = order_between(peaks.h[-3::2], peaks.errors[-3::2], 1)
-        slow = (
-            order is not None
-            and max(order, peaks.order() or 0) < min(self.expected, judgement.order + 0.2) - _PEAK_SHORTFALL
-        )
-        if not slow or judgement.order < self.expected / 2 or peaks.errors[-1] < _PEAK_FLOORS * peaks.floors[-1]:
+        peaks = self.errors_in("max")
+        order = order_between(peaks.h[-3::2], peaks.errors[-3::2], 1)  # over the last two refinements together
+        if order is None or mean_order < _PEAK_SHARE * self.expected:
             return None
-        point = finest.points[:, [self.measurements[-1].worst]]
-        place = ", ".join(f"{name} = {value:.6g}" for name, value in self._coordinates(point).items())
-        depths = {wall: float(depth[0]) for wall, depth in self.problem.domain.depths(point).items()}
-        wall = min(depths, key=depths.__getitem__)
-        beside = (
-            "on"
-            if depths[wall] <= self.problem.domain.slack
-            else "next to"
-            if depths[wall] <= (finest.spacing or {}).get(self.problem.domain.walls[wall].direction, 0)
-            else ""
-        )
+        lag = min(self.expected, mean_order + _PEAK_LEAD) - max(order, peaks.order() or 0)
+        if lag <= _PEAK_SHORTFALL or peaks.errors[-1] < _PEAK_FLOORS * peaks.floors[-1]:
+            return None
         return (
-            f"The largest error falls too slowly, at order {order:.2f}. It sits at {place}"
-            f"{f', {beside} the {wall} wall' * bool(beside)}; a mistake in a single node or row looks like this, "
-            "and so can a coarse mesh."
+            f"The largest error falls too slowly, at order {order:.2f}. It sits at {self._worst_place()}; "
+            "a mistake in a single node or row looks like this, and so can a coarse mesh."
         )
 
-    def _coordinates(self, point: Array) -> dict[str, float]:
-        places = self.problem.domain.places(point)
-        named = {d: (f"{ANGLES[d]} (degrees)", np.degrees(x)) if d in ANGLES else (d, x) for d, x in places.items()}
-        return {name: float(x[0]) for name, x in map(named.__getitem__, self.fields[-1].model.directions)}
+    def _worst_place(self) -> str:
+        """Where the finest level has its largest error, in words."""
+        domain = self.problem.domain
+        finest = self.fields[-1]
+        point = finest.points[:, self.measurements[-1].worst]
+        places = domain.places(point)
+        place = ", ".join(
+            f"{ANGLES[d]} (degrees) = {np.degrees(places[d]):.6g}" if d in ANGLES else f"{d} = {places[d]:.6g}"
+            for d in finest.model.directions
+        )
+        wall, depth = min(domain.depths(point).items(), key=lambda item: float(item[1]))
+        if depth <= domain.slack:
+            return f"{place}, on the {wall} wall"
+        if finest.spacing and depth <= finest.spacing.get(domain.walls[wall].direction, 0):
+            return f"{place}, next to the {wall} wall"
+        return place
 
     def _level(self, k: int) -> Level:
-        computed, measured = self.fields[k], self.measurements[k]
+        computed = self.fields[k]
+        measured = self.measurements[k]
         errors = {norm: error for norm, error in measured.errors.items() if math.isfinite(error)}
         relative = {norm: error / measured.sizes[norm] for norm, error in errors.items() if measured.sizes[norm]}
         orders = {norm: order_between(self.steps, self.errors_in(norm).errors, k) for norm in errors}

@@ -14,6 +14,9 @@ Spacing = dict[str, float]
 
 _MOST_CELLS = 100_000  # a sample of this size gives the mean shape of a cell to a fraction of a per cent
 _EMPTIEST_GRID = 2.2  # places of a lattice for each point; bricks of 20 nodes and centres of triangles fill half
+_ON_AXIS = 10  # tolerances, within which rounding leaves a point no angle worth having
+_POLE = 1.5  # radians; a latitude beyond this is the pole at π/2, or a row of centres beside it
+_EVEN_GAPS = 0.02  # of a gap, by which rounding may move evenly spaced rows
 
 
 def box_share(dimension: int, corners: int) -> float:
@@ -25,14 +28,20 @@ class Cloud:
     """Distinct points in the body, each of which may be off by up to half the `tolerance`."""
 
     def __init__(self, domain: Domain, points: Array, tolerance: float) -> None:
-        self.domain, self.points, self.tolerance = domain, points, tolerance
-        self.places, self.tolerances = domain.places(points), dict.fromkeys(domain.directions, tolerance)
-        off_axis, self.radius = np.hypot(points[0], points[1]), (domain.inner + domain.outer) / 2
-        self.whole, self.central = False, off_axis <= 10 * tolerance
+        self.domain = domain
+        self.points = points
+        self.places = domain.places(points)
+        self.tolerances = dict.fromkeys(domain.directions, tolerance)
+        self.radius = (domain.inner + domain.outer) / 2
+        off_axis = np.hypot(points[0], points[1])
+        self.central = off_axis <= _ON_AXIS * tolerance
+        self.whole = False
         if domain.is_round and not self.central.all():
             # The angle becomes a length, cut where no point lies.
-            phi, (start, width) = self.places["phi"], angular_span(points)
-            angles, self.whole = np.sort(phi[~self.central]), width == 2 * np.pi
+            phi = self.places["phi"]
+            start, width = angular_span(points)
+            self.whole = width == 2 * np.pi
+            angles = np.sort(phi[~self.central])
             gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
             seam = angles[gaps.argmax()] + gaps.max() / 2 if self.whole else start + width / 2 - np.pi
             self.places["phi"] = self.radius * ((np.where(self.central, start, phi) - seam) % (2 * np.pi))
@@ -40,7 +49,7 @@ class Cloud:
         if "theta" in self.places:
             r = self.places["r"]
             self.places["theta"] = self.radius * self.places["theta"]
-            self.tolerances["theta"] *= self.radius / r[r > 10 * tolerance].min()
+            self.tolerances["theta"] *= self.radius / r[r > _ON_AXIS * tolerance].min()
         self.ends = {name: (float(x.min()), float(x.max())) for name, x in self.places.items()} | domain.bounds
         # A slanted line or plane runs through more directions than it has dimensions.
         radial, *others = domain.spanned(points, least := max(tolerance, domain.slack))
@@ -53,13 +62,13 @@ class Cloud:
 
     def by_cells(self, corners: Sequence[Indices], dimension: int) -> Spacing:
         """The points are the nodes, and `corners` holds their numbers [cell, corner] for each type of cell."""
-        boxes, widths = 0.0, np.zeros(3)
+        boxes = 0.0
+        widths = np.zeros(3)
         for cells in corners:
             sample = cells[np.random.default_rng(0).permutation(len(cells))[:_MOST_CELLS]]
-            places, share = (
-                self.domain.places(corner := self.points[:, sample]),
-                len(cells) * box_share(dimension, cells.shape[1]),
-            )
+            corner = self.points[:, sample]
+            places = self.domain.places(corner)
+            share = len(cells) * box_share(dimension, cells.shape[1])
             if self.domain.is_round:
                 middle = cylindrical(corner.mean(axis=2, keepdims=True))[1]
                 turn = np.where(self.central[sample], 0, (places["phi"] - middle + np.pi) % (2 * np.pi) - np.pi)
@@ -83,10 +92,9 @@ class Cloud:
         rows = {}
         for name in self.directions:
             order = np.argsort(self.places[name])
+            is_new = np.diff(self.places[name][order], prepend=-np.inf) > self.tolerances[name]
             rows[name] = np.empty_like(order)
-            rows[name][order] = (
-                np.cumsum(np.diff(self.places[name][order], prepend=-np.inf) > self.tolerances[name]) - 1
-            )
+            rows[name][order] = np.cumsum(is_new) - 1
         return rows
 
     def _row_places(self, direction: str) -> Array:
@@ -95,7 +103,8 @@ class Cloud:
 
     def is_layered(self, direction: str) -> bool:
         """Whether the points are one pattern, repeated at a few values of this coordinate."""
-        rows, key = self._rows[direction], np.zeros(self.central.size, np.int64)
+        rows = self._rows[direction]
+        key = np.zeros_like(rows)
         for other in (self._rows[name] for name in self.directions if name != direction):
             key = key * (other.max() + 1) + other
         sharp = np.abs(self._row_places(direction)[rows] - self.places[direction]).max() <= self.tolerances[direction]
@@ -103,20 +112,21 @@ class Cloud:
 
     def by_points(self, layered: Sequence[str]) -> Spacing:
         counts = {name: self._layers(name) for name in layered}
-        rest, chosen = [name for name in self.directions if name not in layered], np.ones(self.central.size, bool)
+        rest = [name for name in self.directions if name not in layered]
+        chosen = np.ones_like(self.central)
         for name in layered:
             chosen &= self._rows[name] == np.bincount(self._rows[name][chosen]).argmax()
         # A node on the boundary counts half. By Euler's formula the sum is then the number of cells, even if few.
         on_wall = chosen & self._at_end(across := self.domain.across, 1)
         if across in rest and len(rest) > 1 and on_wall.sum() > 2:
-            total, rest = self._count(chosen, rest), rest[1:]
-            chosen, counts[across] = on_wall, total / self._count(on_wall, rest)
+            counts[across] = self._count(chosen, rest) / self._count(on_wall, rest[1:])
+            chosen, rest = on_wall, rest[1:]
         size = (math.prod(map(self.extent, rest)) / self._count(chosen, rest)) ** (1 / max(len(rest), 1))
         return {name: self.extent(name) / counts[name] if name in counts else size for name in self.directions}
 
     def _at_end(self, direction: str, end: int) -> Mask:
         centre = direction == "r" and not self.ends["r"][end] and bool(ANGLES.keys() & self.directions)
-        pole = direction == "theta" and "phi" in self.directions and abs(self.ends["theta"][end]) > 1.5 * self.radius
+        pole = direction == "theta" and "phi" in self.directions and abs(self.ends["theta"][end]) > _POLE * self.radius
         seamless = (direction == "phi" and self.whole) or centre or pole
         near = np.abs(self.places[direction] - self.ends[direction][end]) <= self.tolerances[direction]
         return np.asarray(near & (not seamless))
@@ -134,7 +144,7 @@ class Cloud:
         for end, inwards in zip(self.ends[direction], (places, places[::-1]), strict=True):
             if abs(inwards[0] - end) <= max(self.tolerances[direction], self.domain.slack):
                 gaps = np.abs(np.diff(inwards[:4]))
-                count -= 1 if gaps.size == 3 and np.allclose(gaps / gaps[1], [0.5, 1, 1], atol=0.02) else 0.5
+                count -= 1 if gaps.size == 3 and np.allclose(gaps / gaps[1], [0.5, 1, 1], atol=_EVEN_GAPS) else 0.5
         return count
 
 

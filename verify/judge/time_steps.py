@@ -9,41 +9,43 @@ from scipy.spatial import KDTree
 from meshes.cells import Array, Indices
 from verify.errors import InputError
 from verify.judge.norms import Field, Truth, rms
+from verify.judge.reasons import Reason
+from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
 from verify.judge.transfer import kept_apart
 from verify.problems.base import Exact
 from verify.result import Study
 
-_LARGEST_REST = 0.05
+_LARGEST_REST = 0.05  # relative; results that tend to a field so far off may well have a wrong constant
+_SAME_POINT = 1e-3  # of a cell; files of one mesh differ by the rounding of their coordinates at most
 
 
 def judge_time_steps(
     series: RefinementSeries, fields: Sequence[Field], case: str, notes: list[str]
 ) -> tuple[RefinementSeries, Study]:
-    """Another solver's results on one mesh, from the longest step to the shortest.
+    """Judges another solver's results on one mesh, which run from the longest step to the shortest.
 
     If the mesh is fine enough, their errors show the order. Otherwise the mesh error hides it, and the differences
     between one step and the next are judged instead, in which the mesh error cancels.
     """
-    series.refinement, first = "time", fields[0]
+    series.refinement = "time"
     series.expected, series.nominal = series.nominal or series.expected, None  # a corner limits the order in space only
-    aligned, places = [], kept_apart(series.problem.domain, first.points)
+    first = fields[0]
+    places = kept_apart(series.problem.domain, first.points)
     for one in fields:
         distance, where = KDTree(kept_apart(series.problem.domain, one.points).T).query(places.T)
-        if len(one.values) != len(first.values) or distance.max() > 1e-3 * first.h:
+        if len(one.values) != len(first.values) or distance.max() > _SAME_POINT * first.h:
             raise InputError(f"{one.source}: with --time-steps it must be on the same mesh as {first.source}")
-        aligned.append(replace(one, points=first.points, values=one.values[where]))
-        series.add(aligned[-1])
-    if len(fields) < 3 or series.judge().verdict == "pass":
+        series.add(replace(one, points=first.points, values=one.values[where]))
+    if len(fields) < FEWEST_LEVELS or series.judge().verdict == "pass":
         return series, series.study(case, "external", notes)
     changes = replace(series, fields=[], measurements=[])
-    for longer, shorter in pairwise(aligned):
+    for longer, shorter in pairwise(series.fields):
         share = 1 - ((shorter.time_step or 0) / (longer.time_step or 1)) ** series.expected
         error = (longer.values - shorter.values) / share
         changes.add(replace(longer, values=error, noise=2 * longer.noise / share), against_zero(series))
-    rest = rms(aligned[-2].values - error - series.exact(first.points).value) / (
-        series.measurements[-1].sizes["rms"] or 1
-    )
+    limit = series.fields[-2].values - error
+    rest = rms(limit - series.exact(first.points).value) / (series.measurements[-1].sizes["rms"] or 1)
     notes = [
         *notes,
         "The errors are estimated from the differences between successive steps, so the last file has no level.",
@@ -51,12 +53,12 @@ def judge_time_steps(
         "error or a wrong constant, which only a study in space can tell apart.",
     ]
     study = changes.study(case, "external", notes)
-    if len(fields) == 3:
+    if len(changes.fields) < FEWEST_LEVELS:
         reason = "The errors do not show the order, and to cancel the mesh error four time steps are needed, not three."
         return changes, study.model_copy(update={"reason": reason})
     if study.verdict == "pass" and rest > _LARGEST_REST:
-        reason = f"{study.reason[:-1]}, but the results stay {rest:.0%} from the exact solution; refine the mesh."
-        return changes, study.model_copy(update={"verdict": "inconclusive", "reason": reason})
+        far = changes.judge().qualified(Reason.FAR_LIMIT, rest=rest)
+        return changes, study.model_copy(update={"verdict": far.verdict, "reason": far.reason})
     return changes, study
 
 
