@@ -70,3 +70,14 @@ class StrictModel(BaseModel):
     """Immutable, validated constants."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+
+class Sine(StrictModel):
+    """mean + amplitude · sin(2πt/period)."""
+
+    mean: Finite
+    """the value about which it swings"""
+    amplitude: Finite
+    """of the swing"""
+    period: Positive
+    """the time of one swing"""

@@ -21,6 +21,7 @@ from fem.system import Resolvent, System
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from verify.problems.base import Problem
+from verify.sources.solver.model import conduction
 
 Solver = Callable[[Problem[Any], Mesh, float], Array]
 
@@ -39,7 +40,7 @@ class Defect:
 
 
 def _model(problem: Problem[Any]) -> fem.Conduction:
-    return problem.conduction(problem.symmetry.usual_model)
+    return conduction(problem, problem.symmetry.usual_model)
 
 
 def _solved(system: System, t: float) -> Array:
@@ -48,7 +49,7 @@ def _solved(system: System, t: float) -> Array:
 
 def _with_constants(changes: Callable[[Any], dict[str, Any]], problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     wrong = problem.changed(**changes(problem.constants))
-    return _solved(assemble(_model(wrong), mesh), t) + (wrong.datum() - problem.solution.datum())
+    return _solved(assemble(_model(wrong), mesh), t) + (wrong.solution.datum() - problem.solution.datum())
 
 
 def _times(key: str, factor: float, constants: Any) -> dict[str, Any]:
@@ -92,7 +93,7 @@ def _lumped_film(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
 
 def _one_point_loads(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     system, edges = assemble(_model(problem), mesh), replace(boundary_cells(mesh, "outer"), rule=(0.5,))
-    flux: Any = _model(problem).boundaries["outer"]
+    flux: Any = dict(_model(problem).conditions)["outer"]
     system.drives[CONSTANT][0] = load(edges, edges.coefficient(flux.value))
     return _solved(system, t)
 
@@ -143,7 +144,7 @@ def _with_the_mesh(mesh: Mesh) -> int:
 
 
 def _penalty_wall(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
-    walls: dict[str, Any] = dict(_model(problem).boundaries)
+    walls: dict[str, Any] = dict(_model(problem).conditions)
     return _with_model(boundaries=walls | {"bottom": fem.Robin(1e3, walls["bottom"].temperature)})(problem, mesh, t)
 
 

@@ -33,6 +33,7 @@ from verify.result import Study, Verdict, worst
 from verify.sources.files.fields import external_fields
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial
+from verify.sources.solver.model import conduction
 
 HELD_OUT = 200_000  # tune on lower seeds only
 OTHERS_CORRECT, OTHERS_WRONG, CORRECT_CASES = 1000, 500, 200
@@ -94,7 +95,7 @@ def _judged_as_external(solved: spatial.Run) -> list[Judgement]:
             return found
         meshes.append(mesh := case.mesh(solved.element, len(meshes)))
         for levels, solution in zip(
-            more, fem.solve(case.problem.conduction(case.model), mesh, case.times), strict=True
+            more, fem.solve(conduction(case.problem, case.model), mesh, case.times), strict=True
         ):
             levels.append((mesh.points, solution.temperature))
 

@@ -21,6 +21,7 @@ from verify.problems.base import TEMPERATURE
 from verify.result import Study, worst
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial
+from verify.sources.solver.model import conduction
 from verify.text.keys import key_at
 
 COUNT = 150
@@ -46,7 +47,7 @@ def nodal_study(case: Case, element: str, path: Path = (), factor: float = 1.0, 
     actual, t, results = case.problem.changed(**keys), case.times[-1], []
     for level in range(levels):
         mesh = replace(case, times=(t,)).mesh(element, level, whole=True)
-        values = actual.solution.datum() + fem.solve(actual.conduction(case.model), mesh, [t])[0].temperature
+        values = actual.solution.datum() + fem.solve(conduction(actual, case.model), mesh, [t])[0].temperature
         printed = np.array([float(f"{value:.8g}") for value in values])
         points = np.pad(mesh.points, ((0, 0), (0, 3 - mesh.dimension)))
         results.append((f"level {level}", Samples(points, printed[:, None], nodal=True)))

@@ -6,6 +6,7 @@ import numpy as np
 import fem
 import verify
 from meshes.cells import ELEMENTS
+from verify.sources.solver.model import conduction
 
 DATA = Path(__file__).parent / "data"
 
@@ -38,7 +39,7 @@ def solved_levels(case, element, t, levels=3, **changes):
         (
             mesh.points,
             actual.solution.datum()
-            + fem.solve(actual.conduction(actual.symmetry.usual_model), mesh, [t])[0].temperature,
+            + fem.solve(conduction(actual, actual.symmetry.usual_model), mesh, [t])[0].temperature,
         )
         for mesh in meshes
     ]

@@ -28,6 +28,7 @@ FEATURES = {
     "layers": "several regions",
     "contact": "a contact conductance",
     "variable-conductivity": "a conductivity that depends on the temperature",
+    "variable-capacity": "a heat capacity that depends on the temperature",
     "graded": "properties that vary from place to place within a region",
     "anisotropy": "a conductivity for each axis",
     "stress": "thermal stresses",

@@ -5,22 +5,21 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from analytic.constants import Film, Finite, Harmonics, History, NonNegative, Positive, PositiveFilm, StrictModel, form
+from analytic.constants import (
+    Film,
+    Finite,
+    Harmonics,
+    History,
+    NonNegative,
+    Positive,
+    PositiveFilm,
+    Sine,
+    StrictModel,
+    form,
+)
 from analytic.numerics import harmonics
 
 _MOST_COEFFICIENTS = 21
-
-
-class Sine(StrictModel):
-    """mean + amplitude · sin(2πt/period)."""
-
-    mean: Finite
-    """the value about which it swings"""
-    amplitude: Finite
-    """of the swing"""
-    period: Positive
-    """the time of one swing"""
-
 
 _Coefficients = Annotated[tuple[Finite, ...], Field(min_length=1, max_length=_MOST_COEFFICIENTS), Tag("<list>")]
 

@@ -9,6 +9,7 @@ from fem.model import Varying
 from fem.stepping import METHODS, march
 from meshes import annulus
 from meshes.cells import ELEMENTS
+from verify.sources.solver.model import conduction
 
 MESH = annulus(ELEMENTS["Q2"], (1, 2), lambda r: 0.1 + 0 * r, 8, 0)
 MODELS = {
@@ -36,7 +37,7 @@ def test_freely_varying_data_are_integrated_to_round_off():
 
 def test_times_three_decades_apart_are_what_each_is_alone():
     case = random_case("shell", 201149)
-    model = case.problem.conduction(case.model)
+    model = conduction(case.problem, case.model)
     mesh = perturbed(case.mesh("Q1", 2), case.problem.domain, np.random.default_rng(0))
     for t, together in zip(case.times, fem.solve(model, mesh, case.times), strict=True):
         (alone,) = fem.solve(model, mesh, [t])

@@ -18,6 +18,7 @@ from fem.stepping import METHODS, march
 from meshes import annulus, write_fields, write_mesh
 from meshes.cells import ELEMENTS
 from tests.support import DATA, solved_levels
+from verify.sources.solver.model import conduction
 
 SOLVERS = DATA / "solvers"
 MAX_ERRORS = dict(list(csv.reader((SOLVERS / "errors.csv").read_text().splitlines()))[1:])
@@ -107,7 +108,7 @@ def test_stress_tensors_are_turned_into_polar_components(tmp_path):
     problem = verify.load_case("tube-stress").problem
     for level in range(3):
         mesh = problem.resolution.mesh(ELEMENTS["Q2"], [2.25], level)
-        temperature = fem.solve(problem.conduction(problem.symmetry.usual_model), mesh, [2.25])[0].temperature
+        temperature = fem.solve(conduction(problem, problem.symmetry.usual_model), mesh, [2.25])[0].temperature
         (body,) = deform(Material(2e11, 0.3, 1.2e-5), mesh, [temperature], ("inner", "outer"))
         xx, yy, xy, zz = (
             nodal_average(mesh, lambda cells, k=k, body=body: body.stress(cells)[k])
@@ -122,7 +123,7 @@ def test_unequal_refinement_ratios():
     problem = verify.load_case("tube-boiler").problem
     meshes = [annulus(ELEMENTS["P1"], (0.015, 0.019), lambda r, n=n: 0.004 / n + 0 * r, 8 * n, 0) for n in (3, 4, 9)]
     levels = [
-        (mesh.points, fem.solve(problem.conduction(problem.symmetry.usual_model), mesh)[0].temperature)
+        (mesh.points, fem.solve(conduction(problem, problem.symmetry.usual_model), mesh)[0].temperature)
         for mesh in meshes
     ]
     assert verify.assert_order("tube-boiler", levels, order=2, time="steady").observed_order == pytest.approx(
@@ -135,7 +136,7 @@ def test_a_series_refined_in_time_on_a_coarse_mesh(method, order, verdict, cli_j
     problem = verify.load_case("tube-boiler").problem
     mesh, counts = problem.resolution.mesh(ELEMENTS["Q1"], [2.25], 0), (128, 32, 64, 256)
     for count in counts:
-        state = march(assemble(problem.conduction(problem.symmetry.usual_model), mesh), METHODS[method], 2.25, count)
+        state = march(assemble(conduction(problem, problem.symmetry.usual_model), mesh), METHODS[method], 2.25, count)
         write_fields(mesh, {"T": state}, Path(f"{count}.vtu"))
     files, steps = [f"{count}.vtu" for count in counts], ",".join(str(2.25 / count) for count in counts)
     (study,) = cli_json("check", "tube-boiler", *files, "--order", order, "--time", 2.25, "--time-steps", steps)[

@@ -14,8 +14,8 @@ import pytest
 
 import verify
 from verify.cases.catalogue import CASES
-from verify.problems.statement import statement
-from verify.text.terms import UnwritableError
+from verify.sources.driven.model_file import physics
+from verify.text.printing import UnwritableError
 
 STAND_IN = """
 import json, math, os, pathlib, subprocess, sys, time
@@ -206,7 +206,9 @@ def test_c_and_python_give_the_same_values(tmp_path):
     for name in ("tube-history", "nafems-t3", "wall-furnace", "rod-six-lobes", "manufactured-plane", "shell-growing"):
         case = verify.load_case(name)
         try:
-            terms |= {str(term): term for term in statement(case.problem, case.model).terms}
+            stated = physics(case.problem.statement, case.model)
+            parts = (*stated["regions"], *stated["boundaries"].values())
+            terms |= {str(term): term for part in parts for term in part.values()}
         except UnwritableError:
             assert name == "shell-growing"
     at = {"x": 0.013, "y": 0.011, "z": 0.0, "t": 1.7, "T": 310.0}

@@ -8,6 +8,7 @@ from analytic import Estimate, Shell
 from verify.cases.catalogue import BENCHMARKS, CASES
 from verify.commands.appendices import APPENDICES
 from verify.result import Check, Finding
+from verify.text.terms import Term
 
 
 def appendix(source, kind):
@@ -73,8 +74,9 @@ def test_the_closed_loop_catches_a_wrong_fluid_temperature(monkeypatch, case_fil
 
 def test_a_missing_thickness_fails(case_file, monkeypatch):
     case = verify.load_case(case_file("disc-exponent-1", times="[0.2]"))
-    model = case.problem.conduction(case.model)
-    monkeypatch.setattr(case.problem, "conduction", lambda _: replace(model, weight=1.0))
+    statement = case.problem.statement
+    even = tuple(replace(region, thickness=Term(1)) for region in statement.regions)
+    monkeypatch.setattr(case.problem, "statement", replace(statement, regions=even))
     assert verify.run(case, levels=3).verdict == "fail"
 
 

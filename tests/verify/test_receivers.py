@@ -17,6 +17,7 @@ from meshes.cells import ELEMENTS
 from tests.support import DATA
 from verify.commands.appendices import APPENDICES
 from verify.problems.stress import STRESSES
+from verify.sources.solver.model import conduction
 
 HALF_COSINE = {"flux_cos": None, "flux_profile": '"4e5*max(cos(phi - 0.3), 0)"', "times": "[inf]"}
 
@@ -53,7 +54,7 @@ def tensors(case, **loading):
     problem, levels = verify.load_case(case).problem, []
     for level in range(3):
         mesh = problem.resolution.mesh(ELEMENTS["Q2"], [np.inf], level, whole=True)
-        rise = fem.solve(problem.conduction(problem.symmetry.usual_model), mesh)[0].temperature
+        rise = fem.solve(conduction(problem, problem.symmetry.usual_model), mesh)[0].temperature
         (found,) = deform(
             Material(2e11, 0.3, 1.2e-5), mesh, [rise + 130], ("inner", "outer"), loading=Loading(**loading)
         )
@@ -87,7 +88,9 @@ def test_a_corner_limits_the_order_and_fails_no_correct_solver(changes, element,
 def test_meshes_that_miss_the_corner_fail_only_for_a_wrong_flux(case_file):
     problem = verify.load_case(case := case_file(**HALF_COSINE)).problem
     meshes = [annulus(ELEMENTS["Q3"], (0.015, 0.019), lambda r: 0 * r + 0.002, 16, level) for level in range(4)]
-    levels = [(m.points, fem.solve(problem.conduction(problem.symmetry.usual_model), m)[0].temperature) for m in meshes]
+    levels = [
+        (m.points, fem.solve(conduction(problem, problem.symmetry.usual_model), m)[0].temperature) for m in meshes
+    ]
     try:
         verify.assert_order(case, levels, order=4)
     except AssertionError as error:

@@ -17,9 +17,10 @@ from meshes import read_mesh
 from meshes.cells import ELEMENTS, elements
 from tests.support import case_text
 from verify.commands.appendices import APPENDICES
-from verify.problems.kinds.tube import TubeProblem
 from verify.problems.models import MODELS
+from verify.problems.resolution import Resolution
 from verify.report import html
+from verify.sources.solver import spatial
 
 
 @pytest.mark.parametrize(
@@ -65,14 +66,14 @@ def test_errors_do_not_depend_on_the_temperature_scale(case_file):
 
 
 def test_a_wrong_solver_fails(cli_json, case_file, monkeypatch):
-    model = TubeProblem.conduction
-    monkeypatch.setattr(TubeProblem, "conduction", lambda *given: replace(model(*given), conductivity=40.04))
+    model = spatial.conduction
+    monkeypatch.setattr(spatial, "conduction", lambda *given: replace(model(*given), conductivity=40.04))
     assert cli_json("run", case_file(times="[inf]"), "--levels", 3)["verdict"] == "fail"
 
 
 def test_an_unresolved_layer_is_inconclusive_with_advice(cli_json, case_file, monkeypatch):
-    mesh = TubeProblem.mesh
-    monkeypatch.setattr(TubeProblem, "mesh", lambda self, cell, _, level, **__: mesh(self, cell, [np.inf], level))
+    mesh = Resolution.mesh
+    monkeypatch.setattr(Resolution, "mesh", lambda self, cell, _, level, **__: mesh(self, cell, [np.inf], level))
     (study,) = cli_json("run", case_file(times="[1e-5]"), "--levels", 3)["studies"]
     assert study["verdict"] == "inconclusive"
     assert "boundary layer" in study["reason"]

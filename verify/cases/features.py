@@ -1,66 +1,69 @@
-"""What a solver must be able to do for a case, read from the model that it would be given."""
+"""What a solver must be able to do for a case, read from the problem's statement."""
 
 import math
 from collections.abc import Sequence
 
-import fem
-from fem.model import depends_on_temperature
 from verify.cases.case import Case
 from verify.errors import InputError, suggestion
 from verify.problems.base import TEMPERATURE
+from verify.problems.statement import PLACES, FilmWall, FluxWall, HeldWall, RadiatingWall, StressLimitWall
 from verify.result import FEATURES, Study
 
-_ALIASES = {"k(t)": "variable-conductivity", "convection": "film", "temperature": "fixed", "orthotropic": "anisotropy"}
+_ALIASES = {
+    "k(t)": "variable-conductivity",
+    "c(t)": "variable-capacity",
+    "convection": "film",
+    "temperature": "fixed",
+    "orthotropic": "anisotropy",
+}
 _CONDITIONS = {
-    fem.Fixed: "fixed",
-    fem.Flux: "flux",
-    fem.Robin: "film",
-    fem.Radiation: "radiation",
-    fem.Contact: "contact",
+    HeldWall: "fixed",
+    StressLimitWall: "fixed",
+    FluxWall: "flux",
+    FilmWall: "film",
+    RadiatingWall: "radiation",
 }
 
 
 def feature_named(given: str) -> str:
-    if (name := _ALIASES.get(given.lower(), given.lower())) not in FEATURES:
+    name = _ALIASES.get(given.lower(), given.lower())
+    if name not in FEATURES:
         raise InputError(f"there is no feature {given}; {suggestion(given, FEATURES)}")
     return name
 
 
-def features(case: Case) -> list[str]:
-    return [
-        name
-        for name in FEATURES
-        if any(name in features_at(case, t, case.problem.solution.fields[-1]) for t in case.times)
-    ]
+def features(case: Case) -> set[str]:
+    """The features that any study of the case exercises."""
+    return {name for t in case.times for name in features_at(case, t, case.problem.solution.fields[-1])}
 
 
 def features_at(case: Case, t: float, field: str = TEMPERATURE) -> tuple[str, ...]:
-    """Of one study."""
-    problem, model = case.problem, case.problem.conduction(case.model)
-    conditions = [condition for _, condition in model.conditions]
-    histories = [model.source_history, *(getattr(condition, "history", ()) for condition in conditions)]
-    loads = [model.source, *(value for condition in conditions for value in vars(condition).values())]
-    varying = any(isinstance(one, fem.Sine) or len(one) > 1 for one in histories) or any(
-        isinstance(one, fem.Varying) for one in loads
-    )
+    """The features that one study of the case exercises."""
+    statement, is_transient = case.problem.statement, t < math.inf
+    conductivities = [{*region.conductivities(case.model)} for region in statement.regions]
+    in_conductivity = {name for along in conductivities for k in along for name in k.names}
+    in_capacity = {name for region in statement.regions if is_transient for name in region.heat_capacity.names}
+    in_thickness = {name for region in statement.regions for name in region.thickness.names}
     has = {
-        problem.domain.shape: True,
-        "steady" if math.isinf(t) else "transient": True,
-        "history": varying and t < math.inf,
-        "source": model.source != 0,
-        "layers": bool(problem.domain.interfaces),
-        "variable-conductivity": depends_on_temperature(model.conductivity),
-        "graded": problem.is_graded,
-        "anisotropy": isinstance(model.conductivity, fem.Orthotropic),
+        statement.body.shape: True,
+        "steady": not is_transient,
+        "transient": is_transient,
+        "history": is_transient and any(load.varies for load in statement.loads),
+        "source": statement.has_source,
+        "layers": len(statement.regions) > 1,
+        "contact": bool(statement.contacts),
+        "variable-conductivity": "T" in in_conductivity,
+        "variable-capacity": "T" in in_capacity,
+        "graded": bool(PLACES & (in_conductivity | in_capacity | in_thickness)),
+        "anisotropy": any(len(along) > 1 for along in conductivities),
         "stress": field != TEMPERATURE,
-    } | {_CONDITIONS[type(condition)]: True for condition in conditions}
+    } | {_CONDITIONS[type(condition)]: True for condition in statement.conditions}
     return tuple(name for name in FEATURES if has.get(name))
 
 
 def with_features(case: Case, studies: Sequence[Study]) -> list[Study]:
-    return [
-        study.model_copy(
-            update={"features": features_at(case, math.inf if study.time == "steady" else study.time, study.field)}
-        )
-        for study in studies
-    ]
+    found = []
+    for study in studies:
+        t = math.inf if study.time == "steady" else study.time
+        found.append(study.model_copy(update={"features": features_at(case, t, study.field)}))
+    return found

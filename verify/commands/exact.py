@@ -14,7 +14,7 @@ from verify.problems.stress import STRESSES
 from verify.progress import progress_bar, tracked
 from verify.result import Placement
 from verify.sources.placement.frame import Frame, PlacementOptions
-from verify.sources.placement.infer import statement
+from verify.sources.placement.infer import placement_in_words
 from verify.sources.placement.points import is_inside, place_points
 from verify.text.blocks import read_table
 from verify.text.coordinates import coordinates
@@ -104,7 +104,7 @@ def _read(case: Case, table: TextTable, given: PlacementOptions) -> tuple[dict[s
     spanned = domain.model_for({*domain.spanned(in_body, domain.slack), *problem.symmetry.varies})
     model = problem.symmetry.model(given.model) if given.model else spanned
     placement = Placement(model=model.name, axis=frame.axis, origin=frame.origin, inferred=given.inferred)
-    for note in (*where.notes, statement(placement)):
+    for note in (*where.notes, placement_in_words(placement)):
         logging.getLogger("verify").info("%s", printable(note))
     return columns, place
 

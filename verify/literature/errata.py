@@ -24,6 +24,7 @@ from verify.problems.kinds.shell import ShellProblem
 from verify.problems.kinds.tube import TubeProblem
 from verify.problems.models import PLANE
 from verify.result import Erratum, when
+from verify.sources.solver.model import conduction
 from verify.sources.solver.probe import computed_root, computed_value
 
 _AGREEMENT = 1e-5
@@ -189,7 +190,7 @@ def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
     def wall(fluid: float) -> float:
         film = fem.Robin(problem.constants.inner_film_coefficient, fluid)
         (solution,) = fem.solve(
-            replace(problem.conduction(PLANE), boundaries={"inner": film, "outer": fem.Fixed(outer)}), mesh
+            replace(conduction(problem, PLANE), boundaries={"inner": film, "outer": fem.Fixed(outer)}), mesh
         )
         return float(solution.temperature[mesh.boundaries["inner"]].mean())
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -106,6 +106,17 @@ class Domain(ABC):
 
     def places(self, points: Array) -> dict[str, Array]:
         return dict(zip(self.directions, self.coordinates(points), strict=True))
+
+    def named_places(self, points: Array, names: set[str]) -> dict[str, Any]:
+        """The x, y and z of points, and their own coordinates too if one of those is among the `names`."""
+        places = dict(zip("xyz", points, strict=True))
+        return places | self.places(points) if names & {"r", "phi"} else places
+
+    def region_at(self, side: Side) -> int:
+        """The number of the region that lies just within a wall, or on one side of an interface."""
+        if side.direction != self.across:
+            return 0
+        return self.edges.index(side.place) - (side.inwards < 0)
 
     def depths(self, points: Array) -> dict[str, Array]:
         """How far points lie inside each wall; negative beyond it."""

@@ -1,116 +1,111 @@
-"""What the round bodies of `analytic` have in common: polar coordinates, and a way to choose their meshes."""
+"""What the problems on an `analytic` body have in common: their exact solution, and a way to choose their meshes."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from analytic.body import Body, Estimate
 from meshes import CellType, families
 from meshes.cells import Array
-from verify.problems.base import TEMPERATURE, Exact, Problem
-from verify.problems.domain import Cylinder, Domain, Triple
+from verify.problems.base import Problem
+from verify.problems.domain import Cylinder, Domain, Side
 from verify.problems.meshing import MeshPlan
-from verify.problems.models import cartesian
+from verify.problems.resolution import BORE_SHARE, GROWTH, Resolution
+from verify.problems.solution import B, BodySolution
+from verify.problems.statement import FilmWall
 
-B = TypeVar("B", bound=Body)
-
-_WORTH_A_SECTOR = 96
+_SQUARE_AROUND = 16, 48  # the range of cells round the body that are spent on making them as long as they are deep
+_FEWEST_AROUND = 12
+_CELLS_TO_A_WAVE = 8  # at first order; higher orders need fewer
 _MOST_AROUND = 4096
-_MOST_SPOKES = 400
+_LONGEST_TRIANGLE = 8  # times the thickness of its boundary layer; longer ones of higher order lose an order
 _MOST_SHORT_TRIANGLES = 400
-
-
-def since_last_corner(history: Sequence[tuple[float, float]], t: float) -> float:
-    """The age of the youngest boundary layer. A corner that differs from t by rounding alone has started none."""
-    return min((t - corner for corner, _ in history if corner < t * (1 - 1e-9)), default=np.inf)
+_WORTH_A_SECTOR = 96  # cells round the body
+_IN_A_SECTOR = 16  # cells round a sector of a body that is the same all round
+_MOST_SPOKES = 400  # mesh lines on the corners of a load
 
 
 class RoundProblem(Problem[B]):
-    @property
+    heat_flow_sign: ClassVar[int] = 0
+    """The heat flow through the film is reported out of the body for 1, into it for −1, and not at all for 0."""
+
+    @cached_property
     def domain(self) -> Domain:
         return Cylinder(*self.constants.radii)
 
-    def datum(self, field: str = TEMPERATURE) -> float:
-        return self.constants.datum if field == TEMPERATURE else 0.0
+    @cached_property
+    def solution(self) -> BodySolution[B]:
+        return BodySolution(self.constants, self.domain)
 
-    def exact(self, field: str, points: Array, t: float) -> Exact:
-        self._require_temperature(field)
-        r, phi, _ = self.domain.coordinates(points)
-        rise = self.constants.continued(r, phi, t)
-        outwards = self.domain.outwards(points)
-        gradient = rise.radial * outwards + rise.tangential * np.array([-outwards[1], outwards[0], 0 * r])
-        return Exact(rise.value, rise.error + np.finfo(float).eps * np.abs(r * rise.radial), gradient)
-
-    def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
-        self._require_temperature(field)
-        r, phi, _ = place
-        value, error = self.constants.estimate(r, phi, t)
-        # The coordinates were decimals or x and y before they became this r and φ.
-        radial, tangential = self.constants.gradient(r, phi, t)
-        return Estimate(
-            value, error + 2 * np.finfo(float).eps * np.abs(r) * (np.abs(radial) + np.abs(phi * tangential))
-        )
-
-    def is_mirror(self, angle: float) -> bool:
-        return not self.waves
+    @cached_property
+    def _films(self) -> dict[str, FilmWall]:
+        walls = self.statement.walls.items()
+        return {wall: one for wall, conditions in walls for one in conditions if isinstance(one, FilmWall)}
 
     @property
     def film_wall(self) -> str | None:
         """The wall through whose film the heat flow is reported."""
-        return None
+        return next(iter(self._films), None) if self.heat_flow_sign else None
 
     def film_flux(self, phi: Array, rise: Array) -> Array:
         """The heat flux through that film."""
-        return np.zeros_like(rise)
+        (film,) = self._films.values()
+        fluid = film.fluid_temperature.term() - self.solution.datum()
+        return self.heat_flow_sign * film.film_coefficient(phi=phi) * (rise - fluid)
 
-    def sector(self) -> tuple[float, float] | None:
-        """Two neighbouring lines of symmetry, if there are any."""
-        return None
+
+class RoundResolution(Resolution):
+    """Meshes of rings or discs, which also follow the waves round the body."""
 
     def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan:
-        domain, coarseness = self.domain, max(cell.order / 2, 1)
+        layers = self.thinnest_layers(times)
         # From fifth order on, the usual cells would be at round-off after one refinement.
         stretch = 2 if cell.order > 4 else 1
-        usual, thinnest = self._grading(times)
 
         def size(r: Array) -> Array:
-            return stretch * usual(r)
+            return stretch * self._size(r, layers)
 
-        finest = min(size(np.array([side.place]))[0] / side.place for side in domain.walls.values())
-        # Cells about as long as they are deep, five or more to a wave, and bulging less than the first is deep.
-        square = np.clip(2.5 * np.pi * (domain.outer + domain.inner) / domain.thickness, 16, 48) / (
-            coarseness * stretch
-        )
-        bulge = 2 * np.pi / (4 * finest) ** (1 / (2 * (cell.order // 2 + 1)))
-        wanted = max(square, 8 * self.waves / cell.order**0.7, bulge, 12 / stretch)
-        if cell.is_simplex and cell.order > 1:
-            # These lose an order while they are much longer than the layer that they lie in is thick.
-            short = 2 * np.pi * domain.outer / (8 * min(domain.thickness, thinnest))
-            wanted = max(wanted, short if not (whole or self.waves) else min(short, _MOST_SHORT_TRIANGLES))
-        around = 4 * int(np.ceil((min(wanted, _MOST_AROUND) if whole or self.waves else wanted) / 4))
-        angles = families.FULL_TURN
-        # A solid, or all the stresses, cost so much more that any sector is worth having.
-        costly = around + len(self.corners) > _WORTH_A_SECTOR or (self.waves and len(self.fields) > 1)
-        if (costly or (cell.dimension == 3 and not self.waves)) and not whole:
-            angles = (self.sector() or angles) if self.waves else (0, min(2 * np.pi * 16 / around, np.pi / 2))
+        around = self._around(cell, size, stretch, min([self.domain.thickness, *layers.values()]), whole)
+        angles = families.FULL_TURN if whole else self._sector(cell, around)
+        if angles != families.FULL_TURN:
             around = max(round(around * (angles[1] - angles[0]) / (2 * np.pi)), 4)
         spokes = self.corners if len(self.corners) <= _MOST_SPOKES else ()
         return MeshPlan(size, around, angles, centre_grading=self._centre_grading(cell.order), spokes=spokes)
 
-    def _grading(self, times: Sequence[float]) -> tuple[families.Size, float]:
-        """The depth of a cell at level 0, and that of the thinnest boundary layer."""
-        layers = {wall: min(self.layers(t).get(wall, np.inf) for t in times) for wall in self.domain.walls}
+    def _around(self, cell: CellType, size: families.Size, stretch: int, thinnest: float, whole: bool) -> int:
+        """The cells round the whole body at level 0, as a multiple of four."""
+        domain, waves = self.domain, self.symmetry.waves
+        square = np.clip(2.5 * np.pi * (domain.outer + domain.inner) / domain.thickness, *_SQUARE_AROUND)
+        square /= max(cell.order / 2, 1) * stretch
+        # A side must not leave its circle by more than the first cell is deep.
+        finest = min(size(np.array([side.place]))[0] / side.place for side in domain.walls.values())
+        bulge = 2 * np.pi / (4 * finest) ** (1 / (2 * (cell.order // 2 + 1)))
+        wanted = max(square, bulge, _CELLS_TO_A_WAVE * waves / cell.order**0.7, _FEWEST_AROUND / stretch)
+        # Any number will do if only a narrow sector of them is meshed.
+        all_are_meshed = whole or waves
+        if cell.is_simplex and cell.order > 1:
+            short = 2 * np.pi * domain.outer / (_LONGEST_TRIANGLE * thinnest)
+            wanted = max(wanted, min(short, _MOST_SHORT_TRIANGLES) if all_are_meshed else short)
+        return 4 * int(np.ceil((min(wanted, _MOST_AROUND) if all_are_meshed else wanted) / 4))
 
-        def size(r: Array) -> Array:
-            depths = self.domain.depths(cartesian(r))
-            return np.asarray(np.min([self._bulk_size(r), *(layers[w] + 0.5 * depths[w] for w in layers)], axis=0))
+    def _sector(self, cell: CellType, around: int) -> tuple[float, float]:
+        """The angles between which to mesh. A solid, or all the stresses, cost so much that any sector is worth it."""
+        many = around + len(self.corners) > _WORTH_A_SECTOR
+        if self.symmetry.waves and (many or self.statement.mechanics):
+            return self.symmetry.sector() or families.FULL_TURN
+        if not self.symmetry.waves and (many or cell.dimension == 3):
+            return 0, min(2 * np.pi * _IN_A_SECTOR / around, np.pi / 2)
+        return families.FULL_TURN
 
-        return size, min(layers.values())
+    def _size(self, r: Array, layers: dict[Side, float]) -> Array:
+        """The depth of a cell at level 0."""
+        graded = (depth + GROWTH * np.abs(r - side.place) for side, depth in layers.items())
+        return np.asarray(np.min([self._bulk_size(r), *graded], axis=0))
 
     def _bulk_size(self, r: Array) -> Array:
         """The depth of a cell at level 0, away from boundary layers."""
-        return np.minimum(self.domain.thickness / 2, 0.4 * r)
+        return np.minimum(self.domain.thickness / 2, BORE_SHARE * r)
 
     def _centre_grading(self, order: int) -> float:
         return 1.0

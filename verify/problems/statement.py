@@ -1,193 +1,185 @@
-"""A problem as another solver is told it: expressions in the mesh's x, y and z, in t, and in T.
+"""The physics of a problem, said once. Our solver, every other solver and the report are all given this.
 
-Like the model for our own solver, it is built from the constants alone. Its temperatures are the case's, and not rises.
+    H ρc ∂T/∂t = ∇·(H k ∇T) + H Q                                           in each region, of thickness H
+    k ∂T/∂n = q + h (T_fluid − T) + εσ (T_surroundings⁴ − T⁴)               or T is held, on each wall
+
+Its terms are in the body's x, y, z, r and phi. A property may also depend on T, which is the case's own temperature.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal
 
-import numpy as np
-
-from analytic.expression import parse
-from verify.problems.base import Problem
-from verify.problems.meshing import contact_sides
+from analytic import constants
+from fem.model import CONSTANT, History, Sine, Table
+from verify.problems.domain import Domain
 from verify.problems.models import Model
-from verify.text.terms import Term, UnwritableError, call, piecewise, polynomial, total
+from verify.text.terms import Term, call, tabulated
 
-Data = dict[str, Term]
+X, Y, Z, R, PHI, TIME, T = map(Term, ("x", "y", "z", "r", "phi", "t", "T"))
+PLACES = {"x", "y", "z", "r", "phi"}
+ZERO, ONE = Term(0), Term(1)
 
-_TIME, _TEMPERATURE = Term("t"), Term("T")
+_SAME_TIME = 1e-9  # relative; a corner that differs from a time by rounding alone has started no boundary layer
+
+
+@dataclass(frozen=True)
+class Load:
+    """A shape in space times a history. Only a load that cannot be split so has t in its shape."""
+
+    shape: Term
+    history: History = CONSTANT
+
+    @classmethod
+    def of(cls, given: float | Table | constants.Sine | None, shape: Term = ONE) -> "Load":
+        """The load that a case gives as a number, a table or a sine."""
+        if given is None or isinstance(given, float | int):
+            return cls(shape * (given or 0))
+        return cls(shape, given if isinstance(given, tuple) else Sine(given.mean, given.amplitude, given.period))
+
+    @property
+    def term(self) -> Term:
+        if isinstance(sine := self.history, Sine):
+            return self.shape * (call("sin", TIME * (2 * math.pi / sine.period)) * sine.amplitude + sine.mean)
+        return self.shape * tabulated(sine, TIME)
+
+    @property
+    def varies(self) -> bool:
+        return isinstance(self.history, Sine) or len(self.history) > 1 or "t" in self.shape.names
+
+
+@dataclass(frozen=True)
+class HeldWall:
+    temperature: Load
+
+
+@dataclass(frozen=True)
+class FluxWall:
+    flux: Load
+    """The heat per area and time that goes into the body."""
+
+
+@dataclass(frozen=True)
+class FilmWall:
+    film_coefficient: Term
+    fluid_temperature: Load
+
+
+@dataclass(frozen=True)
+class RadiatingWall:
+    radiation_coefficient: Term
+    surroundings_temperature: Load
+
+
+@dataclass(frozen=True)
+class StressLimitWall:
+    """The wall's stress, `modulus` · (the body's mean temperature − T), stays at `stress` + `slope` · T."""
+
+    modulus: float
+    stress: float
+    slope: float
+
+
+# But for the last, their attributes are the keys of model.json.
+WallCondition = HeldWall | FluxWall | FilmWall | RadiatingWall | StressLimitWall
+
+
+def cooled_by(film_coefficient: float, fluid_temperature: Load) -> tuple[WallCondition, ...]:
+    """The conditions of a wall in a fluid. A film of zero insulates it, and an infinite one holds it."""
+    if math.isinf(film_coefficient):
+        return (HeldWall(fluid_temperature),)
+    return (FilmWall(Term(film_coefficient), fluid_temperature),) if film_coefficient else ()
+
+
+def heat_capacity(density: float | None, specific_heat: Term | float | None) -> Term:
+    return Term(specific_heat or 0) * (density or 0)
+
+
+@dataclass(frozen=True)
+class Region:
+    conductivity: Term | Mapping[str, Term]
+    """One for all directions, or one for each of the body's x, y and z, or of its r and z."""
+    heat_capacity: Term
+    """ρc, which is zero if the case is steady and does not give it."""
+    initial_temperature: Term
+    """In a steady case this is a first guess."""
+    source: Load = Load(ZERO)
+    thickness: Term = ONE
+    """A factor on the heat that a plate stores, conducts, makes and exchanges."""
+
+    def along(self, axis: str) -> Term:
+        """The conductivity along x, y, z or r. An axis that is not named lies across the radius, or plays no part."""
+        if isinstance(self.conductivity, Term):
+            return self.conductivity
+        return self.conductivity.get(axis, next(iter(self.conductivity.values())))
+
+    def conductivities(self, model: Model) -> list[Term]:
+        """The conductivity along each axis of the model's meshes."""
+        return [self.along("xyz"[axis]) for axis in model.axes]
+
+
+@dataclass(frozen=True)
+class Mechanics:
+    """What the thermal stresses of a long body depend on. A pressure acts in its bore, and pulls on closed ends."""
+
+    youngs_modulus: float
+    poisson_ratio: float
+    thermal_expansion: float
+    ends: Literal["free", "straight", "fixed"] = "free"
+    stress_free_temperature: float = 0.0
+    pressure: float = 0.0
 
 
 @dataclass(frozen=True)
 class Statement:
-    regions: list[Data]
-    """With `conductivity`, or else `conductivity_x` and so on for the axes of the mesh."""
-    boundaries: dict[str, Data]
-    contacts: dict[tuple[str, str], Term] = field(default_factory=dict)
-    """The conductance between two boundaries."""
+    body: Domain
+    regions: tuple[Region, ...]
+    walls: Mapping[str, tuple[WallCondition, ...]]
+    """The conditions of each wall, whose fluxes add up. A wall that has none is insulated."""
+    contacts: Mapping[int, float] = field(default_factory=dict)
+    """The conductance between the region of this number and the one before it."""
+    mechanics: Mechanics | None = None
 
     @property
-    def terms(self) -> list[Term]:
-        return [term for data in (*self.regions, *self.boundaries.values()) for term in data.values()]
+    def conditions(self) -> list[WallCondition]:
+        return [condition for conditions in self.walls.values() for condition in conditions]
 
-
-def statement(problem: Problem[Any], model: Model) -> Statement:
-    """Raises UnwritableError where ordinary boundary conditions and NumPy's functions cannot state it."""
-    if problem.kind == "shell":
-        raise UnwritableError("its wall temperatures are tied to its own mean, which is no ordinary boundary condition")
-    found = _KINDS[problem.kind](problem, model, _coordinates(problem, model))
-    for term in found.terms:
-        str(term)
-    return found
-
-
-def _coordinates(problem: Problem[Any], model: Model) -> Data:
-    """Those of the body, in terms of the mesh's."""
-    body = dict.fromkeys("xyz", Term(0)) | {
-        "xyz"[axis]: Term(name) for axis, name in zip(model.axes, "xyz", strict=False)
-    }
-    radial = [body[name] for name in ("xyz" if problem.domain.shape == "sphere" else "xy") if body[name].names]
-    r = call("sqrt", total(part**2 for part in radial)) if len(radial) > 1 and problem.domain.is_round else body["x"]
-    return body | {"r": r, "phi": call("atan2", body["y"], body["x"]) if body["y"].names else Term(0)}
-
-
-def _region(conductivity: Term | list[Term], capacity: Term, start: Term, source: Term | None = None) -> Data:
-    axes = conductivity if isinstance(conductivity, list) else [conductivity]
-    keys = [f"conductivity_{name}" for name in "xyz"] if len({*map(str, axes)}) > 1 else ["conductivity"]
-    return dict(zip(keys, axes, strict=False)) | {
-        "heat_capacity": capacity,
-        "source": source or Term(0),
-        "initial_temperature": start,
-    }
-
-
-def _capacity(keys: Any) -> Term:
-    """Zero in a case that is steady."""
-    return polynomial(getattr(keys, "specific_heat", None), _TEMPERATURE) * (getattr(keys, "density", None) or 0)
-
-
-def _film(coefficient: Term, fluid: Term) -> Data:
-    if coefficient.tree == math.inf:
-        return {"temperature": fluid}
-    return {"film_coefficient": coefficient, "fluid_temperature": fluid} if coefficient.tree else {}
-
-
-def _load(load: Any) -> Term:
-    if hasattr(load, "period"):
-        return call("sin", _TIME * (2 * math.pi / load.period)) * float(load.amplitude) + float(load.mean)
-    return piecewise(load, _TIME) if isinstance(load, tuple) else Term(load or 0)
-
-
-def _fourier(harmonics: Iterable[tuple[int, float, float]], phi: Term) -> Term:
-    return total(call("cos", phi * n) * cos + call("sin", phi * n) * sin for n, cos, sin in harmonics)
-
-
-def _tube(problem: Any, _: Model, at: Data) -> Statement:
-    tube, flux = problem.constants, _fourier(problem.constants.harmonics, at["phi"])
-    if isinstance(profile := tube.flux_profile, str):
-        flux = Term(parse(profile, ["phi"], "flux_profile").tree).replaced(at)
-    elif profile:
-        turns = [
-            (math.radians(a) + 2 * math.pi * (k - profile[0][0] // 360), q) for k in range(-2, 2) for a, q in profile
-        ]
-        angles = [angle for angle, _ in turns]
-        flux = piecewise(
-            turns[np.searchsorted(angles, -math.pi) - 1 : np.searchsorted(angles, math.pi, "right") + 1], at["phi"]
+    @property
+    def loads(self) -> Iterator[Load]:
+        yield from (region.source for region in self.regions if region.source.shape != 0)
+        yield from (
+            data for condition in self.conditions for data in vars(condition).values() if isinstance(data, Load)
         )
-    walls = {
-        "inner": _film(Term(tube.film_coefficient), Term(tube.datum)),
-        "outer": {"flux": flux * _load(tube.flux_history)},
-    }
-    return Statement([_region(Term(tube.conductivity), _capacity(tube), Term(tube.datum))], walls)
 
+    @property
+    def has_source(self) -> bool:
+        return any(region.source.shape != 0 for region in self.regions)
 
-def _disc(problem: Any, _: Model, at: Data) -> Statement:
-    """Its thickness is a factor on every coefficient."""
-    disc, pieces = problem.constants, problem.thickness()
-    exponents = [0.0, *(ring.exponent for ring in disc.rings)]
-    thickness = [
-        (at["r"] / edge) ** e * float(piece(np.array(edge)))
-        for edge, e, piece in zip(disc.edges, exponents, pieces, strict=True)
-    ]
-    film = Term(disc.film_coefficient * float(pieces[-1](np.array(disc.edges[-1]))))
-    regions = [_region(h * disc.conductivity, h * _capacity(disc), Term(disc.datum)) for h in thickness]
-    return Statement(regions, {"outer": _film(film, Term(disc.fluid_temperature))})
+    @property
+    def corners(self) -> list[float]:
+        """The times at which a load changes its slope, in order."""
+        return sorted({t for load in self.loads if isinstance(load.history, tuple) for t, _ in load.history})
 
+    @property
+    def shortest_period(self) -> float:
+        return min((load.history.period for load in self.loads if isinstance(load.history, Sine)), default=math.inf)
 
-def _rod(problem: Any, _: Model, at: Data) -> Statement:
-    rod = problem.constants
-    parts = enumerate((rod.source, *rod.source_cos[1:]))
-    source = total(polynomial(c, at["r"] / rod.radius) * call("cos", at["phi"] * (n * rod.lobes)) for n, c in parts)
-    film = call("cos", at["phi"] * rod.lobes) * rod.film_swing + rod.film_coefficient
-    return Statement(
-        [_region(Term(rod.conductivity), Term(0), Term(rod.datum), source)], {"outer": _film(film, Term(rod.datum))}
-    )
+    def age(self, t: float) -> float:
+        """The age of the youngest boundary layer. A sine's waves go as deep as heat does in its period over π."""
+        since_corners = (t - corner for corner in self.corners if corner < t * (1 - _SAME_TIME))
+        return min([t or math.inf, self.shortest_period / math.pi, *since_corners])
 
+    def diffusivity(self, region: int = 0, direction: str = "x") -> float:
+        """κ in a region that has a heat capacity, taken at its inner edge and at the temperature of the start."""
+        own = self.regions[region]
+        corner = dict.fromkeys([*PLACES, "t"], 0.0) | dict.fromkeys("xr", self.body.edges[region])
+        start = corner | {"T": own.initial_temperature(**corner)}
+        return float(own.along(direction)(**start) / own.heat_capacity(**start))
 
-def _wall(problem: Any, _: Model, at: Data) -> Statement:
-    wall, boundaries = problem.constants, {}
-    for name, face in wall.faces.items():
-        film = math.inf if face.held_at is not None else face.film_coefficient or 0
-        boundaries[name] = _film(Term(film), _load(face.ambient))
-        if (
-            film < math.inf
-            and (flux := _load(face.flux) + _fourier(face.harmonics, at["phi"]) * _load(face.flux_history)).tree
-        ):
-            boundaries[name]["flux"] = flux
-        if face.radiates:
-            boundaries[name] |= {
-                key: Term(getattr(face, key)) for key in ("radiation_coefficient", "surroundings_temperature")
-            }
-    regions = [
-        _region(
-            polynomial(layer.conductivity, _TEMPERATURE),
-            _capacity(layer),
-            Term(wall.datum if start is None else start),
-            polynomial(layer.source, at["r"]) * _load(wall.source_history),
+    def depth(self, t: float, region: int = 0, direction: str = "x") -> float:
+        """How deep the youngest boundary layer has grown by the time t."""
+        age = self.age(t)
+        return (
+            math.sqrt(self.diffusivity(region, direction) * age) if 0 <= t < math.inf and age < math.inf else math.inf
         )
-        for layer, start in zip(wall.layers, wall.starts, strict=True)
-    ]
-    return Statement(
-        regions,
-        boundaries,
-        {contact_sides(k): Term(wall.layers[k].contact_conductance) for k in problem.domain.contacts},
-    )
-
-
-def _block(problem: Any, model: Model, _: Data) -> Statement:
-    block, walls = (
-        problem.constants,
-        {name: _film(Term(film), Term(problem.constants.fluid_temperature)) for name, film in problem.films.items()},
-    )
-    return Statement([_region([*map(Term, problem.conductivities(model))], _capacity(block), Term(block.datum))], walls)
-
-
-def _manufactured(problem: Any, model: Model, at: Data) -> Statement:
-    keys, terms = problem.constants, {name: Term(tree).replaced(at) for name, tree in problem.trees().items()}
-    boundaries = {}
-    for wall in problem.domain.walls:
-        data = {name.removeprefix(f"{wall}_"): term for name, term in terms.items() if name.startswith(f"{wall}_")}
-        coefficient = f"{keys.walls.get(wall)}_coefficient"
-        boundaries[wall] = data | (
-            {coefficient: Term(getattr(keys, coefficient))} if hasattr(keys, coefficient) else {}
-        )
-        boundaries[wall] = boundaries[wall] or {"temperature": terms["temperature"]}
-    # A steady solver's first guess must not be the answer.
-    start = Term(round(problem.datum())) if problem.steady_only else terms["temperature"].replaced({"t": Term(0)})
-    capacity = terms.get("specific_heat", Term(0)) * (keys.density or 0)
-    return Statement(
-        [_region([terms[name] for name in problem.conductivities(model)], capacity, start, terms["source"])], boundaries
-    )
-
-
-_KINDS: dict[str, Callable[[Any, Model, Data], Statement]] = {
-    "tube": _tube,
-    "disc": _disc,
-    "rod": _rod,
-    "wall": _wall,
-    "block": _block,
-    "manufactured": _manufactured,
-}

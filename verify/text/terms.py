@@ -1,136 +1,122 @@
-"""Expressions that we build, and their text in Python, C and Fortran."""
+"""Expressions that we build, evaluate, and hand to other programs."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from functools import cached_property
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
-from analytic.expression import Call, Expression, Node
+from analytic.expression import FUNCTIONS, OPERATORS, Call, Node
 from meshes.cells import Array
+from verify.text.printing import TABLE, written
 
-_ALIKE = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt")
-_INVERSE = ("asin", "acos", "atan", "asinh", "acosh", "atanh", "atan2")
-_COMPARISONS = ("<", "<=", ">", ">=")
-_SHARED = (
-    {name: f"{name}({{}})" for name in _ALIKE}
-    | {sign: f"({{}} {sign} {{}})" for sign in "+-*/"}
-    | {"neg": "(-{})", "ln": "log({})"}
-)
-
-
-def _inverses(prefix: str) -> dict[str, str]:
-    return {name: f"{prefix}{name[1:]}({{}}{', {}' * (name == 'atan2')})" for name in _INVERSE}
-
-
-_SPELLINGS = {
-    "python": _SHARED
-    | _inverses("arc")
-    | {
-        "**": "({}**{})",
-        "abs": "abs({})",
-        "min": "minimum({}, {})",
-        "max": "maximum({}, {})",
-        "where": "where({}, {}, {})",
-    }
-    | {sign: f"(1.0*({{}} {sign} {{}}))" for sign in _COMPARISONS},
-    "c": _SHARED
-    | _inverses("a")
-    | {
-        "**": "pow({}, {})",
-        "abs": "fabs({})",
-        "min": "fmin({}, {})",
-        "max": "fmax({}, {})",
-        "where": "({} != 0 ? {} : {})",
-    }
-    | {sign: f"(1.0*({{}} {sign} {{}}))" for sign in _COMPARISONS},
-    "fortran": _SHARED
-    | _inverses("a")
-    | {
-        "**": "({}**{})",
-        "abs": "abs({})",
-        "min": "min({}, {})",
-        "max": "max({}, {})",
-        "where": "merge({1}, {2}, {0} /= 0)",
-    }
-    | {sign: f"merge(1d0, 0d0, {{}} {sign} {{}})" for sign in _COMPARISONS},
+_FUNCTIONS = {
+    **OPERATORS,
+    **{name: function for name, (_, function) in FUNCTIONS.items()},
+    TABLE: lambda variable, *points: np.interp(variable, points[::2], points[1::2]),
 }
 
 
-class UnwritableError(ValueError):
-    """It cannot be stated to another solver. The message says why."""
-
-
 class Term:
-    """Arithmetic on these builds a tree, in which numbers are worked out and ones and zeros drop."""
+    """An expression. Arithmetic on terms builds a tree, in which numbers are worked out and ones and zeros drop."""
 
     def __init__(self, tree: "Node | Term") -> None:
-        self.tree: Node = tree.tree if isinstance(tree, Term) else tree if isinstance(tree, str | Call) else float(tree)
+        if isinstance(tree, Term):
+            tree = tree.tree
+        self.tree: Node = tree if isinstance(tree, str | Call) else float(tree)
+
+    def __eq__(self, other: object) -> bool:
+        return self.tree == (other.tree if isinstance(other, Term) else other)
+
+    def __hash__(self) -> int:
+        return hash(self.tree)
 
     def __add__(self, other: "Term | float") -> "Term":
-        return Term(other) if self.tree == 0 else self if Term(other).tree == 0 else call("+", self, other)
+        if self == 0:
+            return Term(other)
+        return self if other == 0 else call("+", self, other)
 
     def __sub__(self, other: "Term | float") -> "Term":
-        return self if Term(other).tree == 0 else call("-", self, other)
+        return self if other == 0 else call("-", self, other)
 
     def __mul__(self, other: "Term | float") -> "Term":
-        trees = self.tree, Term(other).tree
-        return Term(0) if 0 in trees else Term(trees[trees[0] == 1]) if 1 in trees else call("*", self, other)
+        if self == 0 or other == 1:
+            return self
+        return Term(other) if self == 1 or other == 0 else call("*", self, other)
 
     def __truediv__(self, other: "Term | float") -> "Term":
         return call("/", self, other)
 
     def __pow__(self, power: float) -> "Term":
-        return Term(1) if power == 0 else self if power == 1 else call("**", self, power)
+        if power == 0:
+            return Term(1)
+        return self if power == 1 else call("**", self, power)
 
     def __str__(self) -> str:
         return self.written("python")
 
+    def written(self, language: str) -> str:
+        """The term with brackets round every operation, so that it can be put into any other expression."""
+        return written(self.tree, language, enclosed=True)
+
+    @cached_property
+    def _uses(self) -> Counter[int | str]:
+        """How often each name occurs, and each call by its identity."""
+        uses: Counter[int | str] = Counter()
+        waiting = [self.tree]
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, Call):
+                waiting += () if uses[id(node)] else node.arguments
+                uses[id(node)] += 1
+            elif isinstance(node, str):
+                uses[node] += 1
+        return uses
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Term, (self.tree,)  # the identities in `_uses` do not hold for a copy
+
     @property
     def names(self) -> set[str]:
-        return Expression("", self.tree).names
+        return {name for name in self._uses if isinstance(name, str)}
 
     def __call__(self, **values: Any) -> Array:
-        return Expression("", self.tree)(values)
+        """The value for those of its names. A part that a derivative has repeated is worked out only once."""
+        repeated: dict[int, Array] = {}
+
+        def value(node: Node) -> Any:
+            if not isinstance(node, Call):
+                return np.asarray(values[node] if isinstance(node, str) else node, float)
+            if id(node) in repeated:
+                return repeated[id(node)]
+            result = _FUNCTIONS[node.function](*map(value, node.arguments))
+            if self._uses[id(node)] > 1:
+                repeated[id(node)] = result
+            return result
+
+        with np.errstate(all="ignore"):
+            return np.asarray(value(self.tree), float)
 
     def replaced(self, meanings: "Mapping[str, Term]") -> "Term":
-        if isinstance(self.tree, Call):
-            return call(self.tree.function, *(Term(part).replaced(meanings) for part in self.tree.arguments))
-        return meanings.get(self.tree, self) if isinstance(self.tree, str) else self
-
-    def written(self, language: str) -> str:
-        """Fortran cannot tell T from t, so there the temperature is temp."""
-
-        def text(node: Node, whole: bool = False) -> str:
-            if isinstance(node, str):
-                return "temp" if (node, language) == ("T", "fortran") else node
-            if not isinstance(node, Call):
-                number = (
-                    repr(node).removesuffix(".0")
-                    if whole and node.is_integer() and abs(node) < 64
-                    else _number(node, language)
-                )
-                return f"({number})" if node < 0 else number
-            if node.function not in _SPELLINGS[language]:
-                raise UnwritableError(f"its data use the function {node.function}, which NumPy lacks")
-            parts = (text(part, node.function == "**" and k == 1) for k, part in enumerate(node.arguments))
-            return _SPELLINGS[language][node.function].format(*parts)
-
-        return _number(self.tree, language) if isinstance(self.tree, float) else text(self.tree)
-
-
-def _number(value: float, language: str) -> str:
-    text = repr(value)
-    return text if language != "fortran" else text.replace("e", "d") if "e" in text else f"{text}d0"
+        """The term with these meanings put in for their names, and with each table spelled out as arithmetic."""
+        if not isinstance(self.tree, Call):
+            return meanings.get(self.tree, self) if isinstance(self.tree, str) else self
+        first, *others = (Term(part).replaced(meanings) for part in self.tree.arguments)
+        if self.tree.function == TABLE:
+            return _ramps(first, np.reshape([number.tree for number in others], (-1, 2)).tolist())
+        return call(self.tree.function, first, *others)
 
 
 def call(function: str, *arguments: Term | float) -> Term:
-    found = Term(Call(function, tuple(Term(argument).tree for argument in arguments)))
-    return found if any(not isinstance(Term(argument).tree, float) for argument in arguments) else Term(float(found()))
+    trees = tuple(Term(argument).tree for argument in arguments)
+    found = Term(Call(function, trees))
+    return Term(float(found())) if all(isinstance(tree, float) for tree in trees) else found
 
 
 def total(terms: Iterable[Term]) -> Term:
-    """Summed in halves, since a parser refuses a tree that is thousands deep."""
+    """The sum, taken in halves, since a parser refuses a tree that is thousands deep."""
     listed = list(terms)
     if len(listed) < 2:
         return listed[0] if listed else Term(0)
@@ -141,14 +127,20 @@ def polynomial(coefficients: float | Sequence[float] | None, variable: Term) -> 
     return total(variable**power * float(c) for power, c in enumerate(np.ravel(coefficients or 0.0)) if c)
 
 
-def piecewise(points: Sequence[Sequence[float]], variable: Term) -> Term:
-    """Linear between the (x, value) points and constant beyond them. It jumps where an x is repeated."""
+def tabulated(points: Sequence[Sequence[float]], variable: Term) -> Term:
+    """A function that is linear between the (x, value) points and constant beyond them. It jumps at a repeated x."""
+    if len({value for _, value in points}) == 1:
+        return Term(points[0][1])
+    return Term(Call(TABLE, (variable.tree, *map(float, chain(*points)))))
+
+
+def _ramps(variable: Term, points: Sequence[Sequence[float]]) -> Term:
+    """A table as a sum of ramps and steps, which any language can evaluate."""
     pieces = [Term(points[0][1])]
     for (start, before), (stop, after) in pairwise(points):
-        share = (
-            call("min", call("max", (variable - start) / (stop - start), 0), 1)
-            if stop > start
-            else call(">", variable, start)
-        )
+        if stop > start:
+            share = call("min", call("max", (variable - start) / (stop - start), 0), 1)
+        else:
+            share = call(">", variable, start)
         pieces.append(share * (after - before))
     return total(pieces)

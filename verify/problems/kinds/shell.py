@@ -2,85 +2,70 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
-from numpy.polynomial.polynomial import polyval
-
-import fem
 from analytic import Estimate, Shell
-from fem.elasticity import Loading
-from meshes import Mesh
 from meshes.cells import Array
-from verify.problems.base import DerivedField, Exact
 from verify.problems.domain import Triple
-from verify.problems.models import Model
-from verify.problems.round import RoundProblem
-from verify.problems.stress import STRESSES, computed_stresses, estimate_stress, exact_stress
+from verify.problems.resolution import Resolution
+from verify.problems.round import RoundProblem, RoundResolution
+from verify.problems.statement import Mechanics, R, Region, Statement, StressLimitWall, heat_capacity
+from verify.problems.stress import StressedSolution
+from verify.text.terms import Term, polynomial
+
+_LARGEST_EXPONENT = 300  # of a mode that grows; the squares in a norm overflow a little beyond it
 
 
 class ShellProblem(RoundProblem[Shell]):
     keys = Shell
+    description = (
+        "A cylindrical shell is heated from both sides so that the stress at each wall stays on its limit. The exact "
+        "solution is that of B. Mokrski's problem, with every mode's coefficient taken from the Laplace transform. "
+        "The finite-element model ties its wall temperatures to its own mean temperature."
+    )
+    evident_keys = frozenset({"target_temperature"})
 
-    def conduction(self, model: Model) -> fem.Conduction:
-        shell, datum = self.constants, self.datum()
-        modulus = shell.youngs_modulus * shell.thermal_expansion / (1 - shell.poisson_ratio)
-
-        def on_limit(limit: float, slope: float) -> fem.Fixed:
-            return fem.Fixed(-(limit + slope * datum) / (modulus + slope), mean_gain=modulus / (modulus + slope))
-
-        def start(points: Array) -> Array:
-            return np.asarray(
-                polyval(model.cylindrical(points)[0] / shell.outer_radius, shell.initial_temperature) - datum
-            )
-
-        return fem.Conduction(
-            conductivity=shell.conductivity,
-            heat_capacity=shell.density * shell.specific_heat,
-            boundaries={"inner": on_limit(*shell.inner_stress), "outer": on_limit(*shell.outer_stress)},
-            initial_temperature=start,
-            weight=model.weight,
-        )
-
-    def exact(self, field: str, points: Array, t: float) -> Exact:
-        return exact_stress(self.constants, field, points, t) if field in STRESSES else super().exact(field, points, t)
-
-    def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
-        if field in ("inner_fluid_temperature", "outer_fluid_temperature"):
-            fluid: Estimate = getattr(self.constants, field)(t)
-            return fluid
-        return (
-            estimate_stress(self.constants, field, *place[:2], t)
-            if field in STRESSES
-            else super().estimate(field, place, t)
-        )
-
-    def layers(self, t: float) -> dict[str, float]:
+    @cached_property
+    def statement(self) -> Statement:
         shell = self.constants
-        age = min(t or math.inf, 1 / shell.growth_rate if shell.growth_rate else math.inf)
-        return dict.fromkeys(("inner", "outer"), min(math.sqrt(shell.diffusivity * age), shell.outer_radius))
+        modulus = shell.youngs_modulus * shell.thermal_expansion / (1 - shell.poisson_ratio)
+        start = polynomial(shell.initial_temperature, R / shell.outer_radius)
+        return Statement(
+            self.domain,
+            regions=(Region(Term(shell.conductivity), heat_capacity(shell.density, shell.specific_heat), start),),
+            walls={
+                "inner": (StressLimitWall(modulus, *shell.inner_stress),),
+                "outer": (StressLimitWall(modulus, *shell.outer_stress),),
+            },
+            mechanics=Mechanics(shell.youngs_modulus, shell.poisson_ratio, shell.thermal_expansion),
+        )
+
+    @cached_property
+    def solution(self) -> "ShellSolution":
+        return ShellSolution(self.constants, self.domain)
+
+    @cached_property
+    def resolution(self) -> Resolution:
+        return ShellResolution(self.statement, self.symmetry, self.constants.growth_rate)
 
     def check_times(self, times: Sequence[float]) -> None:
-        if np.isinf(times).any() and not self.constants.settles:
+        if math.inf in times and not self.constants.settles:
             raise ValueError("times holds inf, but with these stress limits the temperature never settles; remove inf")
-        if self.constants.growth_rate * max((t for t in times if t < math.inf), default=0) > 300:
-            raise ValueError(
-                f"the temperature grows as exp({self.constants.growth_rate:.3g} t) and overflows; choose earlier times"
-            )
+        rate = self.constants.growth_rate
+        if any(rate * t > _LARGEST_EXPONENT for t in times if t < math.inf):
+            raise ValueError(f"the temperature grows as exp({rate:.3g} t) and overflows; choose earlier times")
 
     def groups(self) -> dict[str, float]:
         shell = self.constants
-        slopes = {
-            f"c{k}": -s[1] / shell.thermal_modulus + 0.0 for k, s in ((1, shell.inner_stress), (2, shell.outer_stress))
+        return {
+            "radius_ratio": shell.outer_radius / shell.inner_radius,
+            "c1": 0.0 - shell.inner_stress[1] / shell.thermal_modulus,
+            "c2": 0.0 - shell.outer_stress[1] / shell.thermal_modulus,
         }
-        return {"radius_ratio": shell.outer_radius / shell.inner_radius} | slopes
-
-    def derived(
-        self, model: Model, mesh: Mesh, temperatures: list[Array], names: tuple[str, ...]
-    ) -> dict[str, list[DerivedField]]:
-        return computed_stresses(self.constants, model, mesh, temperatures, names, Loading())
 
     def fourier(self, t: float) -> float:
-        return self.constants.diffusivity * t / self.constants.outer_radius**2
+        return self.statement.diffusivity() * t / self.domain.outer**2
 
     def warnings(self) -> list[str]:
         if self.constants.starts_on_limits:
@@ -89,3 +74,22 @@ class ShellProblem(RoundProblem[Shell]):
             "The start does not meet the stress limits, so the wall temperatures jump at t = 0⁺ and the fluid "
             "temperatures are unbounded as t → 0."
         ]
+
+
+class ShellSolution(StressedSolution[Shell]):
+    def estimate(self, field: str, place: Triple, t: Array) -> Estimate:
+        if field == "inner_fluid_temperature":
+            return self.body.inner_fluid_temperature(t)
+        if field == "outer_fluid_temperature":
+            return self.body.outer_fluid_temperature(t)
+        return super().estimate(field, place, t)
+
+
+@dataclass(frozen=True, eq=False)
+class ShellResolution(RoundResolution):
+    growth_rate: float
+
+    def layers(self, t: float) -> dict[str, float]:
+        """A mode that grows keeps the layers as thin as they are after one of its own times."""
+        age = min(self.statement.age(t), 1 / self.growth_rate if self.growth_rate else math.inf)
+        return dict.fromkeys(self.domain.walls, min(self.statement.depth(age), self.domain.outer))

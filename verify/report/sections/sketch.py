@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-import fem
 from meshes.cells import Array
 from verify.cases.case import Case
 from verify.exhibits import Label, Outline, Sketch, rounded
 from verify.problems.domain import Domain
+from verify.problems.statement import FilmWall, FluxWall, HeldWall, RadiatingWall, StressLimitWall
 
-_KINDS = {fem.Fixed: "held", fem.Flux: "flux", fem.Robin: "film", fem.Radiation: "radiation"}
+_KINDS = {HeldWall: "held", StressLimitWall: "held", FluxWall: "flux", FilmWall: "film", RadiatingWall: "radiation"}
 _HOLE = 0.5
 _TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 61))
 
@@ -19,25 +19,24 @@ Walls = dict[str, tuple[np.ndarray, complex, complex]]  # for each: its line, a 
 
 
 def sketch(case: Case) -> Sketch:
-    domain, model = case.problem.domain, case.problem.conduction(case.model)
+    statement, domain = case.problem.statement, case.problem.domain
     # Half of the room is shared out evenly, so that a thin layer can be seen.
     widths = np.diff(domain.edges)
     shares = np.append(0, np.cumsum(widths / widths.sum() + 1 / widths.size) / 2)
     regions, walls, lines = _rings(domain, shares) if domain.is_round and not domain.height else _slices(domain, shares)
-    loads = {wall: [_KINDS[type(one)] for name, one in model.conditions if name == wall] for wall in domain.walls}
+    loads = {wall: [_KINDS[type(one)] for one in statement.walls.get(wall, ())] for wall in domain.walls}
     outlines = [_outline(region, k) for k, region in enumerate(regions)]
     outlines += [_outline(walls[wall][0]) for wall in walls if loads.get(wall)]
     labels = [_label(f"{wall}:\n{_listed(loads[wall])}", *walls[wall][1:]) for wall in walls if wall in loads]
-    labels += [
-        _label("contact", lines[k] + 0.45j + 0.9j * (not domain.is_round), lines[k]) for k in domain.contacts[:1]
-    ]
-    hidden = [f"{wall}: {_listed(kinds)}" for wall, kinds in loads.items() if wall not in walls]
-    notes = [*hidden, *["heat source in the body"] * (model.source != 0)]
-    return Sketch(
-        title=f"{domain.shape.capitalize()}, not to scale",
-        outlines=tuple(outlines),
-        labels=(*labels, *[_label("; ".join(notes), -1.5j)] * bool(notes)),
-    )
+    if statement.contacts:
+        first = lines[min(statement.contacts)]
+        labels.append(_label("contact", first + (0.45j if domain.is_round else 1.35j), first))
+    notes = [f"{wall}: {_listed(kinds)}" for wall, kinds in loads.items() if wall not in walls]
+    if statement.has_source:
+        notes.append("heat source in the body")
+    if notes:
+        labels.append(_label("; ".join(notes), -1.5j))
+    return Sketch(title=f"{domain.shape.capitalize()}, not to scale", outlines=tuple(outlines), labels=tuple(labels))
 
 
 def _listed(kinds: list[str]) -> str:

@@ -18,14 +18,16 @@ from meshes.export import as_exported, export
 from meshes.write import in_space, region_names
 from verify.cases.case import Case
 from verify.errors import InputError
-from verify.problems.statement import Statement, statement
 from verify.result import stamp
+from verify.sources.driven.model_file import physics
 from verify.sources.driven.solver_file import Solver, SolverKeys
 from verify.sources.files.centres import centroids
 from verify.text.terms import Term
 
 _FEWEST_STEPS = 4  # on level 0, for each order of the time steps
 _STEPS_IN_A_PERIOD = 8
+_MOST_FOR_CORNERS = 4  # times the fewest steps: as many as it is worth to have one end on each corner
+_ON_A_CORNER = 1e-9  # of a step
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,13 @@ class Solve:
 
 
 def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
-    """By their names within the folder."""
+    """The files of one solve, by their names within its folder."""
     keys, case, t = solver.keys, solve.case, solve.t
     mesh = case.problem.resolution.mesh(case.cell(solve.element), [t], solve.level, model=case.model, exported=True)
     with TemporaryDirectory() as scratch:
         export(mesh, Path(scratch, keys.mesh_file), keys.mesh_format, revolved=case.model.revolved)
         files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
-    model = _model(statement(case.problem, case.model), solve, mesh, step_count(keys, solve))
+    model = _model(solve, mesh, step_count(keys, solve))
     files["model.json"] = json.dumps(model, indent=1, default=str).encode()
     environment = SandboxedEnvironment(
         undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
@@ -61,38 +63,25 @@ def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
 
 
 def step_count(keys: SolverKeys, solve: Solve) -> int:
-    """So that the error in time falls as fast as that in space; and if it can be done, with an end on each corner."""
-    case, t, order = solve.case, solve.t, keys.time_order or 1
+    """Enough steps for the error in time to fall as fast as that in space. If it can be, one ends on each corner."""
+    statement, t, order = solve.case.problem.statement, solve.t, keys.time_order or 1
     if math.isinf(t):
         return 0
-    model = case.problem.conduction(case.model)
-    histories = [model.source_history, *(getattr(condition, "history", ()) for _, condition in model.conditions)]
-    corners = np.array([at / t for one in histories if isinstance(one, tuple) for at, _ in one if 0 < at < t])
-    swings = max((t / one.period for one in histories if not isinstance(one, tuple)), default=0)
+    corners = np.array([corner / t for corner in statement.corners if 0 < corner < t])
+    swings = t / statement.shortest_period
     fewest = math.ceil(max(_FEWEST_STEPS * order, _STEPS_IN_A_PERIOD * swings, corners.size))
-    fitting = (n for n in range(fewest, 4 * fewest) if np.allclose(corners * n, np.round(corners * n), 0, 1e-9))
+    counts = range(fewest, _MOST_FOR_CORNERS * fewest)
+    fitting = (n for n in counts if np.allclose(corners * n, np.round(corners * n), 0, _ON_A_CORNER))
     return int(next(fitting, fewest) * round(2 ** (solve.level * keys.elements[solve.element] / order)))
 
 
-def _model(stated: Statement, solve: Solve, mesh: Mesh, steps: int) -> dict[str, Any]:
-    def at_the_time(data: dict[str, Term]) -> dict[str, Term]:
-        """In a steady state a history has ended."""
-        return {key: term.replaced({"t": Term(1e300)}) if math.isinf(solve.t) else term for key, term in data.items()}
-
+def _model(solve: Solve, mesh: Mesh, steps: int) -> dict[str, Any]:
+    case = solve.case
+    stated = physics(case.problem.statement, case.model, steady=math.isinf(solve.t))
     names = region_names(np.concatenate([block.regions for block in mesh.blocks]))
-    return {
-        "format": 1,
-        "model": solve.case.model.name,
-        "element": solve.element,
-        "time": stamp(solve.t),
-        "steps": steps,
-        "weight": Term("x") ** solve.case.model.turns,
-        "regions": {name: at_the_time(stated.regions[region]) for region, name in names.items()},
-        "boundaries": {name: at_the_time(data) for name, data in stated.boundaries.items() if data},
-        "contacts": [
-            {"between": [*sides], "conductance": conductance} for sides, conductance in stated.contacts.items()
-        ],
-    }
+    stated["regions"] = {name: stated["regions"][region] for region, name in names.items()}
+    heading = {"format": 1, "model": case.model.name, "element": solve.element, "time": stamp(solve.t), "steps": steps}
+    return heading | stated
 
 
 def _writer(language: str) -> Any:
@@ -114,19 +103,20 @@ class _Set:
 
     nodes: list[int]
     points: list[list[float]]
-    """Of those nodes."""
+    """The coordinates of those nodes."""
     cells: list[int]
     corners: list[list[int]]
     centres: list[list[float]]
     sides: list[int]
-    """Of faces: which side of its cell each is, as Abaqus numbers them."""
+    """Which side of its cell each face is, as Abaqus numbers them."""
     depths: list[float]
-    """Of faces: how far the centroid of its cell lies behind each."""
+    """How far the centroid of its cell lies behind each face."""
 
 
 class _MeshView:
     def __init__(self, mesh: Mesh) -> None:
-        self._mesh, self._points, (self._block,) = mesh, in_space(mesh), mesh.blocks
+        self._mesh, self._points = mesh, in_space(mesh)
+        (self._block,) = mesh.blocks
         self.dimension, self.points = mesh.dimension, self._points.tolist()
 
     def _set(self, cells: Any, nodes: Any, corners: int, sides: Any = (), depths: Any = ()) -> _Set:

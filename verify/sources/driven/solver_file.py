@@ -15,7 +15,7 @@ from verify.cases.case import listed
 from verify.cases.catalogue import SOLVERS
 from verify.cases.features import feature_named
 from verify.errors import InputError, suggestion
-from verify.result import Input, ModelName
+from verify.result import SHAPES, Input, ModelName
 from verify.text.files import PathLike, read_text
 from verify.text.keys import parse_toml, validated
 
@@ -39,6 +39,7 @@ def _known(name: str) -> str:
 
 
 Command = Annotated[tuple[str, ...], BeforeValidator(_words), Field(min_length=1)]
+Features = Annotated[tuple[Annotated[str, AfterValidator(feature_named)], ...], BeforeValidator(listed)]
 Inside = Annotated[str, AfterValidator(_inside)]
 
 
@@ -59,9 +60,8 @@ class SolverKeys(StrictModel):
     """each with the order that it should show, as in { P1 = 2 }"""
     models: Annotated[tuple[ModelName, ...], BeforeValidator(listed), Field(min_length=1)] = ("plane",)
     time_order: Positive | None = None
-    features: Annotated[tuple[Annotated[str, AfterValidator(feature_named)], ...], BeforeValidator(listed)] | None = (
-        None
-    )
+    features: Features | None = None
+    lacks: Features = ()
     timeout: Positive | None = None
 
     @model_validator(mode="after")
@@ -72,7 +72,18 @@ class SolverKeys(StrictModel):
             )
         if "transient" in (self.features or ()) and not self.time_order:
             raise ValueError("time_order is missing; a solver with the feature transient needs the order of its steps")
+        if both := {*self.lacks} & {*(self.features or ())}:
+            raise ValueError(f"{min(both)} is both among features and among lacks; remove one of the two")
         return self
+
+    def offers(self, feature: str) -> bool:
+        if feature in self.lacks:
+            return False
+        # The shape is the mesh's business, and so is no feature that a solver must claim.
+        if self.features is None or feature in (*self.features, *SHAPES):
+            return True
+        # Released files have only one feature for both k(T) and c(T).
+        return feature == "variable-capacity" and "variable-conductivity" in self.features
 
     @property
     def mesh_file(self) -> str:

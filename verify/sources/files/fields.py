@@ -27,7 +27,7 @@ from verify.sources.files.precision import rounding, value_rounding
 from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
 from verify.sources.placement.frame import Frame, PlacementOptions
-from verify.sources.placement.infer import Placed, Shape, place, statement
+from verify.sources.placement.infer import Placed, Shape, place, placement_in_words
 
 MOST_POINTS = 10_000_000
 _MARGIN = 3  # an error this many times the rounding shifts an order by less than 0.1
@@ -139,7 +139,7 @@ def external_fields(
     return (
         list(fields.values()),
         placed[finest].record,
-        [*(statement(placed[level].record) for level in levels), *notes],
+        [*(placement_in_words(placed[level].record) for level in levels), *notes],
     )
 
 

@@ -51,7 +51,7 @@ class Placed:
         return Placement(model=self.model.name, axis=frame.axis, origin=frame.origin, inferred=self.inferred)
 
 
-def statement(placement: Placement) -> str:
+def placement_in_words(placement: Placement) -> str:
     *others, last = placement.inferred or ("",)
     how = f"{', '.join(others)}{' and ' * bool(others)}{last} inferred from the points" if last else "as given"
     return f"The model is {placement.model}, with {Frame(placement.axis, placement.origin)}: {how}."

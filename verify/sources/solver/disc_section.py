@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,6 +14,8 @@ from meshes.cells import ELEMENTS, Array
 from verify.problems.base import TEMPERATURE
 from verify.problems.kinds.disc import DiscProblem
 from verify.problems.models import AXISYMMETRIC, cartesian
+from verify.sources.solver.model import conduction
+from verify.text.terms import Term
 
 _LEVELS = 3
 
@@ -30,7 +33,7 @@ class ModelError:
 
 
 def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[ModelError]:
-    model = replace(problem.conduction(AXISYMMETRIC), weight=AXISYMMETRIC.weight)
+    model = replace(conduction(problem, AXISYMMETRIC), weight=AXISYMMETRIC.weight)
     meshes = [section_mesh(problem, times, level) for level in range(_LEVELS)]
     solved = [[solution.temperature for solution in fem.solve(model, mesh, times)] for mesh in meshes]
     # The levels are nested, so the finest has a node at each node of the one before.
@@ -45,7 +48,8 @@ def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[ModelE
 
 
 def section_mesh(problem: DiscProblem, times: Sequence[float], level: int) -> Mesh:
-    edges, thickness = problem.constants.edges, problem.thickness()
+    edges = problem.constants.edges
+    thickness = [partial(_along_radius, region.thickness) for region in problem.statement.regions]
     layer = min(problem.resolution.layers(t)["outer"] for t in times)
     # Steps and kinks in the face are singular, so cells shrink towards them as they do towards the rim.
     finest = [min(float(piece(np.array(edge))) for piece in thickness[k : k + 2]) / 4 for k, edge in enumerate(edges)]
@@ -57,6 +61,10 @@ def section_mesh(problem: DiscProblem, times: Sequence[float], level: int) -> Me
         )
 
     return families.half_section(ELEMENTS["Q4"], edges, thickness, size, level)
+
+
+def _along_radius(term: Term, r: Array) -> Array:
+    return term(r=r) + 0 * r
 
 
 def _norm(problem: DiscProblem, mesh: Mesh, nodal: Array, less_exact_at: float | None) -> float:

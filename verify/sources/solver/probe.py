@@ -12,6 +12,7 @@ from fem.spectrum import slowest_rate
 from meshes.cells import ELEMENTS, elements
 from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.models import PLANE
+from verify.sources.solver.model import computed_stresses, conduction
 
 _CELL, _LEVEL = ELEMENTS["Q4"], 1
 
@@ -29,20 +30,19 @@ def _value(problem: Problem[Any], field: str, place: Sequence[float], t: float, 
     cell, level = (_CELL, _LEVEL) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
     plan = problem.resolution.mesh_plan(cell, [t], whole=bool(problem.symmetry.waves))
     mesh = replace(plan, around=plan.around * narrower).build(domain, model, cell, level)
-    temperature = fem.solve(problem.conduction(model), mesh, [t])[0].temperature
+    temperature = fem.solve(conduction(problem, model), mesh, [t])[0].temperature
     point = domain.points(
         *(x * (name in problem.symmetry.varies) for name, x in zip(domain.directions, place, strict=False))
     )
     here = cell_at(mesh, point[list(model.axes)])
-    value = (
-        here.value(temperature)
-        if field == TEMPERATURE
-        else problem.derived(model, mesh, [temperature], (field,))[field][0].within(here)
-    )
+    if field == TEMPERATURE:
+        value = here.value(temperature)
+    else:
+        value = computed_stresses(problem, model, mesh, [temperature], [field])[0][0].within(here)
     return problem.solution.datum(field) + float(value.item())
 
 
 def computed_root(problem: Problem[Any]) -> float:
     """The square root of the slowest rate of decay, in the problem's own unit of time."""
-    rate = slowest_rate(problem.conduction(PLANE), problem.resolution.mesh(_CELL, [np.inf], _LEVEL))
+    rate = slowest_rate(conduction(problem, PLANE), problem.resolution.mesh(_CELL, [np.inf], _LEVEL))
     return float(np.sqrt(max(rate, 0) / (problem.fourier(1.0) or 1)))

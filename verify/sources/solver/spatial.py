@@ -19,8 +19,9 @@ from verify.judge.spacing import Spacing, box_share
 from verify.problems.base import TEMPERATURE
 from verify.result import Placement, Study, when
 from verify.sources.placement.frame import PlacementOptions, frames
-from verify.sources.placement.infer import statement
+from verify.sources.placement.infer import placement_in_words
 from verify.sources.solver.memory import most_unknowns, require_room
+from verify.sources.solver.model import computed_stresses, conduction
 from verify.sources.solver.user_meshes import UserMesh
 
 log = logging.getLogger("verify")
@@ -55,19 +56,18 @@ class Run:
         log.info("%s %s: solving for %s unknowns", self.case.name, self.element, f"{len(mesh.points):,}")
         self.meshes.append(mesh)
         problem, model, h = self.case.problem, self.case.model, cell_size(mesh)
-        solutions = fem.solve(problem.conduction(model), mesh, self.case.times)
+        solutions = fem.solve(conduction(problem, model), mesh, self.case.times)
         noise = [solution.round_off * rms(solution.temperature) for solution in solutions]
         points = self.case.nodes(mesh)
         fields = [
             Field(points, s.temperature, h, n, mesh, source=source, model=model, spacing=spacing)
             for s, n in zip(solutions, noise, strict=True)
         ]
-        names = problem.solution.fields[1:]
-        others = problem.derived(model, mesh, [s.temperature for s in solutions], names) if names else {}
-        for derived in others.values():
+        rises = [solution.temperature for solution in solutions]
+        for stresses in computed_stresses(problem, model, mesh, rises, problem.solution.fields[1:]):
             fields += [
                 replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)
-                for origin, one in zip(fields[: len(solutions)], derived, strict=True)
+                for origin, one in zip(fields[: len(solutions)], stresses, strict=True)
             ]
         for series, computed in zip(self.series, fields, strict=True):
             series.add(computed)
@@ -82,7 +82,7 @@ class Run:
         # A field that is zero at every time would let any solver pass.
         trivial = not any(series.measurements[-1].sizes["max"] for series in self.series)
         for series in self.series:
-            inferred = [statement(series.placement)] if series.placement and series.placement.inferred else []
+            inferred = [placement_in_words(series.placement)] if series.placement and series.placement.inferred else []
             study = series.study(self.case.name, self.element, inferred)
             if trivial and study.verdict == "pass":
                 reason = "The exact rise is zero at every time, so there is nothing to verify."

@@ -18,6 +18,7 @@ from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import against_zero
 from verify.problems.base import TEMPERATURE
 from verify.result import Placement, Study
+from verify.sources.solver.model import conduction
 
 log = logging.getLogger("verify")
 
@@ -34,7 +35,7 @@ def transient_times(case: Case) -> list[float]:
 
 def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Placement) -> list[Study]:
     """Halve the step on one mesh, against the solution that is exact in time on the same mesh."""
-    model, times, scheme = case.problem.conduction(case.model), transient_times(case), METHODS[method]
+    model, times, scheme = conduction(case.problem, case.model), transient_times(case), METHODS[method]
     system, h, found = assemble(model, mesh), cell_size(mesh), []
     for t, limit in zip(times, fem.solve(model, mesh, times), strict=True):
         log.info("%s %s: %s to t = %g", case.name, element, scheme.title, t)
@@ -63,7 +64,7 @@ def _wants_another_level(series: RefinementSeries, levels: int | None) -> bool:
 
 def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: str, placement: Placement) -> list[Study]:
     """Refine the step with the mesh, against the exact solution, and say which of the two errors is the larger."""
-    model, times, scheme = case.problem.conduction(case.model), transient_times(case), METHODS[method]
+    model, times, scheme = conduction(case.problem, case.model), transient_times(case), METHODS[method]
     found = [
         RefinementSeries(
             case.problem, TEMPERATURE, t, min(scheme.order, meshes[0].order + 1), "combined", placement=placement

@@ -72,3 +72,13 @@ class Manufactured(StrictModel):
     @property
     def axes(self) -> str:
         return _GEOMETRIES[self.geometry][0][: len(self.lengths or "xyz")]
+
+    @property
+    def properties(self) -> dict[str, str | float]:
+        """The conductivity, or that along each axis, and the specific heat if there is one."""
+        found: dict[str, str | float] = {}
+        if isinstance(self.conductivity, tuple):
+            found |= {f"conductivity_{axis}": k for axis, k in zip(self.axes, self.conductivity, strict=True)}
+        else:
+            found["conductivity"] = self.conductivity
+        return found | ({"specific_heat": self.specific_heat} if self.specific_heat else {})
