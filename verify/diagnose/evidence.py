@@ -17,49 +17,48 @@ from verify.judge.norms import rms
 from verify.judge.series import RefinementSeries
 from verify.judge.transfer import transfer
 
+_ABOVE_FIRST_ORDER = 1.2  # an extrapolation at a lower order takes out an error A·h too, or nearly
+
 
 class Evidence:
-    """The matrices act on one vector of errors, at some points of three levels and at some times."""
+    """The matrices act on one vector of errors, at some points of three levels and at some times.
+
+    For each time that vector has four parts: the coarser and the finer side of the earlier pair of levels, and then
+    those of the later pair. `earlier` and `limit` give the two extrapolations, at the points of their coarser levels.
+    """
 
     def __init__(self, series: Sequence[RefinementSeries]) -> None:
+        self.places: list[Where] = []
+        values, to_coarse, floors = [], [], []
+        for one in series:
+            # Each time counts by how clearly it shows the mistake, which is against its coarser error.
+            weight = 1 / (one.measurements[-2].errors["rms"] or 1.0)
+            floors.append(weight * one.measurements[-1].floors["rms"])
+            parts = []
+            for coarse, fine in pairwise(one.fields[-3:]):
+                link = transfer(one.problem.domain, coarse, fine)
+                parts += [coarse.points[:, link.coarse], fine.points[:, link.fine]]
+                values += [coarse.values[link.coarse], fine.values[link.fine]]
+                to_coarse += [weight * sparse.eye(link.coarse.size), weight * link.matrix]
+            points = np.hstack(parts)
+            self.places.append(Where(one.name, points, one.time, one.exact(points).value))
+        self.values = np.concatenate(values)
+        self.errors = self.values - np.concatenate([where.exact for where in self.places])
+
         h, order = np.array(series[0].steps[-3:]), series[0].expected
         gains = 1 / ((h[:-1] / h[1:]) ** order - 1)
-        self.places, values, blocks, floors = [], [], [], []
-        for one in series:
-            fields, weight = one.fields[-3:], 1 / (one.measurements[-2].errors["rms"] or 1.0)
-            links = [transfer(one.problem.domain, *pair) for pair in pairwise(fields)]
-            parts = [
-                (fields[k + side], (link.coarse, link.fine)[side]) for k, link in enumerate(links) for side in (0, 1)
-            ]
-            points = np.hstack([field.points[:, chosen] for field, chosen in parts])
-            self.places.append(Where(one.name, points, one.time, one.exact(points).value))
-            values += [field.values[chosen] for field, chosen in parts]
-            floors.append(weight * one.measurements[-1].floors["rms"])
-            # Each time counts by how clearly it shows the mistake, which is against its coarser error.
-            blocks.append([[weight * sparse.eye(link.coarse.size), weight * link.matrix] for link in links])
-
-        def operator(pair: int, coarse: float, fine: float) -> sparse.csr_matrix:
-            rows = []
-            for levels in blocks:
-                parts = [
-                    (k == pair) * share * part
-                    for k in (0, 1)
-                    for share, part in zip((coarse, fine), levels[k], strict=True)
-                ]
-                empty = [sparse.csr_matrix((levels[pair][0].shape[0], part.shape[1])) for part in parts]
-                rows.append(sparse.hstack([parts[k] if k // 2 == pair else empty[k] for k in range(4)]))
-            return sparse.block_diag(rows, "csr")
-
-        self.earlier, self.limit = (operator(pair, -gains[pair], 1 + gains[pair]) for pair in (0, 1))
-        self.correction = operator(1, -gains[1], gains[1])
-        """What the extrapolation takes off the finest level: its mesh error."""
-        self.values, self.floor = np.concatenate(values), max(floors) * (1 + gains[1])
-        self.errors = self.values - np.concatenate([where.exact for where in self.places])
+        earlier_coarse, earlier_fine, later_coarse, later_fine = _by_part(to_coarse)
+        self.earlier = earlier_fine + gains[0] * (earlier_fine - earlier_coarse)
+        self.correction = gains[1] * (later_fine - later_coarse)
+        """What the extrapolation adds to the finest level, which is as large as its mesh error."""
+        self.limit = later_fine + self.correction
+        self.floor = max(floors) * (1 + gains[1])
         # How much less of an error A·h the later extrapolation leaves than the earlier.
         left = h[1:] + gains * np.diff(h)
-        self._ratio = float(left[0] / left[1]) if order > 1.2 else float(np.sqrt(h[0] / h[2]))
+        self._ratio = float(left[0] / left[1] if order > _ABOVE_FIRST_ORDER else np.sqrt(h[0] / h[2]))
 
     def residual(self, knob: Knob, setting: float) -> Array:
+        """The errors against the solution with the knob at this setting."""
         return np.asarray(self.values - np.concatenate([knob.values(setting, where) for where in self.places]))
 
     def decay(self, earlier: float, later: float) -> float:
@@ -68,5 +67,12 @@ class Evidence:
 
     @property
     def slow_order(self) -> float:
-        """That of the whole error, once the expected term is taken out."""
+        """The order of the whole error, once the expected term is taken out."""
         return self.decay(rms(self.earlier @ self.errors), rms(self.limit @ self.errors))
+
+
+def _by_part(blocks: Sequence[sparse.spmatrix]) -> list[sparse.csr_matrix]:
+    """Four matrices that act on the whole vector. Each applies the blocks of one of its four parts, at all times."""
+    part_of_row = np.repeat(np.arange(len(blocks)) % 4, [block.shape[0] for block in blocks])
+    whole = sparse.block_diag(blocks, "csr")
+    return [whole[part_of_row == part] for part in range(4)]

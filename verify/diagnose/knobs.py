@@ -1,8 +1,8 @@
 """The single mistakes whose effect on the exact solution is known: each is a knob that can be turned."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -16,6 +16,7 @@ from verify.problems.models import cylindrical
 from verify.text.keys import key_at
 
 Path = tuple[str | int, ...]
+Scaling = Literal["ratio", "linear", "reversed"]
 
 _SCALED_TOGETHER = {
     "flux_scale": ("flux_cos", "flux_sin"),
@@ -23,23 +24,18 @@ _SCALED_TOGETHER = {
     "inner_stress": ("inner_stress",),
     "outer_stress": ("outer_stress",),
 }
-_LINEAR = ("flux_cos", "flux_sin", "source", "source_cos")  # the rise is a sum over their entries
+_HARMONICS = ("flux_cos", "flux_sin")
+_LINEAR = (*_HARMONICS, "source", "source_cos")  # the rise is a sum over their entries
 # Constants whose usual slips are a sign or an omission.
-_SIGNED = (
-    *_LINEAR,
-    "inner_pressure",
-    "flux",
-    "amplitude",
-    "radiation_coefficient",
-    "inner_stress",
-    "outer_stress",
-    "film_swing",
-    "exponent",
-    "thermal_expansion",
-)
+_LOADS = (*_LINEAR, "flux", "amplitude", "inner_pressure", "inner_stress", "outer_stress")
+_SIGNED = (*_LOADS, "radiation_coefficient", "film_swing", "exponent", "thermal_expansion")
 _POLYNOMIALS = ("conductivity", "specific_heat", "source")  # in a layer; wrong as a whole, or in one coefficient
 _UNLOADED = {"inner_pressure": 0.0, "fluid_temperature": 0.0, "stress_free_temperature": 0.0}
-_MOST_ENTRIES = 12  # of one list of numbers; the largest
+_MOST_ENTRIES = 12  # of one list of numbers: the largest, since each costs a search
+_STARTS_PER_WAVE, _MOST_WAVES = 8, 12  # so one start lies in the right trough; shorter waves are mostly weak
+_LARGEST_VALUE = 1e100  # a solution beyond this has diverged, and sums of its squares could overflow
+_LARGE_DELAY, _LARGE_STEP = 0.5, 0.1  # of the earliest time
+_TIME_SPACING = 0.02  # of the time; a third difference over less would magnify round-off too much
 
 
 class _Constant(NamedTuple):
@@ -62,15 +58,24 @@ class Where:
 
 @dataclass(frozen=True, eq=False)
 class Knob:
+    """One mistake of any size, which is its setting."""
+
     cause: str
     turned: Callable[[float, Where], Array]
     """The solution, above the original datum, with the knob at a setting."""
-    kind: Literal["ratio", "linear", "reversed", "offset"] = "offset"
+    kind: Scaling | Literal["offset"] = "offset"
     """How a setting gives a factor on the constant: exp(s), 1 + s, or −exp(s). At 0 all but the third are the case."""
     unit: float = 1.0
     """A setting that counts as large."""
-    entry: int | None = None
-    """Of a list of harmonics."""
+    path: Path = ()
+    """The place of its constant in the case, if it turns a single one."""
+    is_harmonic: bool = False
+    """Whether it turns one entry of a list of harmonics, all of which share the cause."""
+    is_radius: bool = False
+    wall: str | None = None
+    """The wall that its constant puts in place, if any."""
+    starts: tuple[float, ...] = ()
+    """The settings to search from, the likeliest first, if the misfit has several minima."""
     switch: str | None = None
     """If it stands for another model altogether, which the setting can only adjust: that model in words."""
     given: float | None = None
@@ -80,16 +85,16 @@ class Knob:
         return None if self.kind == "offset" else _FACTORS[self.kind](setting)
 
     def values(self, setting: float, where: Where) -> Array:
-        """NaN where the setting makes the case impossible."""
+        """The solution at this setting, or NaN where the setting makes the case impossible."""
         try:
             with np.errstate(all="ignore"):
                 values = self.turned(setting, where)
         except (ValueError, ArithmeticError):
             return np.full(where.exact.shape, np.nan)
-        return np.where(np.abs(values) < 1e100, values, np.nan)
+        return np.where(np.abs(values) < _LARGEST_VALUE, values, np.nan)
 
 
-_FACTORS: dict[str, Callable[[float], float]] = {
+_FACTORS: dict[Scaling, Callable[[float], float]] = {
     "ratio": math.exp,
     "linear": lambda s: 1 + s,
     "reversed": lambda s: -math.exp(s),
@@ -98,9 +103,10 @@ _FACTORS: dict[str, Callable[[float], float]] = {
 
 def knobs(problem: Problem[Any], field: str, times: list[float], size: float) -> list[Knob]:
     """The constants of the case, and offsets. `size` is that of the exact field. Likelier mistakes come first."""
-    given, degrees = problem.adjustable(), size if field == TEMPERATURE else 1.0
+    given = problem.adjustable()
+    degrees = size if field == TEMPERATURE else 1.0
     single = [_knob(problem, constant, degrees) for constant in _constants(given)]
-    found = [knob for knob in single if knob.cause in given and knob.entry is None]
+    found = [knob for knob in single if len(knob.path) == 1]
     found += [
         Knob(cause, partial(_scaled, problem, [(key,) for key in keys], "linear"), "linear")
         for cause, keys in _SCALED_TOGETHER.items()
@@ -114,99 +120,119 @@ def knobs(problem: Problem[Any], field: str, times: list[float], size: float) ->
     if field == TEMPERATURE:
         if isinstance(tube := problem.constants, Tube) and finite:
             # A tube's case has one temperature for its start and its fluid, but a solver has two.
-            found.append(Knob("initial_temperature", partial(_start, tube, False), unit=size, given=tube.datum))
-        found.append(
-            Knob("temperature_offset", lambda by, where: where.exact + by, unit=size, given=problem.solution.datum())
-        )
+            found.append(Knob("initial_temperature", partial(_warmer, tube, fluid=False), unit=size, given=tube.datum))
+        found.append(Knob("temperature_offset", lambda by, where: where.exact + by, unit=size))
     if finite:
-        found.append(Knob("time_offset", lambda by, where: _at(problem, where, where.t + by), unit=min(finite) / 2))
-    if problem.symmetry.waves:
-        found.append(Knob("rotation", partial(_rotated, problem), unit=1 / problem.symmetry.waves))
-    return sorted(found, key=lambda knob: knob.cause.endswith("radius"))
+        delay = _LARGE_DELAY * min(finite)
+        found.append(Knob("time_offset", lambda by, where: _at(problem, where, where.t + by), unit=delay))
+    if waves := problem.symmetry.waves:
+        angles = np.linspace(-np.pi, np.pi, _STARTS_PER_WAVE * min(waves, _MOST_WAVES) + 1)
+        starts = tuple(sorted(angles.tolist(), key=abs))
+        found.append(Knob("rotation", partial(_rotated, problem), unit=1 / waves, starts=starts))
+    return sorted(found, key=lambda knob: knob.is_radius)
 
 
 def slips(problem: Problem[Any], field: str, times: list[float], size: float) -> list[Knob]:
     """Further mistakes, which are no small change of a constant and so have no resolving power."""
-    found = [
-        Knob(
-            "value_scale",
-            lambda by, where: (1 + by) * (where.exact + problem.solution.datum(field)) - problem.solution.datum(field),
-            "linear",
-        )
-    ]
-    for name, numbers, _ in _constants(problem.adjustable()):
-        if name[-1] == "film_coefficient" or name == ("conductivity",):
-            found.append(Knob(key_at(name), partial(_scaled, problem, numbers, "reversed"), "reversed"))
+    datum = problem.solution.datum(field)
+    found = [Knob("value_scale", lambda by, where: (1 + by) * (where.exact + datum) - datum, "linear")]
+    for path, numbers, _ in _constants(problem.adjustable()):
+        if path[-1] == "film_coefficient" or path == ("conductivity",):
+            found.append(Knob(key_at(path), partial(_scaled, problem, numbers, "reversed"), "reversed", path=path))
     if finite := [t for t in times if 0 < t < math.inf]:
         found += [
-            Knob("time_step", partial(method, problem), unit=min(finite) / 10)
+            Knob("time_step", partial(method, problem), unit=_LARGE_STEP * min(finite))
             for method in (_first_order_steps, _second_order_steps)
         ]
         if isinstance(tube := problem.constants, Tube) and field == TEMPERATURE:
-            found.append(Knob("fluid_temperature", partial(_start, tube, True), unit=size, given=tube.datum))
+            found.append(Knob("fluid_temperature", partial(_warmer, tube, fluid=True), unit=size, given=tube.datum))
     return found
 
 
-def _constants(value: Any, path: Path = ()) -> Iterator[_Constant]:
-    """Those that can be wrong by themselves, however deeply they are nested."""
-    key = path[-1] if path else ""
-    is_table = isinstance(value, tuple) and any(isinstance(row, tuple) for row in value)
-    if value is None or str(key).endswith(("history", "profile")):
-        return
-    if isinstance(value, dict) and "period" in value:
-        yield from (one._replace(numbers=[(*path, "mean")]) for one in _constants(value["mean"], path))
-        yield from (one for part in ("amplitude", "period") for one in _constants(value[part], (*path, part)))
-    elif is_table and str(key).endswith(("temperature", "flux")):
-        yield _Constant(path, [(*path, k, 1) for k in range(len(value))], value[-1][1])
-    elif str(key).endswith("temperature"):
-        yield _Constant(path, [(*path, *[0] * isinstance(value, tuple))], np.ravel(value)[0])
-    elif isinstance(value, float) and 0 < abs(value) < math.inf:
-        yield _Constant(path, [path], value)
-    elif isinstance(value, dict):
-        entries = [entry for name, part in value.items() for entry in _constants(part, (*path, name))]
-        # The only entry of a load is the load itself.
-        loads = [entry for entry in entries if entry.name[0] in _LINEAR]
-        yield from (entry for entry in entries if len(loads) > 1 or entry not in loads)
-    elif isinstance(value, tuple):
-        entries = [entry for k, part in enumerate(value) for entry in _constants(part, (*path, k))]
-        if key in _POLYNOMIALS and len(path) > 1 and entries:
-            yield _Constant(path, [path], entries[0].value)
-            entries = entries if len(entries) > 1 else []
-        if any(name in _LINEAR for name in path):
-            entries = sorted(entries, key=lambda entry: -abs(entry.value))[:_MOST_ENTRIES]
-        yield from entries
+def _constants(value: Any, path: Path = ()) -> list[_Constant]:
+    """The constants that can be wrong by themselves, however deeply they are nested in this part of a case."""
+    key = str(path[-1]) if path else ""
+    if value is None or key.endswith(("history", "profile")):
+        return []
+    if isinstance(value, dict):
+        return _constants_of_keys(value, path)
+    if isinstance(value, tuple):
+        return _constants_of_list(value, path)
+    # No factor changes a zero, but a temperature is wrong by an amount.
+    can_be_wrong = _is_temperature(key) or (isinstance(value, float) and 0 < abs(value) < math.inf)
+    return [_Constant(path, [path], value)] if can_be_wrong else []
+
+
+def _constants_of_keys(keys: dict[str, Any], path: Path) -> list[_Constant]:
+    if "period" in keys:
+        # The mean of a sine goes by the name of the load itself.
+        mean = [one._replace(numbers=[(*path, "mean")]) for one in _constants(keys["mean"], path)]
+        return mean + [one for name in ("amplitude", "period") for one in _constants(keys[name], (*path, name))]
+    entries = [entry for name, part in keys.items() for entry in _constants(part, (*path, name))]
+    # The only entry of a load is the load itself, which has a knob as a whole.
+    loads = [entry for entry in entries if entry.name[0] in _LINEAR]
+    return [entry for entry in entries if loads != [entry]]
+
+
+def _constants_of_list(values: tuple[Any, ...], path: Path) -> list[_Constant]:
+    key = str(path[-1])
+    is_table = any(isinstance(row, tuple) for row in values)
+    if is_table and (_is_temperature(key) or key == "flux"):
+        # Its rows are times and values, and all the values go wrong together.
+        return [_Constant(path, [(*path, row, 1) for row in range(len(values))], values[-1][1])]
+    if _is_temperature(key):
+        return [_Constant(path, [(*path, 0)], values[0])]  # a polynomial, which its first coefficient shifts
+    entries = [entry for k, part in enumerate(values) for entry in _constants(part, (*path, k))]
+    whole = [_Constant(path, [path], entries[0].value)] if key in _POLYNOMIALS and len(path) > 1 and entries else []
+    if whole and len(entries) == 1:
+        return whole
+    if any(name in _LINEAR for name in path):
+        entries = sorted(entries, key=lambda entry: -abs(entry.value))[:_MOST_ENTRIES]
+    return whole + entries
+
+
+def _is_temperature(key: str) -> bool:
+    return key.endswith("temperature")
 
 
 def _knob(problem: Problem[Any], constant: _Constant, degrees: float) -> Knob:
+    """The knob of one constant, whose key says what it measures."""
     path, numbers, value = constant
     key = next(part for part in reversed(path) if isinstance(part, str))
-    if key.endswith("temperature"):
-        return Knob(
-            key_at(path),
-            lambda by, where: _with(problem, numbers, lambda old: old + by, where),
-            unit=degrees,
-            given=float(value),
-        )
-    if path[0] in ("flux_cos", "flux_sin"):
+    if _is_temperature(key):
+        return Knob(key_at(path), partial(_shifted, problem, numbers), unit=degrees, path=path, given=value)
+    if path[0] in _HARMONICS:
         alone = problem.changed(**{"flux_cos": [0.0], "flux_sin": [], key: [0.0] * int(path[1]) + [value]} | _UNLOADED)
-        return Knob(key, lambda by, where: where.exact + by * _at(alone, where, where.t), "linear", entry=int(path[1]))
+        return Knob(key, lambda by, at: at.exact + by * _at(alone, at, at.t), "linear", path=path, is_harmonic=True)
     is_slope = key in _POLYNOMIALS and len(path) > 2 and path[-1] not in (key, 0)
-    kind: Literal["linear", "ratio"] = "linear" if key in _SIGNED or is_slope else "ratio"
-    unit = problem.domain.thickness / problem.domain.reach if key.endswith("radius") else 1.0
-    return Knob(key_at(path), partial(_scaled, problem, numbers, kind), kind, unit)
+    kind: Scaling = "linear" if key in _SIGNED or is_slope else "ratio"
+    knob = Knob(key_at(path), partial(_scaled, problem, numbers, kind), kind, path=path)
+    if key.endswith("radius"):
+        domain = problem.domain
+        walls = {side.place: name for name, side in domain.walls.items() if key != "hub_radius"}
+        return replace(knob, unit=domain.thickness / domain.reach, is_radius=True, wall=walls.get(value))
+    if key == "film_swing":
+        return replace(knob, starts=(0.0, -2.0))  # the misfit has a minimum for each sign
+    return knob
 
 
-def _scaled(problem: Problem[Any], paths: list[Path], kind: str, setting: float, where: Where) -> Array:
+def _shifted(problem: Problem[Any], paths: list[Path], by: float, where: Where) -> Array:
+    return _with(problem, paths, lambda old: old + by, where)
+
+
+def _scaled(problem: Problem[Any], paths: list[Path], kind: Scaling, setting: float, where: Where) -> Array:
     return _with(problem, paths, lambda old: old * _FACTORS[kind](setting), where, checked=kind != "reversed")
 
 
 def _with(
     problem: Problem[Any], paths: list[Path], change: Callable[[float], float], where: Where, *, checked: bool = True
 ) -> Array:
-    chosen, on_the_way = set(paths), {path[:k] for path in paths for k in range(len(path) + 1)}
+    """The solution with the numbers at these paths changed, and all those below them."""
+    chosen = set(paths)
+    on_the_way = {path[:k] for path in paths for k in range(len(path))}
 
     def changed(value: Any, path: Path) -> Any:
-        if path not in on_the_way and not any(path[:k] in chosen for k in range(len(path))):
+        if path not in on_the_way and not any(path[:k] in chosen for k in range(len(path) + 1)):
             return value
         if isinstance(value, BaseModel):
             return value.model_copy(update={key: changed(part, (*path, key)) for key, part in value})
@@ -226,14 +252,14 @@ def _at(problem: Problem[Any], where: Where, t: float) -> Array:
 
 def _rotated(problem: Problem[Any], angle: float, where: Where) -> Array:
     cos, sin = math.cos(angle), math.sin(angle)
-    return problem.solution.exact(
-        where.field, np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) @ where.points, where.t
-    ).value
+    back = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    return problem.solution.exact(where.field, back @ where.points, where.t).value
 
 
-def _start(tube: Tube, of_fluid: bool, by: float, where: Where) -> Array:
+def _warmer(tube: Tube, by: float, where: Where, *, fluid: bool) -> Array:
+    """The solution with only the fluid warmer, or else only the start."""
     left = tube.remainder_of_start(cylindrical(where.points)[0], where.t)
-    return where.exact + by * (1 - left if of_fluid else left)
+    return where.exact + by * (1 - left if fluid else left)
 
 
 def _first_order_steps(problem: Problem[Any], step: float, where: Where) -> Array:
@@ -253,8 +279,9 @@ def _first_order_steps(problem: Problem[Any], step: float, where: Where) -> Arra
 
 
 def _second_order_steps(problem: Problem[Any], setting: float, where: Where) -> Array:
-    """Their error goes as t·step²·∂³T/∂t³."""
+    """The error of steps of second order goes as t·step²·∂³T/∂t³. The setting stands for step²/t."""
     if math.isinf(where.t):
         return where.exact
-    values = [_at(problem, where, where.t * (1 + 0.02 * k)) for k in (-2, -1, 1, 2)]
-    return np.asarray(where.exact + setting / where.t * np.tensordot([-0.5, 1, -1, 0.5], values, 1) / 0.02**3)
+    values = [_at(problem, where, where.t * (1 + _TIME_SPACING * k)) for k in (-2, -1, 1, 2)]
+    third_difference = np.tensordot([-0.5, 1, -1, 0.5], values, 1) / _TIME_SPACING**3
+    return np.asarray(where.exact + setting / where.t * third_difference)
