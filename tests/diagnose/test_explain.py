@@ -58,11 +58,6 @@ def test_a_study_in_time_has_neither_a_power_nor_a_wrong_constant():
     assert (slow.verdict, causes(slow)) == ("fail", ["order_loss"])
 
 
-def test_an_error_that_is_not_finite_has_no_cause():
-    study = study_of(made_series(tube(), lambda x, h: np.nan))
-    assert (study.verdict, causes(study)) == ("fail", [])
-
-
 @pytest.mark.parametrize(("count", "is_advised"), [(1, True), (2, False)])
 def test_causes_that_look_alike_name_each_other_and_ask_for_more_times(monkeypatch, count, is_advised):
     fits = [Mistake(Knob(cause, None), 1.0, 0.0, 0.0, 0.0) for cause in ("time_offset", "rotation")]
@@ -73,6 +68,18 @@ def test_causes_that_look_alike_name_each_other_and_ask_for_more_times(monkeypat
         assert (first.cause, first.indistinguishable_from) == ("time_offset", ("rotation",))
         assert (second.cause, second.indistinguishable_from) == ("rotation", ("time_offset",))
         assert ("--time all" in first.explanation) == is_advised
+
+
+def test_a_cause_from_other_times_is_not_given_to_a_study_without_an_order():
+    series = [made_series(tube(), error) for error in (lambda x, h: 1, lambda x, h: np.nan)]
+    shifted, broken = explained(series, [one.study("made", "Q1") for one in series])
+    assert "temperature_offset" in causes(shifted)
+    assert (broken.verdict, causes(broken)) == ("fail", [])
+
+
+def test_each_series_needs_its_study():
+    with pytest.raises(ValueError, match="shorter"):
+        explained([made_series(tube(), mesh_error)], [])
 
 
 def test_a_wrong_constant_is_named():

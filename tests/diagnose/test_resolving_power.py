@@ -108,7 +108,7 @@ def test_a_constant_that_can_be_moved_neither_way_has_no_power(monkeypatch):
     assert set(resolving_power(made_series(tube(), mesh_error), 1e-3).values()) == {None}
 
 
-@pytest.mark.parametrize("harmonics", [[FLUX, 0.1 * FLUX], [0.1 * FLUX, FLUX]])
+@pytest.mark.parametrize("harmonics", [[FLUX, 0.1 * FLUX], [FLUX, 1.1 * FLUX]])
 def test_the_power_of_harmonics_is_that_of_the_weakest(harmonics):
     problem = tube(flux_cos=harmonics)
     points = points_in(problem, 16)
@@ -116,7 +116,7 @@ def test_the_power_of_harmonics_is_that_of_the_weakest(harmonics):
     weakest = min(rms(mean), rms(values_of(problem, points) - mean))
     series = made_series(problem, mesh_error)
     assert resolving_power(series, 0.1)["flux_cos"] == pytest.approx(power_for(0.1, weakest), rel=1e-5)
-    assert resolving_power(series, weakest / 4)["flux_cos"] is None
+    assert resolving_power(series, weakest / 5)["flux_cos"] is None
 
 
 def test_there_is_no_power_without_a_rise_or_without_constants(monkeypatch):

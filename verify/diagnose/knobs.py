@@ -26,8 +26,8 @@ _SCALED_TOGETHER = {
 }
 _HARMONICS = ("flux_cos", "flux_sin")
 _LINEAR = (*_HARMONICS, "source", "source_cos")  # the rise is a sum over their entries
-# Constants whose usual slips are a sign or an omission.
 _LOADS = (*_LINEAR, "flux", "amplitude", "inner_pressure", "inner_stress", "outer_stress")
+# Constants whose usual slips are a sign or an omission.
 _SIGNED = (*_LOADS, "radiation_coefficient", "film_swing", "exponent", "thermal_expansion")
 _POLYNOMIALS = ("conductivity", "specific_heat", "source")  # in a layer; wrong as a whole, or in one coefficient
 _UNLOADED = {"inner_pressure": 0.0, "fluid_temperature": 0.0, "stress_free_temperature": 0.0}
