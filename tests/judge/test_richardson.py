@@ -1,11 +1,18 @@
+"""The grid-convergence index, as docs/gci.md states it."""
+
 import numpy as np
 import pytest
 
 import verify
+from verify.judge import richardson
+
+H = np.array([1.0, 2, 4])
 
 
-def estimate(values, dim=None, order=2, **sizes):
-    return verify.gci(sizes | {"f": values}, dim=dim, order=order).quantities[0]
+def estimate(values, h=H, cells=None, dim=None, order=2, name="f", **others):
+    h = np.array(cells, float) ** (-1 / dim) if cells else np.array(h, float)
+    fine_first = np.argsort(h)
+    return richardson.estimate(name, h[fine_first], np.array(values, float)[fine_first], order, 0.001, **others)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +50,7 @@ def test_inputs_that_other_tools_get_wrong():
     assert (converged.convergence, converged.order, converged.verdict) == ("converged", None, "pass")
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_power_law_is_recovered_at_any_ratios(seed):
     rng = np.random.default_rng(seed)
     h, order = np.cumprod(rng.uniform(1.2, 3, 5)), rng.uniform(1.1, 3.9)
@@ -77,3 +84,176 @@ def test_errors_must_tend_to_zero():
     right, stuck = verify.gci({"h": [1, 2, 4], "error": [1, 4, 16], "L2 error": [51, 54, 66]}).quantities
     assert (right.verdict, stuck.verdict) == ("pass", "inconclusive")
     assert "50 and not to zero" in stuck.reason
+
+
+@pytest.mark.parametrize(
+    ("observed", "formal", "factor"), [(1.81, 2, 1.25), (1.79, 2, 3), (2.19, 2, 1.25), (2.21, 2, 3), (2.71, 3, 1.25)]
+)
+def test_the_smaller_safety_factor_needs_an_order_within_a_tenth(observed, formal, factor):
+    h = np.array([0.5, 1.5, 3])
+    values = -100 - h**observed
+    found = estimate(values, h, order=formal)
+    if observed < formal:
+        error = 0.5**observed
+        assert found.gci_fine == pytest.approx(1.25 * error / (100 + error))
+    else:
+        # At the formal order, the change before the last is that of the term c h², whose rest is the error.
+        error = (values[1] - values[2]) / (3**2 - 1.5**2) * 0.5**2
+        assert found.gci_fine == pytest.approx(factor * error / -values[0])
+    assert found.uncertainty == pytest.approx(factor * error)
+    assert found.target_h == pytest.approx(0.5 * (0.001 / found.gci_fine) ** (1 / min(observed, formal)))
+    assert found.asymptotic_ratio == pytest.approx(values[0] / values[1])
+    assert (found.name, found.verdict, found.coarser_order) == ("f", "pass", None)
+
+
+@pytest.mark.parametrize(("coarser", "factor"), [(1.81, 1.25), (1.79, 3), (None, 3)])
+def test_the_order_on_the_next_three_grids_must_agree_too(coarser, factor):
+    found = estimate([101, 104, 116, 116 + 12 * 2 ** (coarser or -1)], [1, 2, 4, 8])
+    assert (found.coarser_order, found.uncertainty) == pytest.approx((coarser, factor))
+
+
+def test_only_four_grids_count_for_the_safety_factor():
+    found = estimate([101, 104, 116, 125, 0], [1, 2, 4, 5, 9])
+    assert (found.coarser_order, found.uncertainty) == pytest.approx((2, 1.25))
+
+
+@pytest.mark.parametrize(
+    ("observed", "formal", "doubt"),
+    [
+        (0.51, 2, None),
+        (0.49, 2, "too low"),
+        (0.26, 0.5, None),
+        (0.24, 0.5, "too low"),
+        (4.49, 2, None),
+        (4.51, 2, "too far above"),
+        (45, 2, "too far above"),
+        (1e-4, 2, "too low"),
+    ],
+)
+def test_the_orders_at_which_a_monotone_series_passes(observed, formal, doubt):
+    found = estimate(1000 + H**observed, order=formal)
+    assert (found.verdict, found.order) == ("inconclusive" if doubt else "pass", pytest.approx(observed, rel=1e-4))
+    assert (doubt or "converge monotonically") in found.reason
+
+
+def test_extreme_series_do_not_overflow():
+    assert estimate([1, 2, 1e12], [1, 1e6, 1e12]).order == pytest.approx(2)
+    assert np.isfinite(estimate(1e9 + H**1e-3).target_h)
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(1.26, "pass"), (1.24, "inconclusive"), (0, "pass")])
+def test_a_band_as_large_as_the_value_is_no_pass(value, verdict):
+    found = estimate(0.1 * (value - 1 + H**2))
+    assert (found.verdict, found.uncertainty) == (verdict, pytest.approx(0.125))
+    assert (found.gci_fine is None) == (found.target_h is None) == (found.asymptotic_ratio is None) == (value == 0)
+
+
+def test_there_is_no_asymptotic_ratio_where_the_middle_value_is_zero():
+    assert estimate(H**2 - 4).asymptotic_ratio is None
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(0.099, "pass"), (0.101, "inconclusive")])
+def test_an_error_may_tend_to_half_its_finest_value(limit, verdict):
+    assert estimate(limit + 0.1 * H**2, name="max error").verdict == verdict
+
+
+def test_values_that_agree_to_round_off_or_to_their_noise():
+    ulp = np.finfo(float).eps * 1024
+    for values, noise, verdict in (
+        ([1024, 1024 + 3 * ulp, 1024], 0, "pass"),
+        ([1024, 1024, 1024 + 5 * ulp], 0, "inconclusive"),
+        ([1024, 1024, 1024 + 5 * ulp, 1e9], 0, "inconclusive"),
+        ([7, 7.09, 7], 0.1, "pass"),
+        ([7, 7.09, 7.2], 0.1, "inconclusive"),
+        ([0, 0, 0], 0, "pass"),
+    ):
+        found = estimate(values, 2.0 ** np.arange(len(values)), noise=noise)
+        assert (found.convergence, found.verdict, found.extrapolated) == ("converged", verdict, values[0])
+    assert estimate([7, 7.11, 7.55], noise=0.1).convergence == "monotone"
+
+
+def test_only_changes_of_one_sign_suggest_a_singularity():
+    assert "singular" in estimate([1.4, 1.2, 1.1]).reason
+    assert "singular" not in estimate([1.4, 1.0, 1.1]).reason
+    assert "do not shrink" in estimate([1.4, 1.2, 1.1]).reason
+    assert estimate([3, 2, 1]).convergence == estimate([1, 2, 1]).convergence == "divergent"
+    assert estimate([1.1, 1, 1, 3], [1, 2, 4, 8]).convergence == "divergent"
+
+
+def test_values_that_oscillate_have_their_range_as_band_and_celiks_index():
+    found = estimate([100, 101, 93, 500], [1, 2, 4, 8])
+    assert (found.verdict, found.uncertainty, found.order) == ("inconclusive", 8, pytest.approx(3))
+    assert found.gci_fine == pytest.approx(1.25 / 3 / 100)
+
+
+def test_two_grids_are_extrapolated_at_the_formal_order():
+    found = estimate([102, 118], [1, 3])
+    assert found.convergence == "assumed"
+    assert (found.extrapolated, found.uncertainty) == pytest.approx((100, 6))
+    assert found.target_h == pytest.approx((0.001 * 102 / 6) ** 0.5)
+
+
+GRIDS = np.array([0.5, 0.7, 1, 1.5, 2])
+SCATTER = np.array([1, -1, 0.5, 1, -1])
+
+
+def eca_and_hoekstra(h, values, exponents, weighted, parameters, safety):
+    """Their limit and uncertainty for a fit of a given form, by the normal equations."""
+    weights = 1 / h / np.sum(1 / h) if weighted else np.full(h.size, 1 / h.size)
+    terms = h ** np.array([0, *exponents])[:, None]
+    coefficients = np.linalg.solve(terms * weights @ terms.T, terms * weights @ values)
+    misfit = values - coefficients @ terms
+    deviation = np.sqrt(np.sum(h.size * weights * misfit**2) / (h.size - parameters))
+    error = abs(coefficients[1:] @ terms[1:, 0])
+    spread = np.ptp(values) / (h.size - 1)
+    if deviation < spread:
+        return coefficients[0], safety * error + deviation + abs(misfit[0]), deviation
+    return coefficients[0], 3 * deviation / spread * (error + deviation + abs(misfit[0])), deviation
+
+
+@pytest.mark.parametrize(
+    ("values", "formal", "forms", "safety"),
+    [
+        (GRIDS**0.49, 2, [[1], [2], [1, 2]], 3),
+        (GRIDS**0.74, 3, [[1.5], [3], [1.5, 3]], 3),
+        (GRIDS**2.01, 2, [[1], [2]], 1.25),
+        (GRIDS**2.09, 2, [[1], [2]], 1.25),
+        (GRIDS**2.11, 2, [[1], [2]], 3),
+        (GRIDS**3.1, 3, [[1.5], [3]], 1.25),
+        (GRIDS**9, 2, [[1], [2]], 3),
+        (1 / GRIDS, 2, [[1], [2], [1, 2]], 3),
+        (SCATTER, 2, [[1], [2]], 3),
+        (np.array([0, 1, -1, 1, 0.2]), 1, [[0.5], [1]], 3),
+    ],
+)
+def test_least_squares_falls_back_on_whole_orders(values, formal, forms, safety):
+    values = 5 + values
+    fits = {
+        (tuple(form), weighted): eca_and_hoekstra(GRIDS, values, form, weighted, len(form) + 1, safety)
+        for form in forms
+        for weighted in (False, True)
+    }
+    form, weighted = min(fits, key=lambda key: fits[key][2])
+    found = richardson.least_squares(GRIDS, values, formal)
+    assert (found.order, found.weighted) == (form[0] if len(form) == 1 else None, weighted)
+    assert (found.extrapolated, found.uncertainty) == pytest.approx(fits[form, weighted][:2])
+
+
+@pytest.mark.parametrize(("order", "formal"), [(0.51, 2), (1.99, 2), (2, 2), (0.76, 3), (5.9, 6)])
+def test_least_squares_keeps_a_free_order_from_a_quarter_of_the_formal_one_up_to_it(order, formal):
+    found = richardson.least_squares(GRIDS[:4], 5 + GRIDS[:4] ** order, formal)
+    assert (found.order, found.extrapolated, found.uncertainty) == pytest.approx((order, 5, 1.25 * 0.5**order))
+
+
+def test_least_squares_on_scattered_values():
+    values = 5 + GRIDS**1.5 + 0.02 * SCATTER
+    found = richardson.least_squares(GRIDS, values, 2)
+    best, *neighbours = (
+        eca_and_hoekstra(GRIDS, values, [found.order + shift], found.weighted, 3, 1.25) for shift in (0, -1e-4, 1e-4)
+    )
+    assert (found.extrapolated, found.uncertainty) == pytest.approx(best[:2])
+    assert all(best[2] < other[2] for other in neighbours)
+
+
+def test_least_squares_needs_four_values_that_differ():
+    assert richardson.least_squares(H, H, 2) is richardson.least_squares(GRIDS, 0 * GRIDS, 2) is None

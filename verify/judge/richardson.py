@@ -24,8 +24,9 @@ _AGREEMENT = 0.1  # of the formal order, within which the observed one confirms 
 _LOWEST_ORDER = 0.5  # of a first-order method too; a value that grows as ln h shows an order near zero
 _ROUND_OFF = 4 * np.finfo(float).eps  # relative; a difference of two values carries the rounding of both
 _NEAR_ZERO = 0.5  # of the finest value; an error whose limit is larger has mostly stopped falling
-_ORDERS = 1e-6, 60.0  # the range in which an order is sought; a lower one is divergence
-_PARTS = 1 << 56  # of that range, so that bisection finds every digit
+_NO_ORDER = 1e-6  # changes that shrink more slowly than this diverge
+_HIGHEST_ORDER = 60.0  # the search ends here, far above any method
+_PARTS = 1 << 56  # of the range that is searched, so that bisection finds every digit
 _LARGEST_POWER = 600  # of e, which still leaves room below overflow
 _FARTHEST_TARGET = 100  # as a power of e, since an order near zero would put the target at no finite size
 _FITTED_ORDERS = 0.25, 1.000001  # of the formal order, for which Eça and Hoekstra keep the free fit; with round-off
@@ -121,10 +122,10 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
         shape = (math.expm1(order * second) + 1 - sign) / (math.expm1(order * first) + 1 - sign)
         return order * first + math.log(shape) - math.log(abs(coarse / fine))
 
-    if coarse == 0 or excess(_ORDERS[0]) >= 0:
+    if coarse == 0 or excess(_NO_ORDER) >= 0:
         return None
     # Bisection, so that a small check need not wait for the import of SciPy's solvers.
-    part = min(_ORDERS[1], _LARGEST_POWER / max(first, second)) / _PARTS
+    part = min(_HIGHEST_ORDER, _LARGEST_POWER / max(first, second)) / _PARTS
     return part * bisect_left(range(_PARTS), 0.0, lo=1, key=lambda count: excess(part * count))
 
 

@@ -166,7 +166,7 @@ def _confirmation(data: ErrorSequence, before: float, order: float) -> Confirmat
     # Errors that cancel give high orders too, but ones that climb past every whole number.
     whole = round(order)
     has_settled = max(abs(order - whole), abs(before - whole)) <= SHORTFALL
-    if whole > expected and (has_settled or (closes_in(whole) and order - before < _STEEPEST_RISE)):
+    if has_settled or (closes_in(whole) and order - before < _STEEPEST_RISE):
         return Confirmation.SUPERCONVERGENT
     # From second degree on, values at some nodes converge at up to 2(p − 1), and at the others more slowly.
     return Confirmation.COMING_DOWN if order <= min(before, 2 * (expected - 1) + EXCESS) else None
