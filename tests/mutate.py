@@ -20,7 +20,16 @@ PARTS = ("judge", "diagnose")
 PACKAGES = ("analytic", "fem", "meshes", "verify")
 FACTOR = 1.5  # by which each constant is scaled up and down
 PATIENCE = 600  # seconds, after which the tests of a scaled constant count as hanging
-PYTEST_OPTIONS = ["-m", "not long", "-p", "no:cacheprovider", "-p", "no:xdist", "--assert=plain", "--tb=no"]
+PYTEST_OPTIONS = [
+    *("-m", "not long", "--assert=plain", "--tb=no"),
+    *("-p", "tests.mutate"),  # for the order of the tests
+    *("-p", "no:cacheprovider", "-p", "no:xdist", "-p", "no:unraisableexception"),  # which take longer than the tests
+]
+
+
+def pytest_collection_modifyitems(items):
+    """The mutated module's own tests come first, since they are the likeliest to fail."""
+    items.sort(key=lambda item: (os.environ["MUTATED_MODULE"] not in item.path.stem, item.nodeid))
 
 
 @dataclass(frozen=True)
@@ -56,16 +65,14 @@ class Workshop:
         self.folder = ROOT / "build" / "mutate" / f"{part}.{module}"
         self.path = Path("verify", part, f"{module}.py")
         self.source = (ROOT / self.path).read_text(encoding="utf-8")
-        # The module's own tests come first, since they are the likeliest to fail.
-        files = sorted((ROOT / "tests" / part).glob("test_*.py"), key=lambda file: (module not in file.stem, file))
-        self.tests = [file.relative_to(ROOT).as_posix() for file in files]
+        self.tests = f"tests/{part}"
         shutil.rmtree(self.folder, ignore_errors=True)
         for name in (*PACKAGES, "tests"):
             shutil.copytree(ROOT / name, self.folder / name)
         settings = {
             "source_paths": PACKAGES,
             "only_mutate": [self.path.as_posix()],
-            "pytest_add_cli_args_test_selection": self.tests,
+            "pytest_add_cli_args_test_selection": [self.tests],
             "pytest_add_cli_args": PYTEST_OPTIONS,
             "disable_mutation_types": ["string.lower", "string.upper"],  # they repeat what "string.wrap" shows
             "use_git_change_detection": False,
@@ -75,7 +82,7 @@ class Workshop:
         (self.folder / "pyproject.toml").write_text("\n".join(lines), encoding="utf-8")
 
     def run(self, *command: str, timeout: float | None = None) -> subprocess.CompletedProcess[str]:
-        environment = os.environ | {"PYTHONPATH": "", "OPENBLAS_NUM_THREADS": "1"}
+        environment = os.environ | {"PYTHONPATH": "", "OPENBLAS_NUM_THREADS": "1", "MUTATED_MODULE": self.path.stem}
         arguments = [sys.executable, "-m", *command]
         return subprocess.run(
             arguments, cwd=self.folder, env=environment, capture_output=True, text=True, timeout=timeout
@@ -91,14 +98,14 @@ class Workshop:
     def passes(self, tree: ast.Module) -> bool:
         self.write(tree)
         try:
-            return self.run("pytest", "-x", *PYTEST_OPTIONS, *self.tests, timeout=PATIENCE).returncode == 0
+            return self.run("pytest", "-x", *PYTEST_OPTIONS, self.tests, timeout=PATIENCE).returncode == 0
         except subprocess.TimeoutExpired:
             return False
 
     def try_constants(self, only: set[str] | None) -> Iterator[tuple[Mutant, bool]]:
         """Each mutant of a constant, and whether it survives."""
         tree = ast.parse(self.source)
-        if not self.tests or not self.passes(tree):
+        if not self.passes(tree):
             sys.exit(f"The tests of {self.path.parent} are missing, or fail without any mutation.")
         for place, statement in constants(tree):
             before = copy.deepcopy(statement)
