@@ -72,3 +72,8 @@ def test_only_the_report_builds_sections():
     for module, tree in TREES.items():
         called = {getattr(node.func, "id", None) for node in ast.walk(tree) if isinstance(node, ast.Call)}
         assert module.startswith("verify.report") or not called & {"Section", "Panel", "table"}, module
+
+
+def test_commands_leave_the_layout_to_the_report():
+    for module in (module for module in TREES if module.startswith("verify.commands")):
+        assert not [name for name in IMPORTS[module] if name.startswith(("verify.report.sections", "verify.exhibits"))]

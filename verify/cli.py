@@ -68,6 +68,7 @@ def main() -> None:
 @click.option(
     "--prepare", is_flag=True, help="With --solver: only write the folders. A later run judges what is in them."
 )
+@click.option("--fresh", is_flag=True, help="With --solver: reuse no solve.")
 @click.option("--work", metavar="DIR", help="With --solver: where its folders go. Default: solves, within --out.")
 @_record
 @_placed
@@ -85,11 +86,12 @@ def run(cases: tuple[str, ...], jobs: int | None, prepare: bool, **options: Any)
     if prepare:
         command.refuse_own_options(**options)
         paths = command.prepare(
-            *cases, **{key: options[key] for key in ("solver", "work", "elements", "levels", "model")}
+            *cases, **{key: options[key] for key in ("solver", "work", "elements", "levels", "model", "fresh")}
         )
         click.echo("\n".join(map(str, paths)))
+        flags = "--prepare and --fresh" if options["fresh"] else "--prepare"
         click.echo(
-            f"{len(paths)} folders are ready. Run the command of solve.json in each, then this without --prepare.",
+            f"{len(paths)} folders are ready. Run the command of solve.json in each, then this without {flags}.",
             err=True,
         )
         return None

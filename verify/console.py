@@ -97,7 +97,7 @@ def _end(status: int, message: str = "") -> NoReturn:
 
 
 class _ToStandardError(logging.Handler):
-    """Whatever that is at the moment, since a progress bar takes it over to keep messages above itself."""
+    """It looks the stream up each time, since a progress bar takes it over to keep messages above itself."""
 
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):
@@ -106,7 +106,8 @@ class _ToStandardError(logging.Handler):
 
 @contextmanager
 def _messages() -> Iterator[None]:
-    log, handler = logging.getLogger("verify"), _ToStandardError()
+    log = logging.getLogger("verify")
+    handler = _ToStandardError()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
@@ -135,6 +136,8 @@ def reporting(command: Callable[..., "Result | None"]) -> Callable[..., None]:
         command_line.set(printable(context.meta["command"]))
         if junit:
             check_junit(junit)
+        wanted = publish.chapters_wanted.set(as_json or not no_report)
+        context.call_on_close(lambda: publish.chapters_wanted.reset(wanted))
         with progress_bar(command.__name__):
             result = command(out=None if no_report else out, **arguments)
         if result is None:

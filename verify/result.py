@@ -1,9 +1,9 @@
 """What a command found, as immutable data. `result.json` is this, and every other output is a view of it."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from verify.exhibits import Chapter, Data
 
@@ -97,11 +97,21 @@ class Study(Data):
     levels: Annotated[tuple[Level, ...], Field(min_length=1)]
     placement: Placement | None = None
     notes: tuple[str, ...] = ()
+    routine_notes: tuple[str, ...] = ()
+    """Those of the notes that only say how the files were read."""
     diagnosis: tuple[Cause, ...] = ()
     features: tuple[str, ...] = ()
     """What it asks of a solver."""
     resolving_power: dict[str, float | None] | None = None
     """For a pass: the error in each constant above which it would not have passed; relative, or else an offset."""
+
+
+def _with_routine_notes(stored: Any) -> Any:
+    """Releases up to 0.2.0 did not list them. These are the openings that they had in those releases."""
+    if isinstance(stored, dict) and "routine_notes" not in stored and isinstance(stored.get("notes"), list):
+        openings = ("The field ", "The model is ", "The values are taken ")
+        return stored | {"routine_notes": [note for note in stored["notes"] if str(note).startswith(openings)]}
+    return stored
 
 
 class LeastSquares(Data):
@@ -230,6 +240,19 @@ class Code(Data):
     machine: str | None = None
 
 
+class SolveCounts(Data):
+    """Where the results of a driven solver came from."""
+
+    solved: int
+    """In this run."""
+    reused: int
+    elsewhere: int
+    """In folders that were prepared, and that somebody else ran."""
+    oldest_reused: str | None = None
+    newest_reused: str | None = None
+    """When those solves ended, in UTC."""
+
+
 class Gap(Data):
     """Something that was asked for and not studied."""
 
@@ -266,9 +289,10 @@ class Result(Data):
     title: str
     summary: str
     code: Code | None = None
+    solves: SolveCounts | None = None
     record: Record | None = None
     not_covered: tuple[Gap, ...] = ()
-    studies: tuple[Study, ...] = ()
+    studies: tuple[Annotated[Study, BeforeValidator(_with_routine_notes)], ...] = ()
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()
     quantities: tuple[Quantity, ...] = ()

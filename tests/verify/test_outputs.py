@@ -2,6 +2,7 @@ import csv
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ import pytest
 import fem
 import verify
 from tests.support import DATA
+from verify.report.summary import remarks
 
 NAME = r"=cmd|<b>$x_1^2$ & 50% \input{a} [#]"
 SYMBOLS = "ΔT θ₁ λσΦΩ µm² °C ≤ ± Größe 温度"
@@ -92,3 +94,27 @@ def test_input_files_of_format_1_still_run(name):
 def test_bad_stored_results(text, message, refusal):
     Path("result.json").write_text(text)
     assert message in refusal("report", "result.json")
+
+
+def test_a_command_with_no_report_and_no_json_lays_nothing_out(tmp_path):
+    code = """
+import sys, verify.cli
+verify.cli.main(["run", "nafems-t2", "--no-report"], standalone_mode=False)
+assert not [name for name in sys.modules if name.startswith(("verify.report.sections", "verify.report.figures"))]
+assert verify.run("nafems-t2").chapters
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_how_files_were_read_stays_out_of_a_released_dossiers_summary():
+    result = verify.load_result(DATA / "release-2/driven.json")
+    assert sum(note.startswith("The model is") for study in result.studies for note in study.notes) == 4
+    assert [" ".join(text.split()[:3]) for text in remarks(result)] == [
+        *("No order was", "The order is", "The largest error", "The largest error")
+    ]
+
+
+def test_routine_notes_are_those_on_how_the_files_were_read():
+    files = [DATA / "solvers" / f"steady_cps4_L{level}.frd" for level in range(3)]
+    (study,) = verify.check("tube-boiler", files, order=2, time="steady").studies
+    assert [note.split()[1] for note in study.routine_notes] == ["field", "model"]

@@ -13,7 +13,8 @@ from verify.text.terms import Term
 
 def appendix(source, kind):
     case = verify.load_case(source)
-    return next(part for part in APPENDICES[case.problem.kind](case, case.problem) if isinstance(part, kind))
+    found = APPENDICES[case.problem.kind](case)
+    return next(part for part in (*found.checks, *found.findings) if isinstance(part, kind))
 
 
 SLOW = ("tube-receiver", "block-brick", "aster-ttlv301", "aster-ttnl302", "wall-scaled-tube", "manufactured-sphere")

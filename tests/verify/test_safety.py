@@ -72,9 +72,41 @@ def test_a_released_report_is_rendered_in_place_and_replaced(cli, gci):
     assert gci("a.csv").exit_code == 0
 
 
-@pytest.mark.parametrize("failing", [1, 4, 15, 25])
-def test_a_write_that_fails_half_way_changes_nothing(failing, gci, monkeypatch):
+@pytest.fixture
+def unledgered(gci):
+    """A report as release 0.1.0 left it, with no record of what its files held."""
     gci("b.csv")
+    Path("report/.heatverify").unlink()
+
+
+@pytest.mark.parametrize("rendered_again", [False, True])
+@pytest.mark.usefixtures("unledgered")
+def test_edits_to_a_report_without_a_ledger_are_kept(rendered_again, cli, gci):
+    edited = {path: path.read_bytes() + b"\n \n" for path in Path("report").rglob("*.*")}
+    assert {path.suffix for path in edited} == {".csv", ".md", ".tex", ".svg", ".html", ".json"}
+    for path, data in edited.items():
+        path.write_bytes(data)
+    if rendered_again:
+        assert "earlier1" in cli("report", "report/result.json").stderr
+    outcome = gci("a.csv")
+    assert (outcome.exit_code, "is kept here" in outcome.stderr) == (0, True)
+    assert "is kept here" not in gci("b.csv").stderr
+    assert {*edited.values()} <= {path.read_bytes() for path in Path("report").glob("earlier?/**/*.*")}
+
+
+def test_a_junit_file_without_a_seal_is_kept(gci):
+    text = '<testsuites><testsuite name="heatverify"><!-- mine --></testsuite></testsuites>\n'
+    Path("junit.xml").write_text(text, newline="")
+    assert gci("a.csv", "--no-report", "--junit", "junit.xml").exit_code == 0
+    assert Path("junit.xml-earlier1").read_text() == text
+
+
+@pytest.mark.parametrize("ledger", [True, False])
+@pytest.mark.parametrize("failing", [1, 4, 15, 25])
+def test_a_write_that_fails_half_way_changes_nothing(failing, ledger, gci, monkeypatch):
+    gci("b.csv")
+    if not ledger:
+        Path("report/.heatverify").unlink()
     before, moves, move = snapshot(), iter(range(1, 1000)), Path.replace
 
     def flaky(source, target):

@@ -2,49 +2,92 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import fem
 from verify.cases.case import Case
 from verify.problems.peak_stress import peaks, stress_map
-from verify.report.sections import appendices
-from verify.report.sections.appendices import Appendix
-from verify.sources.solver.disc_section import model_error
-from verify.sources.solver.shell_loop import closed_loop, schedule
+from verify.report.findings import HeatedShell, Outcome, PeakStress, SolverTerms, ThinDisc
+from verify.result import Check, Finding, stamp, when
+from verify.sources.solver.disc_section import ModelError, model_error
+from verify.sources.solver.shell_loop import TOLERANCE, closed_loop, schedule
+
+if TYPE_CHECKING:
+    from verify.problems.kinds.disc import DiscProblem
+    from verify.problems.kinds.manufactured import ManufacturedProblem
+    from verify.problems.kinds.shell import ShellProblem
+    from verify.problems.kinds.tube import TubeProblem
 
 
-def _disc(case: Case, problem: Any) -> Appendix:
+def _disc(case: Case) -> Outcome:
+    times = [t for t in case.times if 0 < t < math.inf]
+    if not times:
+        return Outcome()
+    datum = case.problem.solution.datum()
     try:
-        if times := [t for t in case.times if 0 < t < math.inf]:
-            yield from appendices.thin_disc_appendix(
-                case.name, list(model_error(problem, times)), problem.solution.datum()
-            )
+        gaps = list(model_error(cast("DiscProblem", case.problem), times))
     except fem.SolverError as error:
-        yield from appendices.unsolved_disc_appendix(error)
+        return Outcome(appendices=[ThinDisc([], datum, str(error))])
+    return Outcome(findings=[_distance(case, gap) for gap in gaps], appendices=[ThinDisc(gaps, datum)])
 
 
-def _shell(case: Case, problem: Any) -> Appendix:
-    shell = problem.constants
-    times = [t for t in case.times if 0 < t < math.inf] or [problem.domain.thickness**2 / shell.diffusivity]
-    first, last = min(min(times), max(times) / 10), max(times)
-    reached = math.inf if shell.target_temperature is None else shell.time_to_reach(shell.target_temperature)
-    lines = schedule(problem, first, reached if last < reached < math.inf else last)
-    yield from appendices.schedule_appendix(case.name, problem, lines, reached)
-    yield from appendices.loop_appendix(case.name, closed_loop(problem, first, last))
-
-
-def _tube(case: Case, problem: Any) -> Appendix:
-    found, highest = peaks(problem, case.times)
-    return appendices.peak_appendix(
-        case.name, found, highest, stress_map(problem, highest.t), bool(problem.symmetry.waves)
+def _distance(case: Case, gap: ModelError) -> Finding:
+    value = gap.levels[-1]
+    distance = f"{100 * value:.2g}" if gap.is_separated else f"at most {100 * (value + gap.mesh_error):.2g}"
+    text = f"At {when(gap.time)} the thin-disc equation is {distance} % of the rise away from the real section."
+    return Finding(
+        case=case.name, name="model_error", time=gap.time, value=value, uncertainty=gap.mesh_error, text=text
     )
 
 
-def _manufactured(case: Case, problem: Any) -> Appendix:
-    return appendices.terms_appendix([problem.code(language) for language in ("python", "c", "fortran")])
+def _shell(case: Case) -> Outcome:
+    problem = cast("ShellProblem", case.problem)
+    shell = problem.constants
+    times = [t for t in case.times if 0 < t < math.inf] or [problem.domain.thickness**2 / shell.diffusivity]
+    last = max(times)
+    first = min(*times, last / 10)
+    reached = math.inf
+    findings = []
+    if (target := shell.target_temperature) is not None:
+        reached = shell.time_to_reach(target)
+        value = reached if reached < math.inf else None
+        found = f"never reaches {target:g}" if value is None else f"reaches {target:g} at t = {value:.8g}"
+        findings = [Finding(case=case.name, name="time_to_target", value=value, text=f"The mean temperature {found}.")]
+    lines = schedule(problem, first, reached if last < reached < math.inf else last)
+    loop = closed_loop(problem, first, last)
+    reason = (
+        f"Driven by the fluid temperatures, the wall stresses are within {loop.misses[-1][-1]:.1e} of their limits, "
+        f"relatively, against the {TOLERANCE:g} allowed."
+    )
+    check = Check(case=case.name, name="closed loop", verdict=loop.verdict, reason=reason)
+    return Outcome(checks=[check], findings=findings, appendices=[HeatedShell(shell, lines, findings, loop, check)])
 
 
-APPENDICES: dict[str, Callable[[Case, Any], Appendix]] = {
+def _tube(case: Case) -> Outcome:
+    problem = cast("TubeProblem", case.problem)
+    by_time, highest = peaks(problem, case.times)
+    where = f"r = {highest.r:.6g}"
+    if problem.symmetry.waves:
+        where += f", φ = {round(math.degrees(highest.phi), 1) + 0.0:g}°"
+    text = f"The peak von Mises stress is {highest.value:.6g}, at {where}, {when(highest.t, 4)}."
+    last = by_time[-1]
+    if highest != last and last.value:
+        text += f" That is {highest.value / last.value:.4g} times the last ({when(last.t, 4)})."
+    place = {"r": highest.r, "phi": highest.phi}
+    finding = Finding(
+        case=case.name, name="peak_von_mises_stress", value=highest.value, time=stamp(highest.t), place=place, text=text
+    )
+    return Outcome(
+        findings=[finding], appendices=[PeakStress(by_time, highest, stress_map(problem, highest.t), finding)]
+    )
+
+
+def _manufactured(case: Case) -> Outcome:
+    problem = cast("ManufacturedProblem", case.problem)
+    return Outcome(appendices=[SolverTerms(tuple(map(problem.code, ("python", "c", "fortran"))))])
+
+
+APPENDICES: dict[str, Callable[[Case], Outcome]] = {
     "tube": _tube,
     "disc": _disc,
     "shell": _shell,
@@ -52,5 +95,7 @@ APPENDICES: dict[str, Callable[[Case, Any], Appendix]] = {
 }
 
 
-def has_appendix(case: Case) -> bool:
-    return case.problem.kind in APPENDICES and (case.problem.kind != "tube" or len(case.problem.solution.fields) > 1)
+def has_appendix(case: Case, illustrate: bool) -> bool:
+    if case.problem.kind == "tube" and len(case.problem.solution.fields) == 1:
+        return False
+    return case.problem.kind in APPENDICES and (illustrate or case.problem.kind != "manufactured")

@@ -11,12 +11,12 @@ from meshes.formats.contents import Samples
 from verify.cases.case import Case, CaseLike, load_case
 from verify.cases.record import load_record
 from verify.commands.external import concluded, from_files, require_exact, study_of
-from verify.commands.outcome import chapter, findings
+from verify.commands.outcome import case_findings, outcome_of
 from verify.errors import InputError, blaming
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.provenance import provenance
-from verify.report.publish import check_folder, publish
+from verify.report.publish import chapters_wanted, check_folder, publish
 from verify.result import Code, Gap, Result, Study, tally, when, worst
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time, own_values
 from verify.sources.placement.frame import PlacementOptions
@@ -60,11 +60,11 @@ def check(
     >>> check("tube-stress", ["0.csv", "1.csv", "2.csv"], order=2, time="steady").verdict
     'pass'
     """
-    loaded, paths, steps = load_case(case), list(files), [float(step) for step in time_steps]
-    given, (signed, record_file) = (
-        PlacementOptions.parse(model, axis, origin, length_scale, value_scale),
-        load_record(record),
-    )
+    loaded = load_case(case)
+    paths = list(files)
+    steps = [float(step) for step in time_steps]
+    given = PlacementOptions.parse(model, axis, origin, length_scale, value_scale)
+    signed, record_file = load_record(record)
     positive(order=order)
     if not paths:
         raise InputError("no result files were given")
@@ -75,9 +75,11 @@ def check(
     opened = opened if frame is None else [file.with_frame(frame) for file in opened]
     times = _times(time, opened, loaded)
     measured = [from_files(loaded, opened, t, order, given, steps) for t in times]
-    series, studies = [one.shown for one in measured], concluded(loaded, measured)
+    studies = concluded(loaded, measured)
     checked = replace(loaded, times=tuple(times))
-    found = findings(checked, series, studies, "the solver", with_quantities=not steps)
+    found = outcome_of(
+        checked, [one.shown for one in measured], studies, "the solver" if chapters_wanted.get() else None
+    )
     result = Result(
         verdict=worst(study.verdict for study in studies),
         title="Code verification report",
@@ -93,10 +95,8 @@ def check(
         provenance=provenance(
             [*loaded.inputs, *record_file, *(source for t in times for file in opened for source in file.inputs(t))]
         ),
-        chapters=(chapter(checked, [found]),),
     )
-    publish(result, out)
-    return result
+    return publish(result, out, [case_findings(checked, found)])
 
 
 def _times(time: float | str | Sequence[float | str] | None, files: Sequence[ResultFile], case: Case) -> list[float]:
@@ -146,7 +146,8 @@ def assert_order(
     2.0
     """
     __tracebackhide__ = True
-    loaded, given = load_case(case), PlacementOptions.parse(model, axis, origin, length_scale, value_scale)
+    loaded = load_case(case)
+    given = PlacementOptions.parse(model, axis, origin, length_scale, value_scale)
     positive(order=order)
     if time is None and len(loaded.times) > 1:
         raise InputError(f"{loaded.source.name}: the case has several times; choose one with time=")

@@ -1,29 +1,35 @@
 """`run --solver`: convergence studies of another program, which we drive."""
 
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from verify.cases.case import Case
 from verify.commands.external import Measured, concluded, from_files
-from verify.commands.outcome import Outcome, carried_out, findings, result_of
+from verify.commands.outcome import outcome_of
+from verify.commands.tasks import carried_out, result_of
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
 from verify.judge.rule import FEWEST_LEVELS
 from verify.provenance import provenance, this_machine
-from verify.result import Check, Code, Gap, Input, Record, Result, when
-from verify.sources.driven.folders import Folder, SolveError, version_of
+from verify.report.findings import Outcome
+from verify.report.publish import chapters_wanted, check_folder, publish
+from verify.result import Check, Code, Gap, Input, Record, Result, SolveCounts, when
+from verify.sources.driven.folders import Folder, SolveError, failure, locked
 from verify.sources.driven.inputs import Solve, step_count
 from verify.sources.driven.plan import plan
+from verify.sources.driven.reuse import Reuse, Solved
 from verify.sources.driven.solver_file import Solver
-from verify.sources.files.result_file import ResultFile, Wanted, own_values
+from verify.sources.files.result_file import own_values
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver.spatial import own_placement, require_feasible
-from verify.text.files import printable
+from verify.text.files import PathLike, printable
 
-_MOST_IN_FULL = 3  # cases
+_MOST_IN_FULL = 3  # cases; in a longer report each gets about a page
 _MOST_LEVELS = 7
 _MOST_WORK = 4e6  # points times steps, of a level that was not asked for
 _MOST_POINTS = 150_000  # of such a level
@@ -52,90 +58,118 @@ class Drive:
         with blaming(solve.case.source.name):
             return Folder.of(self.solver, solve, self.work)
 
-    def prepare(self) -> list[Path]:
+    def prepare(self, fresh: bool) -> list[Path]:
         """Write the folders, and run nothing."""
         paths = []
-        for case in self.cases:
-            for element, t in ((element, t) for element in case.options.elements for t in case.times):
-                for level in range(case.options.levels or FEWEST_LEVELS):
-                    (folder := self.folder(Solve(case, element, t, level))).prepare()
+        with locked(self.work):
+            for case in self.cases:
+                levels = range(case.options.levels or FEWEST_LEVELS)
+                for element, t, level in product(case.options.elements, case.times, levels):
+                    folder = self.folder(Solve(case, element, t, level))
+                    folder.prepare(fresh)
                     paths.append(folder.path)
         return paths
 
-    def run(self, executor: Executor, record: Record | None, inputs: Sequence[Input]) -> Result:
-        keys, version, brief = self.solver.keys, version_of(self.solver), len(self.cases) > _MOST_IN_FULL
-        alone = replace(self, cases=[], gaps=[])
-        tasks = [
-            (case, Task(f"{case.name} {element}", partial(_study, alone, case, element, version, not brief)))
-            for case in self.cases
-            for element in case.options.elements
-        ]
-        done = carried_out(tasks, executor)
-        elsewhere = any(outcome.ran_elsewhere for _, outcome in done)
-        code = Code(
-            name=printable(keys.name),
-            version=version and version + " here; not known for the solves that ran elsewhere" * elsewhere,
-            command=printable(shlex.join(self.solver.words(keys.command))),
-            machine="not known, since solves ran elsewhere"
-            if elsewhere
-            else "a cluster"
-            if executor.scheduler
-            else this_machine(),
-        )
-        sources = provenance([*self.solver.inputs, *(source for case in self.cases for source in case.inputs), *inputs])
-        return result_of(done, brief=brief, code=code, record=record, not_covered=tuple(self.gaps), provenance=sources)
+    def run(
+        self, executor: Executor, fresh: bool, record: Record | None, inputs: Sequence[Input], out: PathLike | None
+    ) -> Result:
+        check_folder(out)
+        brief = len(self.cases) > _MOST_IN_FULL
+        # Runs that share their solves usually share the report's folder too, so the lock is held until that is written.
+        with locked(self.work):
+            reuse = Reuse.of(self.solver, fresh)
+            study = partial(_study, replace(self, cases=[], gaps=[]), reuse, chapters_wanted.get() and not brief)
+            tasks = [
+                (case, Task(f"{case.name} {element}", partial(study, case, element)))
+                for case in self.cases
+                for element in case.options.elements
+            ]
+            found = carried_out(tasks, executor, brief)
+            whole = sum((one.outcome for one in found), Outcome())
+            solves = _counted(whole.origins)
+            sources = [*self.solver.inputs, *(source for case in self.cases for source in case.inputs), *inputs]
+            result = result_of(whole, self._code(reuse.version, solves, executor), record, provenance(sources))
+            return publish(result.model_copy(update={"solves": solves, "not_covered": tuple(self.gaps)}), out, found)
+
+    def _code(self, version: str | None, solves: SolveCounts, executor: Executor) -> Code:
+        machine = "a cluster" if executor.scheduler else this_machine()
+        if solves.elsewhere:
+            machine = "not known, since solves ran elsewhere"
+            version = version and f"{version} here; not known for the solves that ran elsewhere"
+        command = shlex.join(self.solver.words(self.solver.keys.command))
+        return Code(name=printable(self.solver.keys.name), version=version, command=printable(command), machine=machine)
 
 
-def _study(drive: Drive, case: Case, element: str, version: str | None, illustrate: bool) -> Outcome:
-    """A solve that fails ends the study of its time, and no other."""
-    measured, checks, folders = [], [], list[Folder]()
-    for t in case.times:
-        found, fault = _refine(drive, Solve(case, element, t, 0), version, folders)
-        measured += [replace(found, study=found.study.model_copy(update={"element": element}))] if found else []
-        checks += (
-            [Check(case=case.name, name=f"solve, {element}, {when(t)}", verdict="inconclusive", reason=fault)]
-            if fault
-            else []
-        )
-    outcome = (
-        findings(case, [one.shown for one in measured], concluded(case, measured), element if illustrate else None)
-        if measured
-        else Outcome()
+def _counted(origins: Sequence[tuple[str, str | None]]) -> SolveCounts:
+    counts = Counter(origin for origin, _ in origins)
+    times = [finished for origin, finished in origins if origin == "reused" and finished]
+    return SolveCounts(
+        solved=counts["solved"],
+        reused=counts["reused"],
+        elsewhere=counts["elsewhere"],
+        oldest_reused=min(times, default=None),
+        newest_reused=max(times, default=None),
     )
-    return replace(outcome, checks=checks, ran_elsewhere=any(folder.ran_elsewhere for folder in folders))
 
 
-def _refine(
-    drive: Drive, solve: Solve, version: str | None, folders: list[Folder]
-) -> tuple[Measured | None, str | None]:
-    """The study on as many levels as it takes, and what stopped it if anything did."""
-    keys, case, files, found = drive.solver.keys, solve.case, list[ResultFile](), None
-    placement, levels = own_placement(case), case.options.levels
+def _study(drive: Drive, reuse: Reuse, illustrate: bool, case: Case, element: str) -> Outcome:
+    """A solve that fails ends the study of its time, and no other."""
+    measured = []
+    checks = []
+    origins = []
+    for t in case.times:
+        found, levels, fault = _refine(drive, reuse, Solve(case, element, t, 0))
+        origins += [(one.origin, one.folder.record.get("finished")) for one in levels]
+        if found:
+            measured.append(replace(found, study=found.study.model_copy(update={"element": element})))
+        if fault:
+            name = f"solve, {element}, {when(t)}"
+            checks.append(Check(case=case.name, name=name, verdict="inconclusive", reason=fault))
+    outcome = Outcome(checks=checks, origins=origins)
+    if measured:
+        series = [one.shown for one in measured]
+        outcome += outcome_of(case, series, concluded(case, measured), element if illustrate else None)
+    return outcome
+
+
+def _refine(drive: Drive, reuse: Reuse, solve: Solve) -> tuple[Measured | None, list[Solved], str | None]:
+    """The study on as many levels as it takes, their solves, and what stopped it if anything did."""
+    asked = solve.case.options.levels
+    fewest = asked or FEWEST_LEVELS
+    levels: list[Solved] = []
+    found = None
+    try:
+        while len(levels) < fewest or (not asked and found and _wants_another_level(found, drive, solve)):
+            folder = drive.folder(replace(solve, level=len(levels)))
+            levels.append(reuse.solved(folder, solve.t, levels[0] if levels else None))
+            if len(levels) >= fewest:
+                found = _measured(drive.solver, solve, levels)
+    except SolveError as error:
+        return found, levels, str(error)
+    return found, levels, None
+
+
+def _measured(solver: Solver, solve: Solve, levels: Sequence[Solved]) -> Measured:
+    placement = own_placement(solve.case)
     given = PlacementOptions(placement.model, placement.axis, placement.origin)
-    while len(files) < (levels or FEWEST_LEVELS) or (
-        not levels and found and _wants_another_level(found, drive, solve)
-    ):
-        folders.append(folder := drive.folder(replace(solve, level=len(files))))
-        try:
-            result = folder.solved(version)
-            try:
-                files.append(ResultFile.open(result, Wanted("temperature", keys.field)))
-                if len(files) >= (levels or FEWEST_LEVELS):
-                    found = from_files(case, own_values(files), solve.t, keys.elements[solve.element], given)
-            except InputError as error:
-                raise folder.failure(f"The result of {keys.name} cannot be used: {error}") from error
-        except SolveError as error:
-            return found, str(error)
-    return found, None
+    try:
+        files = own_values([one.file for one in levels])
+        return from_files(solve.case, files, solve.t, solver.keys.elements[solve.element], given)
+    except InputError as error:
+        # Any of the files may be at fault, so none of them is reused.
+        for one in levels:
+            if one.origin != "elsewhere":
+                one.folder.mark("unusable")
+        raise failure(f"The result of {solver.keys.name} cannot be used: {error}", levels[-1].folder.path) from error
 
 
 def _wants_another_level(found: Measured, drive: Drive, solve: Solve) -> bool:
     """Three levels can mislead, so a failure gets a fourth."""
-    study, keys = found.study, drive.solver.keys
-    finest, count = study.levels[-1], len(study.levels)
+    study = found.study
+    finest = study.levels[-1]
+    count = len(study.levels)
     points = finest.dofs**2 / study.levels[-2].dofs
-    steps = step_count(keys, replace(solve, level=count))
-    doubt = (study.verdict == "inconclusive" and (finest.errors.rms or 0) > finest.floor) or (
-        study.verdict == "fail" and count == FEWEST_LEVELS
-    )
+    steps = step_count(drive.solver.keys, replace(solve, level=count))
+    unsettled = study.verdict == "inconclusive" and (finest.errors.rms or 0) > finest.floor
+    doubt = unsettled or (study.verdict == "fail" and count == FEWEST_LEVELS)
     return doubt and count < _MOST_LEVELS and points <= _MOST_POINTS and points * steps <= _MOST_WORK

@@ -22,9 +22,10 @@ from verify.text.files import printable
 
 log = logging.getLogger("verify")
 
-_SMALL_PART = 0.1
+_SMALL_PART = 0.1  # of the error; a change between frames below this hardly moves an order
 
 Results = list[tuple[str, Samples]]
+Notes = dict[str, bool]  # each with whether it only says how the files were read
 
 
 @dataclass(frozen=True)
@@ -46,37 +47,38 @@ def from_files(
 ) -> Measured:
     series = RefinementSeries(case.problem, files[0].field, t, order, floor_name="the precision of the files")
     require_exact(case, series, given)
-    results, notes = [], list[str]()
+    results = []
+    notes: Notes = {}
     for file in files:
         log.info("reading %s", file.path)
         if file.field != series.name:
             raise InputError(f"{file.path}: it holds the {file.field}, but {files[0].path} holds the {series.name}")
         samples, note = file.load(t)
         results.append((printable(str(file.path)), samples))
-        notes += map(printable, [note, *file.contents.notes])
+        notes |= {printable(note): True} | dict.fromkeys(map(printable, file.contents.notes), False)
     found = _measure(case, series, results, given, notes, steps)
     if math.isinf(t):
         changes = {
             name: abs(given.value_scale) * file.last_change(samples)
             for file, (name, samples) in zip(files, results, strict=True)
         }
-        notes = [*found.study.notes, *_still_changing(found.study, changes)]
-        return replace(found, study=found.study.model_copy(update={"notes": tuple(notes)}))
+        noted = (*found.study.notes, *_still_changing(found.study, changes))
+        return replace(found, study=found.study.model_copy(update={"notes": noted}))
     return found
 
 
 def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
-    """With their causes or resolving powers, and their features."""
+    """The studies, with their causes or resolving powers, and their features."""
     return with_features(case, explained([one.judged for one in measured], [one.study for one in measured]))
 
 
 def study_of(case: Case, series: RefinementSeries, results: Results, given: PlacementOptions) -> Study:
     """Place the results, judge them, and explain the verdict."""
-    return concluded(case, [_measure(case, series, results, given, [], ())])[0]
+    return concluded(case, [_measure(case, series, results, given, {}, ())])[0]
 
 
 def require_exact(case: Case, series: RefinementSeries, given: PlacementOptions) -> None:
-    """So that a fault of the case is not blamed on a result file."""
+    """Try the exact solution first, so that a fault of the case is not blamed on a result file."""
     with blaming(case.source.name):
         case.problem.check_times([series.time])
         case.problem.symmetry.model(given.model or "solid")
@@ -88,24 +90,27 @@ def _measure(
     series: RefinementSeries,
     results: Results,
     given: PlacementOptions,
-    notes: list[str],
+    notes: Notes,
     steps: Sequence[float],
 ) -> Measured:
     # An order of p + 1 is that of elements of degree p, whose stresses have one less.
     degree = None if steps else round(series.nominal or series.expected) - (series.name == TEMPERATURE)
     fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given, degree)
-    notes = list(dict.fromkeys([*notes, *inferred, *case.problem.caveats(fields[0].model)]))
+    notes = notes | inferred | dict.fromkeys(case.problem.caveats(fields[0].model), False)
     if steps:
-        return Measured(series, *judge_time_steps(series, _by_step(fields, steps, series.time), case.name, notes))
-    for one in by_mesh(fields):
-        with blaming(one.source or case.name):
-            series.add(one)
-    return Measured(series, series, series.study(case.name, "external", notes))
+        judged, study = judge_time_steps(series, _by_step(fields, steps, series.time), case.name, list(notes))
+    else:
+        for one in by_mesh(fields):
+            with blaming(one.source or case.name):
+                series.add(one)
+        judged, study = series, series.study(case.name, "external", list(notes))
+    return Measured(series, judged, study.model_copy(update={"routine_notes": tuple(filter(notes.get, notes))}))
 
 
 def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
     for level in study.levels:
-        change, error = changes.get(level.source or "", 0.0), level.errors.rms or 0.0
+        change = changes.get(level.source or "", 0.0)
+        error = level.errors.rms or 0.0
         if change > max(_SMALL_PART * error, level.floor):
             yield (
                 f"The last two frames of {level.source} still differ by {change:.2g}, against an error of {error:.2g}, "

@@ -13,13 +13,13 @@ from meshes.cells import Array
 from verify.cases.case import CaseLike
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
-from verify.exhibits import Chapter, Section
 from verify.formulas.claims import claims
 from verify.formulas.compare import Comparison, compare, problem_at
 from verify.formulas.definition import TIME_NAMES, Formula, from_callable, load_formula
 from verify.provenance import provenance
+from verify.report.findings import Sweep
 from verify.report.publish import check_folder, publish
-from verify.report.sections.formula import Sweep, in_words, sections, worst_in_words
+from verify.report.summary import in_words, worst_in_words
 from verify.result import Check, Finding, FormulaResult, Result, Verdict, stamp, worst
 from verify.sources.solver.probe import computed_root, computed_value
 from verify.text.files import PathLike
@@ -30,7 +30,7 @@ log = logging.getLogger("verify")
 Index = tuple[int, ...]
 
 _POINTS_PER_TASK = 250
-_CONFIRMED = 1e-4
+_CONFIRMED = 1e-4  # relative; a hundredth of the smallest error for which a range is stated
 
 
 def formula(
@@ -66,7 +66,8 @@ def formula(
     if tolerance is not None:
         positive(tolerance=tolerance)
     check_folder(out)
-    axes, tolerance = defined.keys.sweep, tolerance or defined.keys.tolerance
+    axes = defined.keys.sweep
+    tolerance = tolerance or defined.keys.tolerance
     errors = np.full([2 * axis.points - 1 for axis in axes.values()], np.nan)
     found = _sweep(
         defined, [k for k in np.ndindex(errors.shape) if len({i % 2 for i in k}) == 1], Executor(jobs, scheduler)
@@ -78,7 +79,8 @@ def formula(
         found[index] = _compare_all(defined, [index])[0]
         return found[index].error
 
-    stated, index = claims(axes, errors, error_at), max(found, key=lambda index: found[index].error)
+    stated = claims(axes, errors, error_at)
+    index = max(found, key=lambda index: found[index].error)
     nodes = errors[(slice(None, None, 2),) * len(axes)]
     summary = _summary(defined, found[index], _setting(defined, index), float(np.median(nodes)), tolerance)
     summary = summary.model_copy(update={"claims": tuple(stated)})
@@ -94,10 +96,8 @@ def formula(
         ),
         formula=summary,
         provenance=provenance(defined.inputs),
-        chapters=(Chapter(title=defined.name, sections=_sections(defined, summary, nodes, found)),),
     )
-    publish(result, out)
-    return result
+    return publish(result, out, [_findings(defined, summary, nodes, found)])
 
 
 def _sweep(defined: Formula, indices: list[Index], executor: Executor) -> dict[Index, Comparison]:
@@ -137,15 +137,15 @@ def _summary(
 ) -> FormulaResult:
     log.info("%s: confirming the worst point by finite elements", defined.name)
     with blaming(f"{defined.inputs[0].name}, at {in_words(setting)}"):
-        problem, quantity = problem_at(defined, setting), defined.keys.quantity
+        problem = problem_at(defined, setting)
         if found.place is None or found.t is None:
             computed = computed_root(problem)
         else:
             place = [found.place.get(name, 0.0) for name in problem.domain.directions]
-            computed = computed_value(problem, quantity, place, found.t)
+            computed = computed_value(problem, defined.keys.quantity, place, found.t)
     return FormulaResult(
         name=defined.name,
-        quantity=quantity,
+        quantity=defined.keys.quantity,
         tolerance=tolerance,
         worst_error=_finite(found.error),
         typical_error=_finite(typical),
@@ -174,13 +174,13 @@ def _checks(defined: Formula, summary: FormulaResult, found: Comparison) -> list
     return checks
 
 
-def _sections(
-    defined: Formula, summary: FormulaResult, nodes: Array, found: dict[Index, Comparison]
-) -> tuple[Section, ...]:
-    keys, case = defined.keys, defined.case
+def _findings(defined: Formula, summary: FormulaResult, nodes: Array, found: dict[Index, Comparison]) -> Sweep:
+    keys = defined.keys
     axes = {name: (axis.values(), axis.scale) for name, axis in keys.sweep.items()}
     fixed = {name: [value.text for value in values] for name, values in defined.at.items()}
     pairs = [(found[2 * k,].exact, found[2 * k,].approximate) for k in range(nodes.size)] if nodes.ndim == 1 else []
     timed = keys.quantity == "first_root" or bool({*axes, *fixed} & set(TIME_NAMES))
-    sweep = Sweep(keys.description, defined.written, axes, fixed, nodes, pairs, defined.equations, keys.scale)
-    return sections(sweep, summary, replace(case, times=() if timed else case.times))
+    base = replace(defined.case, times=()) if timed else defined.case
+    return Sweep(
+        summary, base, keys.description, defined.written, axes, fixed, nodes, pairs, defined.equations, keys.scale
+    )

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from verify.errors import InputError, blaming
 from verify.judge.richardson import estimate
 from verify.provenance import provenance
+from verify.report.findings import GridFindings
 from verify.report.publish import check_folder, publish
-from verify.report.sections.gci import gci_chapter
 from verify.result import Finding, Input, Result, tally, worst
 from verify.text.blocks import read_table
 from verify.text.files import PathLike, printable
@@ -55,14 +55,12 @@ def gci(
         quantities=tuple(quantities),
         provenance=provenance([] if isinstance(data, Mapping) else [table.source]),
         findings=tuple(Finding(case="table", name="reading", text=printable(note), value=None) for note in found.notes),
-        chapters=(gci_chapter(quantities, found.h, list(found.quantities.values()), order, target),),
     )
-    publish(result, out)
-    return result
+    return publish(result, out, [GridFindings(found.h, list(found.quantities.values()), order, target)])
 
 
 def _table(data: Mapping[str, ArrayLike]) -> TextTable:
-    """So that columns from Python are understood just as those of a file."""
+    """Columns from Python become text, so that they are understood just as those of a file."""
     columns = [tuple(map(str, np.ravel(values).tolist())) for values in data.values()]
     if len(set(map(len, columns))) != 1:
         raise InputError("the table: its columns must be of one length")

@@ -6,8 +6,8 @@ from verify.literature import printed_values
 from verify.literature.errata import errata
 from verify.literature.examples import RADII, RATIO, profiles
 from verify.provenance import provenance
-from verify.report.publish import check_folder, publish
-from verify.report.sections.papers import paper_chapters
+from verify.report.findings import PaperFindings
+from verify.report.publish import chapters_wanted, check_folder, publish
 from verify.result import Check, Erratum, PrintedValue, Result, worst
 from verify.text.files import PathLike
 
@@ -22,7 +22,8 @@ def papers(*, out: PathLike | None = None) -> Result:
     """
     check_folder(out)
     log.info("recomputing the tables and the errata")
-    values, found = list(printed_values.recomputed()), errata()
+    values = list(printed_values.recomputed())
+    found = errata()
     by_table = {
         name: [value for value in values if value.table == name] for name in dict.fromkeys(v.table for v in values)
     }
@@ -38,10 +39,8 @@ def papers(*, out: PathLike | None = None) -> Result:
         printed_values=tuple(values),
         errata=tuple(found),
         provenance=provenance([]),
-        chapters=paper_chapters(found, by_table, RADII / RATIO, profiles()),
     )
-    publish(result, out)
-    return result
+    return publish(result, out, [PaperFindings(by_table, RADII / RATIO, *profiles())] if chapters_wanted.get() else [])
 
 
 def _table_check(name: str, cells: list[PrintedValue]) -> Check:

@@ -12,16 +12,17 @@ from verify.cases.catalogue import CASES, SUITE
 from verify.cases.features import with_features
 from verify.cases.record import load_record
 from verify.commands.appendices import APPENDICES, has_appendix
-from verify.commands.outcome import MOST_IN_FULL, Outcome, carried_out, findings, result_of
+from verify.commands.outcome import outcome_of
+from verify.commands.tasks import carried_out, result_of
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
-from verify.exhibits import Section
 from verify.problems.models import model_name
 from verify.provenance import our_code, provenance
-from verify.report.publish import check_folder, publish
+from verify.report.findings import Outcome
+from verify.report.publish import chapters_wanted, check_folder, publish
 from verify.report.views import family_view
-from verify.result import Check, Finding, Result
+from verify.result import Result
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from verify.commands.drive import Drive
 
 SOLVES = "solves"  # the usual folder for those of a driven solver, within the report's
+_MOST_IN_FULL = 12  # cases; in a longer report each gets about a page
 _OWN_OPTIONS = {
     "tolerance": "--tolerance",
     "methods": "--method",
@@ -59,12 +61,14 @@ def run(
     every_case: bool = False,
     solver: PathLike | None = None,
     work: PathLike | None = None,
+    fresh: bool = False,
     record: PathLike | None = None,
     out: PathLike | None = None,
 ) -> Result:
     """Study each case; if none is given, the quick suite or `every_case` that is built in.
 
-    With a `solver` file or name, that program solves every case that it can, in folders under `work`.
+    With a `solver` file or name, that program solves every case that it can, in folders under `work`. Earlier
+    solves are reused if the coarsest level of their study comes out the same again, and never with `fresh`.
 
     >>> (study,) = run("rod-fuel", elements=["P1"], levels=3).studies
     >>> study.verdict, study.expected_order
@@ -72,23 +76,17 @@ def run(
     """
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
     given = PlacementOptions.parse(model, axis, origin, length_scale)
-    executor, (signed, record_file) = Executor(jobs, scheduler), load_record(record)
+    executor = Executor(jobs, scheduler)
+    signed, record_file = load_record(record)
     if cases and every_case:
         raise InputError("--all runs every built-in case; drop it, or the names of cases")
     if solver is not None:
-        refuse_own_options(
-            tolerance=tolerance,
-            methods=methods,
-            combined=combined,
-            meshes=meshes,
-            axis=axis,
-            origin=origin,
-            length_scale=length_scale,
-        )
+        placing = {"meshes": meshes, "axis": axis, "origin": origin, "length_scale": length_scale}
+        refuse_own_options(**options, **placing)
         drive = _drive(solver, cases, elements, levels, given.model, work or Path(out or "report", SOLVES))
-        check_folder(out)
-        publish(result := drive.run(executor, signed, record_file), out)
-        return result
+        return drive.run(executor, fresh, signed, record_file, out)
+    if fresh:
+        raise InputError("--fresh is for the solves of --solver, and there is none; our own solver reuses nothing")
     if work is not None:
         raise InputError("--work is the folder for the solves of --solver, and there is none")
     loaded = [case.with_options(model=model, **options) for case in _cases(cases, every_case)]
@@ -99,20 +97,19 @@ def run(
     if (length_scale != 1 or given.axis or given.origin) and not meshes:
         raise InputError("--axis, --origin and --length-scale place the files given with --mesh, and there are none")
     check_folder(out)
+    brief = len(loaded) > _MOST_IN_FULL
+    illustrate = chapters_wanted.get() and not brief
     planned = []
     for case in loaded:
         case.warn()
         family = _family(case, meshes, given, elements) if meshes else []
         modelled = case.with_options(model=family[-1].model.name) if family else case
-        planned += [(case, task) for task in _tasks(modelled, family, keep_files=out is not None)]
-    done = carried_out(planned, executor)
+        planned += [(case, task) for task in _tasks(modelled, family, illustrate, keep_files=out is not None)]
+    found = carried_out(planned, executor, brief)
+    whole = sum((one.outcome for one in found), Outcome())
     sources = [*(source for case in loaded for source in case.inputs), *record_file]
     sources += [fingerprint(path) for path in meshes if Path(path).is_file()]
-    result = result_of(
-        done, brief=len(loaded) > MOST_IN_FULL, code=our_code(), record=signed, provenance=provenance(sources)
-    )
-    publish(result, out, {name: data for _, outcome in done for name, data in outcome.files.items()})
-    return result
+    return publish(result_of(whole, our_code(), signed, provenance(sources)), out, found, dict(whole.files))
 
 
 def prepare(
@@ -122,17 +119,20 @@ def prepare(
     elements: Sequence[str] = (),
     levels: int | None = None,
     model: str | None = None,
+    fresh: bool = False,
 ) -> list[Path]:
     """Write the folder of each solve into `work`, for a solver that runs elsewhere. A later `run` judges them.
+
+    A folder that has a result stays as it is, or with `fresh` is set aside.
 
     >>> len(prepare("nafems-t3", solver="python", work="solves", elements=["P1"], levels=3))
     3
     """
-    return _drive(solver, cases, elements, levels, model and model_name(model), work).prepare()
+    return _drive(solver, cases, elements, levels, model and model_name(model), work).prepare(fresh)
 
 
 def refuse_own_options(**options: Any) -> None:
-    """Those among the arguments of `run` that a driven solver would ignore."""
+    """Refuse the arguments of `run` that a driven solver would ignore."""
     given = options | {"length_scale": options["length_scale"] != 1}
     for name, flag in _OWN_OPTIONS.items():
         if given[name]:
@@ -152,8 +152,11 @@ def _drive(
     from verify.sources.driven.solver_file import load_solver
 
     loaded = [case.with_options(levels=levels) for case in _cases(cases, every_case=True)]
-    wanted = [name.upper() for name in ([elements] if isinstance(elements, str) else elements)]
-    return Drive.planned(load_solver(solver), loaded, wanted, model, Path(work))
+    return Drive.planned(load_solver(solver), loaded, _in_capitals(elements), model, Path(work))
+
+
+def _in_capitals(elements: Sequence[str]) -> list[str]:
+    return [name.upper() for name in ([elements] if isinstance(elements, str) else elements)]
 
 
 def _cases(cases: Sequence[CaseLike], every_case: bool) -> list[Case]:
@@ -177,20 +180,23 @@ def _family(case: Case, paths: Sequence[PathLike], given: PlacementOptions, elem
     with blaming(case.source.name):
         model = case.model.name if case.options.model else None
     family = load_family(case.problem, paths, replace(given, model=model), case.times[-1])
-    source, element = family[-1].source, family[-1].mesh.element
-    if {name.upper() for name in ([elements] if isinstance(elements, str) else elements)} - {element}:
-        raise InputError(f"{source}: its cells are {element}, and the element follows the mesh; drop --element")
+    element = family[-1].mesh.element
+    if {*_in_capitals(elements)} - {element}:
+        raise InputError(
+            f"{family[-1].source}: its cells are {element}, and the element follows the mesh; drop --element"
+        )
     return family
 
 
 def _default_element(case: Case) -> str:
     """A tight tolerance is reached sooner by order than by cells."""
-    tolerance, known = case.options.tolerance or 1, list(cells.elements(case.model.dimension))
+    tolerance = case.options.tolerance or 1
+    known = list(cells.elements(case.model.dimension))
     order = 2 if tolerance >= 1e-3 else 4 if tolerance >= 1e-6 else 6
     return [name for name in known if int(name[1]) <= order][-1]
 
 
-def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[Outcome]]:
+def _tasks(case: Case, given: list[UserMesh], illustrate: bool, keep_files: bool) -> list[Task[Outcome]]:
     options = case.options
     with blaming(case.source.name):
         elements = (
@@ -201,26 +207,31 @@ def _tasks(case: Case, given: list[UserMesh], keep_files: bool) -> list[Task[Out
         if options.methods:
             temporal.transient_times(case)
             pairs = [(element, method) for element in elements for method in dict.fromkeys(options.methods)]
-            return [Task(f"{case.name} {e} {m}", partial(_in_time, case, e, m, given)) for e, m in pairs]
+            return [Task(f"{case.name} {e} {m}", partial(_in_time, case, e, m, given, illustrate)) for e, m in pairs]
     tasks = [
-        Task(f"{case.name} {element}", partial(_in_space, case, element, given, element == elements[0], keep_files))
+        Task(
+            f"{case.name} {element}",
+            partial(_in_space, case, element, given, illustrate, element == elements[0], keep_files),
+        )
         for element in elements
     ]
-    return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if has_appendix(case) else [])
+    return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if has_appendix(case, illustrate) else [])
 
 
-def _in_space(case: Case, element: str, given: list[UserMesh], illustrate: bool, keep_files: bool) -> Outcome:
+def _in_space(
+    case: Case, element: str, given: list[UserMesh], illustrate: bool, first: bool, keep_files: bool
+) -> Outcome:
     with blaming(", ".join(one.source for one in given) or case.source.name):
         solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
         studies = explained(solved.series, list(solved.studies()))
         return replace(
-            findings(case, solved.series, with_features(case, studies), element if illustrate else None),
-            families=[family_view(element, solved.meshes, case.model, case.problem.domain)],
-            files=solved.files | dict([spatial.field_file(solved)]) if keep_files else {},
+            outcome_of(case, solved.series, with_features(case, studies), element if illustrate and first else None),
+            families=[family_view(element, solved.meshes, case.model, case.problem.domain)] if illustrate else [],
+            files=[*solved.files.items(), spatial.field_file(solved)] if keep_files else [],
         )
 
 
-def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> Outcome:
+def _in_time(case: Case, element: str, method: str, given: list[UserMesh], illustrate: bool) -> Outcome:
     with blaming(", ".join(one.source for one in given) or case.source.name):
         count = (case.options.levels or 3) if case.options.combined else 1
         meshes = [one.mesh for one in given] or [
@@ -233,15 +244,10 @@ def _in_time(case: Case, element: str, method: str, given: list[UserMesh]) -> Ou
             studies = temporal.refine_time(case, method, meshes[-1], element, placement)
         return Outcome(
             studies=with_features(case, studies),
-            families=[family_view(element, meshes, case.model, case.problem.domain)],
+            families=[family_view(element, meshes, case.model, case.problem.domain)] if illustrate else [],
         )
 
 
 def _appendix(case: Case) -> Outcome:
     with blaming(case.source.name):
-        parts = list(APPENDICES[case.problem.kind](case, case.problem))
-    return Outcome(
-        checks=[part for part in parts if isinstance(part, Check)],
-        findings=[part for part in parts if isinstance(part, Finding)],
-        appendices=[part for part in parts if isinstance(part, Section)],
-    )
+        return APPENDICES[case.problem.kind](case)

@@ -42,17 +42,19 @@ def mokrski_shell(limits: tuple[float, float], slopes: tuple[float, float]) -> S
     return Shell(inner_radius=0.5, initial_temperature=(0,), inner_film_coefficient=2, outer_film_coefficient=2, **keys)
 
 
-def profiles() -> dict[str, dict[float, list[Array]]]:
-    """Taler's figures at `RADII`, by title and by Fo: the exact curve, and that of the heat balance if there is one."""
+def profiles() -> tuple[dict[str, dict[float, list[Array]]], dict[str, dict[float, list[Array]]]]:
+    """Taler's temperatures and stresses at `RADII`, by title and Fo: the exact curve, and any of the heat balance."""
     uniform, one_sided = taler_tube(), taler_tube(flux_cos=[0.515, 0.485])
     times, first_phase = (0.003, 0.02, 0.06, 0.1, 0.2, 0.45, np.inf), (0.000659, 0.002607, 0.005791, 0.010642)
 
     def stress(k: int, times: tuple[float, ...]) -> dict[float, list[Array]]:
         return {t: [uniform.stresses(RADII, t)[k].value, heat_balance_stresses(uniform, RADII, t)[k]] for t in times}
 
-    return {
+    temperatures = {
         "φ = 0": {t: [one_sided.temperature(RADII, 0, t)] for t in times},
         "φ = π": {t: [one_sided.temperature(RADII, np.pi, t)] for t in times},
+    }
+    return temperatures, {
         "Axial stress": stress(2, times),
         "Radial stress": stress(0, times),
         "Hoop stress, first phase": stress(1, first_phase),

@@ -1,12 +1,13 @@
 """Verdicts as JUnit XML, for a CI server."""
 
+import logging
 from pathlib import Path
 from xml.etree import ElementTree
 
 from verify.report.output import check_writable, is_sealed, require_replaceable, write_sealed
 from verify.report.summary import subject
 from verify.result import Result
-from verify.text.files import printable
+from verify.text.files import printable, unused_path
 
 # An inconclusive study is an error and not a skip, since a server shows skips as green.
 _TAGS = {"fail": "failure", "inconclusive": "error"}
@@ -36,10 +37,13 @@ def check_junit(path: Path) -> None:
 
 
 def write_junit(result: Result, path: Path) -> None:
-    write_sealed({path.name: to_junit(result)}, path.parent, _is_ours)
+    if path.is_file() and _is_ours(path) and not is_sealed(path):
+        kept = path.rename(unused_path(f"{path}-earlier"))
+        logging.getLogger("verify").warning("%s: the earlier file is kept here, since it may have been edited", kept)
+    write_sealed({path.name: to_junit(result)}, path.parent)
 
 
 def _is_ours(path: Path) -> bool:
-    """With its seal whole, or else from a release that put none on."""
+    """Whether its seal is whole, or else it is from release 0.1.0, which put none on."""
     data = path.read_bytes()
     return is_sealed(path) or (data.endswith(b"</testsuites>\n") and b' name="heatverify">' in data[:300])

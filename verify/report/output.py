@@ -5,6 +5,7 @@ A report folder has a ledger with the digest of each file. A file that stands al
 
 import hashlib
 import json
+import logging
 import os
 import re
 import signal
@@ -15,9 +16,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from verify.errors import InputError
-from verify.text.files import PathLike, fingerprint
+from verify.text.files import PathLike, fingerprint, unused_path
+
+log = logging.getLogger("verify")
 
 LEDGER = ".heatverify"
+UNPROVED = "unknown"  # in place of the digest of a file that we wrote, and that may have been edited since
 
 _XML_COMMENT = b"<!-- %s -->\n"
 _COMMENTS = {".msh": b"$Comments\n%s\n$EndComments\n", ".inp": b"** %s\n", ".h5": b"%s", ".e": b"%s"}
@@ -40,15 +44,10 @@ def require_replaceable(path: Path, is_ours: Callable[[Path], bool]) -> None:
         )
 
 
-def write_sealed(contents: Mapping[str, bytes], folder: Path, is_ours: Callable[[Path], bool] | None = None) -> None:
-    """`is_ours` may recognise an earlier file that has no seal."""
-    for name, data in contents.items():
-
-        def replaceable(path: Path, data: bytes = data) -> bool:
-            return is_sealed(path) or path.read_bytes() == data or bool(is_ours and is_ours(path))
-
-        require_replaceable(folder / name, replaceable)
-    _replace({name: data + _seal(data, Path(name)) for name, data in contents.items()}, folder, ())
+def write_sealed(contents: Mapping[str, bytes], folder: Path) -> None:
+    for name in contents:
+        require_replaceable(folder / name, lambda path: is_sealed(path) or path.read_bytes() == contents[path.name])
+    _replace({name: data + _seal(data, Path(name)) for name, data in contents.items()}, folder, (), {})
 
 
 def is_sealed(path: Path) -> bool:
@@ -63,7 +62,7 @@ def _seal(data: bytes, path: Path) -> bytes:
 
 
 def read_ledger(folder: Path) -> dict[str, str] | None:
-    """The digests by name, of files within the folder only."""
+    """The ledger's digests by name. It drops any name that would lead out of the folder."""
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         entries = json.loads((folder / LEDGER).read_bytes())["sha256"].items()
         return {name: digest for name, digest in entries if re.fullmatch(r"(\w+/)?[\w-][\w.-]*", name)}
@@ -73,43 +72,52 @@ def read_ledger(folder: Path) -> dict[str, str] | None:
 def write_with_ledger(
     contents: Mapping[str, bytes], folder: Path, earlier: Mapping[str, str], keep: Collection[str], inputs: set[str]
 ) -> None:
-    """Replace the `earlier` files. Of those, the names `keep` and any whose digest is among the `inputs` stay."""
+    """Replace the `earlier` files. Of those, the names `keep` and any whose digest is among the `inputs` stay.
+
+    An unproved file is not removed, but moved into a folder `earlier1`.
+    """
     digests = {name: _digest(data) for name, data in contents.items()}
     found = {name: fingerprint(folder / name).sha256 for name in {*earlier, *contents} if (folder / name).is_file()}
-    ours = {name for name, digest in found.items() if digest == earlier.get(name)}
+    ours = {name for name, digest in found.items() if earlier.get(name) in (digest, UNPROVED)}
     changed = {name: data for name, data in contents.items() if found.get(name) != digests[name]}
     for name in changed:
         if found.get(name) in inputs:
             raise InputError(f"{folder / name}: this input would be overwritten; choose another --out")
         require_replaceable(folder / name, lambda path: path.relative_to(folder).as_posix() in ours)
-    staying = {name: found[name] for name in ours - contents.keys() if name in keep or found[name] in inputs}
+    staying = {name: earlier[name] for name in ours - contents.keys() if name in keep or found[name] in inputs}
     require_replaceable(folder / LEDGER, lambda _: read_ledger(folder) is not None)
     ledger = json.dumps({"sha256": staying | digests}, indent=0, sort_keys=True).encode()
-    _replace({LEDGER: ledger} | changed, folder, ours - contents.keys() - staying.keys())
+    stale = ours - contents.keys() - staying.keys()
+    aside = unused_path(folder / "earlier")
+    saved = {folder / name: aside / name for name in ours & {*stale, *changed} if earlier[name] == UNPROVED}
+    _replace({LEDGER: ledger} | changed, folder, stale, saved)
+    if saved:
+        log.warning("%s: the earlier report is kept here, since any of its files may have been edited", aside)
 
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _replace(contents: Mapping[str, bytes], folder: Path, stale: Collection[str]) -> None:
+def _replace(contents: Mapping[str, bytes], folder: Path, stale: Collection[str], saved: Mapping[Path, Path]) -> None:
     """Write aside, then move the old files out and the new ones in. A failure undoes every move.
 
+    Old files that are `saved` go to the places that it gives.
     The last file of `contents` is the first to go and the last to come, so it never stands beside another set's files.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".heatverify-", dir=folder) as staging:
             leaving = [folder / name for name in (*reversed(list(contents)), *stale) if (folder / name).exists()]
-            moves = [(path, Path(staging, f"old{number}")) for number, path in enumerate(leaving)]
+            moves = [(path, saved.get(path, Path(staging, f"old{number}"))) for number, path in enumerate(leaving)]
             for number, (name, data) in enumerate(contents.items()):
                 moves.append((Path(staging, f"new{number}"), folder / name))
                 moves[-1][0].write_bytes(data)
             with _uninterrupted(), ExitStack() as undo:
                 for source, target in moves:
-                    if not target.parent.is_dir():
-                        target.parent.mkdir()
-                        undo.callback(target.parent.rmdir)
+                    for parent in (parent for parent in reversed(target.parents) if not parent.is_dir()):
+                        parent.mkdir()
+                        undo.callback(parent.rmdir)
                     source.replace(target)
                     undo.callback(target.rename, source)
                 undo.pop_all()

@@ -3,18 +3,24 @@
 import json
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from verify.exhibits import Panel, Table
 from verify.report.documents import FORMATS
-from verify.report.output import check_writable, read_ledger, require_replaceable, write_with_ledger
+from verify.report.findings import Findings
+from verify.report.layout import chapters
+from verify.report.output import UNPROVED, check_writable, read_ledger, require_replaceable, write_with_ledger
 from verify.report.summary import verdict_tables
 from verify.result import Result
 from verify.text.files import PathLike, fingerprint
 
 log = logging.getLogger("verify")
+
+# The command line turns this off when it writes neither a report nor JSON. A caller in Python always gets chapters.
+chapters_wanted: ContextVar[bool] = ContextVar("chapters_wanted", default=True)
 
 
 def to_json(result: Result) -> str:
@@ -32,13 +38,24 @@ def check_folder(out: PathLike | None) -> None:
         check_writable(out)
         earlier = _earlier_files(Path(out))
         for name in ("report.html", "result.json"):
-            require_replaceable(Path(out, name), lambda path: fingerprint(path).sha256 == earlier.get(path.name))
+            require_replaceable(
+                Path(out, name), lambda path: earlier.get(path.name) in (UNPROVED, fingerprint(path).sha256)
+            )
 
 
-def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | None = None) -> None:
-    """Write the report, its tables and figures, and the `files` that the result names."""
-    if out is None:
-        return
+def publish(
+    result: Result, out: PathLike | None, found: Sequence[Findings] = (), files: Mapping[str, bytes] | None = None
+) -> Result:
+    """Lay out what was `found` as the result's chapters, and write the report with the `files` that it names."""
+    if found and chapters_wanted.get():
+        laid_out = tuple(chapter for one in found for chapter in chapters(one, result))
+        result = result.model_copy(update={"chapters": laid_out})
+    if out is not None:
+        _write(result, Path(out), files or {})
+    return result
+
+
+def _write(result: Result, folder: Path, files: Mapping[str, bytes]) -> None:
     # A run with no report should not wait for these.
     from verify.report.figures import panel_svg
     from verify.report.html import render
@@ -47,22 +64,24 @@ def publish(result: Result, out: PathLike | None, files: Mapping[str, bytes] | N
     tables, panels = _exhibits(result)
     drawn = {panel: panel_svg(panel) for panel in panels.values()}
     contents = {
-        **(files or {}),
+        **files,
         **{name: FORMATS[name.rpartition(".")[2]](table).encode() for name, table in tables.items()},
         **{name: drawn[panel] for name, panel in panels.items()},
         "report.html": render(result, drawn).encode(),
         "result.json": to_json(result).encode(),
     }
+    keep = list(result.files)
     with suppress(OSError, ValueError):
         # A stored result that is rendered again in its own folder is an input, and stays as it is.
-        if Result.model_validate_json(stored := Path(out, "result.json").read_bytes()) == result:
-            contents["result.json"] = stored
+        if Result.model_validate_json((folder / "result.json").read_bytes()) == result:
+            del contents["result.json"]
+            keep.append("result.json")
     inputs = {source.sha256 for source in result.provenance.inputs}
-    write_with_ledger(contents, Path(out), _earlier_files(Path(out)), result.files, inputs)
+    write_with_ledger(contents, folder, _earlier_files(folder), keep, inputs)
 
 
 def _exhibits(result: Result) -> tuple[dict[str, Table], dict[str, Panel]]:
-    """By the name of their file, which begins with the number of their section in the report."""
+    """The tables and figures by the names of their files, which begin with the number of their section."""
 
     def name(number: str, title: str) -> str:
         return f"{number}-{re.sub('[^a-z0-9]+', '-', title.lower())[:50]}".rstrip("-")
@@ -79,7 +98,7 @@ def _exhibits(result: Result) -> tuple[dict[str, Table], dict[str, Panel]]:
 
 
 def _earlier_files(folder: Path) -> dict[str, str]:
-    """The digests of the files that an earlier report wrote. One that came without a ledger is known by its result."""
+    """The digests of the files that an earlier report wrote. Release 0.1.0 kept none, but its result names them."""
     if (ledger := read_ledger(folder)) is not None:
         return ledger
     with suppress(OSError, ValueError):
@@ -88,6 +107,5 @@ def _earlier_files(folder: Path) -> dict[str, str]:
         page = folder / "report.html"
         if page.is_file() and b'<p class="byline">heatverify ' in page.read_bytes():
             names.add(page.name)
-        paths = {name: folder / name for name in names.union(["result.json"], *_exhibits(earlier))}
-        return {name: fingerprint(path).sha256 for name, path in paths.items() if path.is_file()}
+        return dict.fromkeys(names.union(["result.json"], *_exhibits(earlier)), UNPROVED)
     return {}

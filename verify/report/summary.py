@@ -1,9 +1,11 @@
-"""The tables of verdicts, and any table's cells as text."""
+"""What the terminal and the page both say of a result, and any table's cells as text."""
+
+from collections.abc import Mapping
 
 from verify.exhibits import Cell, Column, Table, table
-from verify.result import Result, Study, field_name, when
+from verify.result import FormulaResult, Result, SolveCounts, Study, Target, field_name, when
 
-_ROUTINE = ("The field ", "The model is ", "The values are taken ")
+_MOST_IN_DETAIL = 3  # cases; with more, details would bury the verdicts
 
 
 def cell_text(cell: Cell, column: Column) -> str:
@@ -40,6 +42,41 @@ def solver(study: Study) -> str:
     return f"{study.element} {model}".strip() + (f", {study.method} ({study.refinement})" if study.method else "")
 
 
+def in_words(setting: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.4g}" for name, value in setting.items())
+
+
+def worst_in_words(summary: FormulaResult) -> str:
+    where = in_words(summary.worst_at) + ("" if summary.worst_time is None else f", {when(summary.worst_time, 4)}")
+    if summary.worst_error is None:
+        return f"The formula has no finite value at {where}."
+    largest = 100 * summary.worst_error
+    median = 100 * (summary.typical_error or 0)
+    return f"The worst error is {largest:.3g} %, at {where}; the median is {median:.3g} %."
+
+
+def place(target: Target) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in target.place.items())
+
+
+def moment(stamp: str) -> str:
+    return stamp.replace("T", " ").replace("+00:00", " UTC")
+
+
+def solves_in_words(solves: SolveCounts) -> str:
+    text = f"{solves.solved} made in this run, {solves.reused or 'none'} reused"
+    if solves.oldest_reused and solves.newest_reused:
+        span = " to ".join(map(moment, dict.fromkeys([solves.oldest_reused, solves.newest_reused])))
+        text += f" from {span}, since the coarsest level of their study came out the same again"
+    if solves.elsewhere:
+        text += f"; {solves.elsewhere} run elsewhere, and judged as they were found"
+    return f"{text}."
+
+
+def is_long(result: Result) -> bool:
+    return len({study.case for study in result.studies}) > _MOST_IN_DETAIL
+
+
 def verdict_tables(result: Result) -> list[Table]:
     """What was judged and how it came out. The last two columns are the verdict and its reason."""
     tables = []
@@ -74,9 +111,9 @@ def remarks(result: Result) -> dict[str, list[str]]:
     """Each distinct note and diagnosis, with the studies that it is about."""
     found: dict[str, list[str]] = {}
     # In a long report, or where we set the files up ourselves, how each was read is too much; result.json has it.
-    terse = len(result.chapters) > 3 or bool(result.code and result.code.command)
+    terse = is_long(result) or bool(result.code and result.code.command)
     for study in result.studies:
-        notes = [note for note in study.notes if not terse or not note.startswith(_ROUTINE)]
+        notes = [note for note in study.notes if not terse or note not in study.routine_notes]
         for text in (*(cause.explanation for cause in study.diagnosis), *notes):
             found.setdefault(text, []).append(subject(study))
     return found

@@ -1,16 +1,19 @@
 """Meshes, fields and profiles, thinned to what a page can show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from meshes import Mesh
 from meshes.cells import Array, Indices
+from verify.exhibits import Cell
 from verify.judge.norms import cell_size
 from verify.judge.series import RefinementSeries
 from verify.problems.domain import ANGLES, Domain, angular_span
 from verify.problems.models import Model
+from verify.result import Study
 
 _MOST_POINTS = 5000
 _MOST_DRAWN_NODES = 12_000
@@ -59,6 +62,41 @@ class Ray:
     curves: dict[float, tuple[Array, Array]]
 
 
+@dataclass(frozen=True)
+class FieldPictures:
+    """A field and its error at the last time, and its profiles at all times."""
+
+    field: str
+    solver: str
+    last: FieldView
+    rays: list[Ray]
+
+
+@dataclass(frozen=True)
+class FilesView:
+    """Another solver's files: the level, name, points, spacing in each of the `directions`, and floor of each."""
+
+    directions: list[str]
+    rows: list[list[Cell]]
+    notes: tuple[str, ...]
+
+
+def pictures(
+    series: Sequence[RefinementSeries], studies: Sequence[Study], solver: str
+) -> Iterator[FilesView | FieldPictures]:
+    fields = series[-1].fields
+    if fields[-1].mesh is None:
+        directions = list(fields[-1].spacing or ())
+        rows: list[list[Cell]] = [
+            [level, one.source, len(one.values), *map((one.spacing or {}).get, directions), one.noise]
+            for level, one in enumerate(fields)
+        ]
+        yield FilesView(directions, rows, tuple(dict.fromkeys(note for study in studies for note in study.notes)))
+    for name, group in groupby(series, key=lambda one: one.name):
+        some = list(group)
+        yield FieldPictures(name, solver, _field_view(max(some, key=lambda one: one.time)), _ray_views(some))
+
+
 def family_view(element: str, meshes: Sequence[Mesh], model: Model, domain: Domain) -> Family:
     levels, mesh = [(mesh.cell_count, len(mesh.points), cell_size(mesh)) for mesh in meshes], meshes[0]
     if mesh.dimension == 1 or len(mesh.points) >= _MOST_DRAWN_NODES:
@@ -96,7 +134,7 @@ def _project(domain: Domain, points: Array) -> Projection:
     return Projection(points[0], points[1], ("x", "y"))
 
 
-def field_view(series: RefinementSeries) -> FieldView:
+def _field_view(series: RefinementSeries) -> FieldView:
     """Of a solid, one end; of a wedge, or of a body that varies along its axis, the (r, z) section."""
     domain, shown = series.problem.domain, []
     for field in series.fields:
@@ -133,7 +171,7 @@ def field_view(series: RefinementSeries) -> FieldView:
     )
 
 
-def ray_views(series: Sequence[RefinementSeries]) -> list[Ray]:
+def _ray_views(series: Sequence[RefinementSeries]) -> list[Ray]:
     """Through the hottest and the coldest point of the rim, or along one radius if all are alike."""
     problem, last = series[0].problem, max(series, key=lambda one: one.time).fields[-1]
     if len(problem.domain.bounds) > 1:

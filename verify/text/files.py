@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
 from meshes.text import decode, is_unicode
@@ -35,6 +35,12 @@ def read_text(path: PathLike, *, guess: bool = True) -> tuple[str, Input]:
 def fingerprint(path: PathLike) -> Input:
     with Path(path).open("rb") as file:
         return Input(name=printable(os.fspath(path)), sha256=hashlib.file_digest(file, "sha256").hexdigest())
+
+
+def unused_path(stem: PathLike) -> Path:
+    """The stem with the first number from 1 on that nothing has yet."""
+    paths = (Path(f"{os.fspath(stem)}{number}") for number in count(1))
+    return next(path for path in paths if not os.path.lexists(path))
 
 
 def printable(text: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from verify.exhibits import Cell, Section, table
+from verify.report.summary import place
 from verify.result import Target, field_name, when
 
 _ROLE = "The verdict rests on the convergence to the exact solution, and not on these values."
@@ -13,15 +14,19 @@ _FITTED = "The files have no value at a place marked †, so the solver's is fro
 def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
     rows: list[list[Cell]] = [
         [
-            *(field_name(one.field), place(one) + " †" * one.interpolated, when(one.time, 6), one.element),
-            *((one.printed or "none") + " *" * one.printed_is_off, one.exact, one.computed),
+            *(field_name(one.field), _marked(place(one), "†", one.interpolated), when(one.time, 6), one.element),
+            *(_marked(one.printed or "none", "*", one.printed_is_off), one.exact, one.computed),
             None if one.computed is None else one.computed - one.exact,
         ]
         for one in targets
     ]
     columns: list[str | tuple[str, str]] = ["Field", "Place", "Time", "Element", "Printed"]
     columns += [("Exact", ".9g"), ("Solver", ".9g"), ("Solver − exact", "+.1e")]
-    notes = [_ROLE, *[_OFF] * any(t.printed_is_off for t in targets), *[_FITTED] * any(t.interpolated for t in targets)]
+    notes = [_ROLE]
+    if any(one.printed_is_off for one in targets):
+        notes.append(_OFF)
+    if any(one.interpolated for one in targets):
+        notes.append(_FITTED)
     return Section(
         title="Benchmark",
         paragraphs=(f"Source: {source}.", " ".join(notes) if targets else "None of its targets is at a time studied."),
@@ -29,5 +34,5 @@ def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
     )
 
 
-def place(target: Target) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in target.place.items())
+def _marked(text: str, mark: str, applies: bool) -> str:
+    return f"{text} {mark}" if applies else text

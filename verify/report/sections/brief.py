@@ -15,14 +15,11 @@ from verify.result import Study, field_name, is_offset, when
 
 
 def brief_sections(case: Case, studies: Sequence[Study]) -> list[Section]:
-    units, title = (
-        dict(case.units),
-        CASES.titles()[case.name] if case.source.name.startswith("built-in") and case.name in CASES.titles() else None,
-    )
+    units = dict(case.units)
     constants = "; ".join(
         f"{key} = {value} {unit_of(key, units)}".strip() for key, value, _ in constant_rows(case.problem.constants)
     )
-    opening = f"{title + '.' if title else ''} {times_in_words(case)} {units_in_words(units)}".strip()
+    opening = f"{_title(case)} {times_in_words(case)} {units_in_words(units)}".strip()
     first = next(([*some] for _, some in groupby(studies, key=lambda study: (study.element, study.field))), [])
     plots = [plot for plot in [error_plot(first, first[0].norm)] if plot.curves] if first else []
     caption = "The body and its loads" + (
@@ -34,6 +31,12 @@ def brief_sections(case: Case, studies: Sequence[Study]) -> list[Section]:
         panels=(Panel(caption=caption, figures=(sketch(case), *plots)),),
     )
     return [problem, *([_results(studies)] if studies else [])]
+
+
+def _title(case: Case) -> str:
+    """A built-in case has a title. A user's file of the same name does not."""
+    titles = CASES.titles()
+    return f"{titles[case.name]}." if case.name in titles and case.source == CASES.built_in(case.name)[1] else ""
 
 
 def _results(studies: Sequence[Study]) -> Section:
@@ -57,7 +60,7 @@ def _results(studies: Sequence[Study]) -> Section:
         "Verdict",
     ]
     doubts = (
-        f"{when(study.time, 6).capitalize().replace('T =', 'At t =')}: {study.reason}"
+        f"{'Steady' if study.time == 'steady' else f'At {when(study.time, 6)}'}: {study.reason}"
         for study in studies
         if study.verdict != "pass"
     )
@@ -67,7 +70,7 @@ def _results(studies: Sequence[Study]) -> Section:
         for cause, powers in best_powers(studies).items()
         if powers and not is_offset(cause)
     ]
-    power = [f"The passes rule out errors above: {', '.join(caught)}."] * bool(caught)
+    power = [f"The passes rule out errors above: {', '.join(caught)}."] if caught else []
     return Section(
         title="Result",
         paragraphs=(*doubts, *causes, *power),

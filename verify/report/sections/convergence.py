@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
-from verify.judge.norms import Field
 from verify.judge.rule import FEWEST_LEVELS, LARGEST_ERROR, SHORTFALL
 from verify.problems.base import TEMPERATURE
 from verify.result import Quantity, Study, field_name, is_offset, when
@@ -12,33 +11,23 @@ from verify.result import Quantity, Study, field_name, is_offset, when
 _NORMS = ("L2", "H1", "rms", "max")
 
 
-def files_section(fields: Sequence[Field], notes: Sequence[str]) -> Section:
-    directions = list(fields[-1].spacing or ())
-    rows = [
-        [level, one.source, len(one.values), *map((one.spacing or {}).get, directions), one.noise]
-        for level, one in enumerate(fields)
-    ]
-    sizes = ((f"Spacing in {direction}", ".4g") for direction in directions)
-    files = table("Result files", ["Level", "File", "Points", *sizes, ("Precision floor", ".1e")], rows)
-    return Section(title="Results under test", paragraphs=tuple(dict.fromkeys(notes)), tables=(files,))
-
-
 def criterion_section(studies: Sequence[Study]) -> Section:
     return Section(title="Acceptance criterion", paragraphs=(criterion(studies),))
 
 
 def criterion(studies: Sequence[Study]) -> str:
-    orders = dict.fromkeys(
-        f"{study.expected_order:g} for the {'temperature' if study.field == TEMPERATURE else 'stresses'}"
-        + f" with {study.method or study.element}" * (study.element != "external")
-        for study in studies
-    )
+    orders = dict.fromkeys(map(_expected_order, studies))
     return (
         f"On {FEWEST_LEVELS} levels or more, the {studies[0].norm} error against the exact solution must fall at order "
         f"{', and '.join(orders)}, less {SHORTFALL:g} at most ({2 * SHORTFALL:g} while it is still closing in), "
         f"and must end below {100 * LARGEST_ERROR:g} % of the solution. "
         "The summary states the whole rule."
     )
+
+
+def _expected_order(study: Study) -> str:
+    words = f"{study.expected_order:g} for the {'temperature' if study.field == TEMPERATURE else 'stresses'}"
+    return words if study.element == "external" else f"{words} with {study.method or study.element}"
 
 
 def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> list[Section]:
@@ -61,10 +50,10 @@ def best_powers(studies: Sequence[Study]) -> dict[str, dict[str, float]]:
 
 
 def _resolving_power(studies: list[Study]) -> Section:
-    best, elements = best_powers(studies), list(dict.fromkeys(study.element for study in studies))
+    elements = list(dict.fromkeys(study.element for study in studies))
     rows: list[list[Cell]] = [
         [cause, "offset" if is_offset(cause) else "relative", *map(found.get, elements)]
-        for cause, found in best.items()
+        for cause, found in best_powers(studies).items()
     ]
     explanation = (
         "A pass rules out only errors that are large enough to show. With an error larger than the figure below in any "
@@ -118,14 +107,16 @@ def _convergence(studies: list[Study]) -> Section:
 
 
 def error_plot(studies: list[Study], norm: str) -> Plot:
-    in_time, curves = studies[0].refinement == "time", []
+    in_time = studies[0].refinement == "time"
+    curves = []
     for colour, study in enumerate(studies):
         pairs = [(level.time_step if in_time else level.h, getattr(level.errors, norm)) for level in study.levels]
         if shown := [(step, error) for step, error in pairs if step and error]:
             x, y = map(rounded, zip(*shown, strict=True))
             curves.append(Curve(label=when(study.time), x=x, y=y, style="marked", colour=colour))
     if curves and len((lowest := min(curves, key=lambda curve: curve.y[-1])).x) > 1:
-        slope, ends = studies[0].expected_order - (norm == "H1"), (lowest.x[0], lowest.x[-1])
+        slope = studies[0].expected_order - (norm == "H1")
+        ends = (lowest.x[0], lowest.x[-1])
         guide = rounded(0.4 * lowest.y[-1] * (step / ends[1]) ** slope for step in ends)
         curves.append(Curve(label=f"slope {slope:g}", x=ends, y=guide, style="guide"))
     x_label = "time step" if in_time else "cell size h"
@@ -133,7 +124,8 @@ def error_plot(studies: list[Study], norm: str) -> Plot:
 
 
 def error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
-    stepped, main = studies[0].refinement != "space", studies[0].norm
+    stepped = studies[0].refinement != "space"
+    main = studies[0].norm
     columns: list[str | tuple[str, str]] = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
     for norm in norms:
         columns += [(norm, ".2e"), ("Order", ".2f")]

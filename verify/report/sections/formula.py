@@ -1,16 +1,14 @@
 """What the report says and shows of a sweep."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from meshes.cells import Array
-from verify.cases.case import Case
-from verify.exhibits import Cell, ContourMap, Curve, Panel, Plot, Section, rounded, table
+from verify.exhibits import Cell, Chapter, ContourMap, Curve, Panel, Plot, Section, rounded, table
+from verify.report.findings import Sweep
 from verify.report.sections.problem import problem_section
-from verify.result import FormulaResult, field_name, when
+from verify.report.summary import worst_in_words
+from verify.result import field_name
 from verify.text.files import printable
 
 _RELATIVE = (
@@ -29,42 +27,17 @@ _STATEMENTS = (
 )
 
 
-def in_words(setting: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.4g}" for name, value in setting.items())
-
-
-def worst_in_words(summary: FormulaResult) -> str:
-    where = in_words(summary.worst_at) + ("" if summary.worst_time is None else f", {when(summary.worst_time, 4)}")
-    if summary.worst_error is None:
-        return f"The formula has no finite value at {where}."
-    largest, median = 100 * summary.worst_error, 100 * (summary.typical_error or 0)
-    return f"The worst error is {largest:.3g} %, at {where}; the median is {median:.3g} %."
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """A finished sweep."""
-
-    description: str
-    written: str
-    axes: Mapping[str, tuple[Array, str]]
-    """The values of each swept parameter, and their scale."""
-    fixed: Mapping[str, list[str]]
-    errors: Array
-    pairs: list[tuple[float, float]]
-    """Along a single axis: the exact and the approximate value where the error is worst."""
-    equations: tuple[str, ...]
-    scale: str | None
-
-
-def sections(sweep: Sweep, summary: FormulaResult, base: Case) -> tuple[Section, ...]:
+def formula_chapter(sweep: Sweep) -> Chapter:
+    summary = sweep.summary
+    base = sweep.base
     rows = [[name, f"from {x[0]:g} to {x[-1]:g}, {x.size} points, {scale}"] for name, (x, scale) in sweep.axes.items()]
     rows += [[name, printable("; ".join(texts))] for name, texts in sweep.fixed.items()]
     if summary.quantity != "first_root":
         usual = dict.fromkeys(base.problem.domain.bounds, "points through the body")
         usual |= {"phi": "all round the body"} if base.problem.symmetry.waves else {}
         rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
-    description, quantity = printable(" ".join(sweep.description.split())), field_name(summary.quantity)
+    description = printable(" ".join(sweep.description.split()))
+    quantity = field_name(summary.quantity)
     described = Section(
         title="Formula",
         paragraphs=(*filter(None, [description]), f"It gives the {quantity} as:"),
@@ -84,12 +57,14 @@ def sections(sweep: Sweep, summary: FormulaResult, base: Case) -> tuple[Section,
         panels=(_panel(sweep, quantity, [claim.level for claim in summary.claims]),),
         tables=(table("At the worst point", ["Source", ("Value", ".8g")], values),),
     )
-    return described, outcome, problem_section(base).model_copy(update={"title": "Base case"})
+    base_case = problem_section(base).model_copy(update={"title": "Base case"})
+    return Chapter(title=summary.name, sections=(described, outcome, base_case))
 
 
 def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel:
     (name, (swept, scale)), *others = sweep.axes.items()
-    x, percent = rounded(swept), np.clip(100 * sweep.errors, 1e-6, 1e6)
+    x = rounded(swept)
+    percent = np.clip(100 * sweep.errors, 1e-6, 1e6)
     axis: dict[str, Any] = {"x_label": name, "log_x": scale == "log"}
     for other, (y, y_scale) in others:
         grid: dict[str, Any] = {"x": x, "y": rounded(y), "values": tuple(rounded(row, 4) for row in percent.T)}

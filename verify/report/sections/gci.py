@@ -1,9 +1,12 @@
 """The chapter on discretisation uncertainty."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from meshes.cells import Array
 from verify.exhibits import Chapter, Curve, Panel, Plot, Section, rounded, table
+from verify.report.findings import GridFindings
 from verify.result import Quantity
 
 _METHOD = (
@@ -21,11 +24,12 @@ _EQUATIONS = (
 )
 
 
-def gci_chapter(quantities: list[Quantity], h: Array, columns: list[Array], order: float, target: float) -> Chapter:
-    grids = table("Grids", ["h", *((q.name, ".10g") for q in quantities)], np.column_stack([h, *columns]).tolist())
-    paragraphs = (_METHOD, f"The formal order is taken as {order:g}.")
+def gci_chapter(found: GridFindings, quantities: Sequence[Quantity]) -> Chapter:
+    rows = np.column_stack([found.h, *found.columns]).tolist()
+    grids = table("Grids", ["h", *((q.name, ".10g") for q in quantities)], rows)
+    paragraphs = (_METHOD, f"The formal order is taken as {found.order:g}.")
     method = Section(title="Method", paragraphs=paragraphs, equations=_EQUATIONS, tables=(grids,))
-    sections = (_section(q, h, values, target) for q, values in zip(quantities, columns, strict=True))
+    sections = (_section(q, found.h, values, found.target) for q, values in zip(quantities, found.columns, strict=True))
     return Chapter(title="Grid convergence", sections=(method, *sections))
 
 

@@ -1,7 +1,10 @@
 """The chapters on the source papers."""
 
+from collections.abc import Sequence
+
 from meshes.cells import Array
 from verify.exhibits import Cell, Chapter, Curve, Panel, Plot, Section, rounded, table
+from verify.report.findings import PaperFindings
 from verify.result import Erratum, PrintedValue
 
 _CAUTION = (
@@ -17,31 +20,31 @@ _CAPTIONS = (
     f"Taler (1979), Figs. 4 and 5. {_STYLES}",
 )
 
-Profiles = dict[float, list[Array]]
 
-
-def paper_chapters(
-    errata: list[Erratum], by_table: dict[str, list[PrintedValue]], x: Array, profiles: dict[str, Profiles]
-) -> tuple[Chapter, ...]:
-    plots = tuple(_plot(title, x, curves) for title, curves in profiles.items())
+def paper_chapters(found: PaperFindings, errata: Sequence[Erratum]) -> tuple[Chapter, ...]:
+    plots = tuple(
+        _plot(title, label, found.x, curves)
+        for label, profiles in (("T*", found.temperatures), ("σ*", found.stresses))
+        for title, curves in profiles.items()
+    )
     panels = tuple(Panel(caption=caption, figures=plots[2 * k : 2 * k + 2]) for k, caption in enumerate(_CAPTIONS))
     return (
         Chapter(
             title="Errata and figures", sections=(_errata_section(errata), Section(title="Figures", panels=panels))
         ),
-        Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in by_table.items())),
+        Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in found.by_table.items())),
     )
 
 
-def _plot(title: str, x: Array, profiles: Profiles) -> Plot:
+def _plot(title: str, label: str, x: Array, profiles: dict[float, list[Array]]) -> Plot:
     curves = []
     for k, (t, (exact, *others)) in enumerate(profiles.items()):
         curves.append(Curve(label=f"Fo = {t:g}".replace("inf", "∞"), x=rounded(x), y=rounded(exact), colour=k))
         curves += [Curve(x=rounded(x), y=rounded(other), colour=k, style="dashed") for other in others]
-    return Plot(title=title, x_label="r/b", y_label="σ*" if "stress" in title else "T*", curves=tuple(curves))
+    return Plot(title=title, x_label="r/b", y_label=label, curves=tuple(curves))
 
 
-def _errata_section(found: list[Erratum]) -> Section:
+def _errata_section(found: Sequence[Erratum]) -> Section:
     rows: list[list[Cell]] = [
         [e.paper, e.name, e.quantity, e.printed, e.corrected, e.judge, e.judged_by] for e in found
     ]

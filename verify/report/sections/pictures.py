@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, rounded, table
-from verify.report.views import Family, FieldView, Projection, Ray
+from verify.report.views import Family, FieldPictures, FieldView, FilesView, Projection, Ray
 from verify.result import field_name, when
 
 
@@ -28,10 +28,15 @@ def mesh_section(families: Sequence[Family]) -> Section:
     )
 
 
-def field_section(field: str, solver: str, view: FieldView, rays: Sequence[Ray]) -> Section:
-    """The field and its error at the last time, and profiles at all times."""
-    name = field_name(field)
-    panels = [_maps(name, solver, view), *([_profiles(name, solver, rays)] if rays else [])]
+def picture_section(shown: FilesView | FieldPictures) -> Section:
+    if isinstance(shown, FilesView):
+        sizes = ((f"Spacing in {direction}", ".4g") for direction in shown.directions)
+        files = table("Result files", ["Level", "File", "Points", *sizes, ("Precision floor", ".1e")], shown.rows)
+        return Section(title="Results under test", paragraphs=shown.notes, tables=(files,))
+    name = field_name(shown.field)
+    panels = [_maps(name, shown.solver, shown.last)]
+    if shown.rays:
+        panels.append(_profiles(name, shown.solver, shown.rays))
     return Section(title=name[0].upper() + name[1:], panels=tuple(panels))
 
 

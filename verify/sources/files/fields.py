@@ -97,10 +97,10 @@ def external_fields(
     results: Sequence[tuple[str, Samples]],
     given: PlacementOptions,
     degree: int | None = None,
-) -> tuple[list[Field], Placement, list[str]]:
+) -> tuple[list[Field], Placement, dict[str, bool]]:
     """A field for each named result, in the same order; the placement of the finest; and what was inferred.
 
-    `degree` is that of the solver's elements.
+    Each of those notes comes with whether it is routine. `degree` is that of the solver's elements.
     """
     levels, placed = [_PlacedResult(source, samples) for source, samples in results], {}
     by_size, hint = sorted(levels, key=lambda level: -len(level.samples.points)), None
@@ -121,11 +121,14 @@ def external_fields(
         found = contacts.with_sides(found, problem.domain, placed[level].fit.tolerance, exact)
         return replace(found, spacing=spacings[level], h=geometric_mean(spacings[level].values()))
 
-    convention, notes = CORNER_MEAN, [contacts.NOTE] * bool(problem.domain.contacts and not by_size[0].samples.cells)
+    convention = CORNER_MEAN
+    notes = {placement_in_words(placed[level].record): True for level in levels}
+    if problem.domain.contacts and not by_size[0].samples.cells:
+        notes[contacts.NOTE] = False
     if any(level.samples.cells for level in levels):
         convention = _convention(problem, name, t, lambda way: [field(level, way) for level in by_size[:2]])
         why = "" if convention == CORNER_MEAN else ", which fits their errors best"
-        notes.append(f"The values are taken to be at {convention}{why}.")
+        notes[f"The values are taken to be at {convention}{why}."] = True
     fields, finest = {level: field(level, convention) for level in levels}, by_size[0]
     functions = (
         {level: _function(problem, name, level, placed[level], given, degree) for level in by_size}
@@ -136,11 +139,7 @@ def external_fields(
         fields = {level: replace(one, function=functions[level]) for level, one in fields.items()}
     corners, cells, _ = finest.cells or (None, [], 0)
     fields[finest] = replace(fields[finest], traits=traits(finest.samples, placed[finest].fit, corners, cells))
-    return (
-        list(fields.values()),
-        placed[finest].record,
-        [*(placement_in_words(placed[level].record) for level in levels), *notes],
-    )
+    return list(fields.values()), placed[finest].record, notes
 
 
 def _function(

@@ -31,6 +31,11 @@ class ModelError:
     rise: Array
     difference: Array
 
+    @property
+    def is_separated(self) -> bool:
+        """Whether the distance stands clear of the mesh error."""
+        return self.mesh_error < self.levels[-1] / 3
+
 
 def model_error(problem: DiscProblem, times: Sequence[float]) -> Iterator[ModelError]:
     model = replace(conduction(problem, AXISYMMETRIC), weight=AXISYMMETRIC.weight)

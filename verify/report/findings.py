@@ -1,0 +1,116 @@
+"""What the commands find beside their `Result`, for `layout` to make chapters of."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+# Every command imports this module, and most of them need none of these.
+if TYPE_CHECKING:
+    from analytic import Shell
+    from meshes.cells import Array
+    from verify.cases.case import Case
+    from verify.problems.peak_stress import Peak
+    from verify.report.views import Family, FieldPictures, FilesView
+    from verify.result import Check, Finding, FormulaResult, PrintedValue, Quantity, Study, Target
+    from verify.sources.solver.disc_section import ModelError
+    from verify.sources.solver.shell_loop import Loop
+
+
+@dataclass(frozen=True)
+class PeakStress:
+    by_time: Sequence[Peak]
+    highest: Peak
+    grid: tuple[Array, Array, Array]
+    """φ, r and the stress, at the time of the highest."""
+    finding: Finding
+
+
+@dataclass(frozen=True)
+class ThinDisc:
+    gaps: Sequence[ModelError]
+    datum: float
+    failure: str | None = None
+    """Why the real section could not be solved."""
+
+
+@dataclass(frozen=True)
+class HeatedShell:
+    shell: Shell
+    schedule: dict[str, Array]
+    time_to_target: Sequence[Finding]
+    loop: Loop
+    check: Check
+
+
+@dataclass(frozen=True)
+class SolverTerms:
+    listings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one task, or all of them, found for a case."""
+
+    studies: Sequence[Study] = ()
+    quantities: Sequence[Quantity] = ()
+    targets: Sequence[Target] = ()
+    checks: Sequence[Check] = ()
+    findings: Sequence[Finding] = ()
+    families: Sequence[Family] = ()
+    pictures: Sequence[FilesView | FieldPictures] = ()
+    appendices: Sequence[PeakStress | ThinDisc | HeatedShell | SolverTerms] = ()
+    files: Sequence[tuple[str, bytes]] = ()
+    """The name and the content of each file to keep beside the report."""
+    origins: Sequence[tuple[str, str | None]] = ()
+    """For each solve of a driven solver: where its result came from, and when it was made."""
+
+    def __add__(self, other: Outcome) -> Outcome:
+        return Outcome(*((*getattr(self, part.name), *getattr(other, part.name)) for part in fields(self)))
+
+
+@dataclass(frozen=True)
+class CaseFindings:
+    case: Case
+    outcome: Outcome
+    benchmark_source: str | None
+    brief: bool
+
+
+@dataclass(frozen=True)
+class GridFindings:
+    h: Array
+    columns: list[Array]
+    order: float
+    target: float
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A finished sweep of a formula."""
+
+    summary: FormulaResult
+    base: Case
+    description: str
+    written: str
+    axes: Mapping[str, tuple[Array, str]]
+    """The values of each swept parameter, and their scale."""
+    fixed: Mapping[str, list[str]]
+    errors: Array
+    pairs: list[tuple[float, float]]
+    """Along a single axis: the exact and the approximate value where the error is worst."""
+    equations: tuple[str, ...]
+    scale: str | None
+
+
+@dataclass(frozen=True)
+class PaperFindings:
+    by_table: dict[str, list[PrintedValue]]
+    x: Array
+    temperatures: dict[str, dict[float, list[Array]]]
+    stresses: dict[str, dict[float, list[Array]]]
+    """Profiles over `x`, by their titles and their times."""
+
+
+Findings = CaseFindings | GridFindings | Sweep | PaperFindings

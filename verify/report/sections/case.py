@@ -1,0 +1,29 @@
+"""The chapter of one case."""
+
+from verify.exhibits import Chapter
+from verify.report.findings import CaseFindings
+from verify.report.sections.appendices import appendix_sections
+from verify.report.sections.benchmark import benchmark_section
+from verify.report.sections.brief import brief_sections
+from verify.report.sections.convergence import case_sections, criterion_section
+from verify.report.sections.pictures import mesh_section, picture_section
+from verify.report.sections.problem import problem_section
+
+
+def case_chapter(found: CaseFindings) -> Chapter:
+    case = found.case
+    outcome = found.outcome
+    benchmark = [benchmark_section(found.benchmark_source, outcome.targets)] if found.benchmark_source else []
+    if found.brief:
+        return Chapter(title=case.name, sections=(*brief_sections(case, outcome.studies), *benchmark))
+    families = {family.element: family for family in outcome.families}
+    sections = [
+        problem_section(case, sketched=True),
+        *([criterion_section(outcome.studies)] if outcome.studies else []),
+        *benchmark,
+        *([mesh_section(list(families.values()))] if families else []),
+        *map(picture_section, outcome.pictures),
+        *case_sections(outcome.studies, outcome.quantities),
+        *(section for appendix in outcome.appendices for section in appendix_sections(appendix)),
+    ]
+    return Chapter(title=case.name, sections=tuple(sections))
