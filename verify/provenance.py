@@ -13,9 +13,8 @@ command_line: ContextVar[str] = ContextVar("command_line", default="called from 
 
 
 def provenance(inputs: Iterable[Input]) -> Provenance:
-    packages = ("heatverify", "numpy", "scipy", "scikit-fem", "meshio")
+    packages = ("heatverify", "numpy", "scipy", "scikit-fem", "meshio", "matplotlib")
     versions = {name: _version(name) for name in packages}
-    versions["matplotlib"] = "not used"  # a released key
     return Provenance(
         command=command_line.get(),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
