@@ -132,10 +132,8 @@ class Block(StrictModel):
             inner, outer = ({"film_coefficient": film, "fluid_temperature": 1.0} for film in films)
             keys = {"shape": "slab", "inner": inner, "outer": outer, "initial_temperature": 0.0}
             if axis == 0 and self.shape == "cylinder":
-                keys |= {
-                    "shape": "cylinder",
-                    "inner_radius": self.inner_radius,
-                    "inner": inner if self.inner_radius else None,
-                }
+                keys |= {"shape": "cylinder", "inner_radius": self.inner_radius}
+                if not self.inner_radius:
+                    del keys["inner"]
             walls.append(Wall.model_validate(keys | {"layers": [{"thickness": length, "conductivity": k, **heat}]}))
         return walls

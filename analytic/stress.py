@@ -43,9 +43,8 @@ class StressTensor(NamedTuple):
         """From the first four."""
         require_finite(components, errors)
         radial, hoop, axial, shear = components
-        equivalent = np.hypot(
-            np.hypot(radial - hoop, np.hypot(hoop - axial, axial - radial)) / np.sqrt(2), np.sqrt(3) * shear
-        )
+        normal = np.hypot(radial - hoop, np.hypot(hoop - axial, axial - radial)) / np.sqrt(2)
+        equivalent = np.hypot(normal, np.sqrt(3) * shear)
         error = np.tensordot([1, 1, 1, np.sqrt(3)], errors, 1) + 4 * EPS * np.abs(components).sum(axis=0)
         return cls(*map(Estimate, [*components, equivalent], [*errors, error]))
 
@@ -107,12 +106,9 @@ def _at(field: Radial, n: float, outer: float, t: float) -> tuple["scipy.interpo
     inner = _decaying(breaks, outer, trace, n + 2)
     # For n = 0 the two integrals are equal, and for n = 1 the second has no part.
     other = -_decaying(-breaks[::-1], -outer, trace[::-1, ::-1], 2 - n)[::-1, ::-1] if n > 1 else inner
-    columns = [
-        ((n + 1) * inner - (n - 1) * other) / 2,
-        ((n + 1) * inner + (n - 1) * other) / 2,
-        trace,
-        fit + level * rising,
-    ]
+    radial = ((n + 1) * inner - (n - 1) * other) / 2
+    shear = ((n + 1) * inner + (n - 1) * other) / 2
+    columns = [radial, shear, trace, fit + level * rising]
     error = 2 * len(basis) * error + 64 * EPS * np.abs(excess).max()
     share = min((n + 1) * wall / (outer - wall), 1)
     return interpolant(breaks, np.array(columns)), np.array([share * error, error, error + tabulated.errors[VALUE]])

@@ -1,4 +1,9 @@
-"""Families of meshes, and their files."""
+"""Families of meshes, and their files. The examples use this ring:
+
+>>> from pathlib import Path
+>>> from meshes import CellType, annulus, read_mesh, write_mesh
+>>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
+"""
 
 from meshes.cells import CellType
 from meshes.families import annulus

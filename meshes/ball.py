@@ -62,10 +62,8 @@ def _turned(place: Callable[[Array], Array], axis: int, grid: Array) -> Array:
 
 def _cells(cell: CellType, number: Indices, mirrored: bool) -> Indices:
     """Each with a positive volume, in a patch that is right-handed unless `mirrored`."""
-    corner, strides = (
-        number[: -1 : cell.order, : -1 : cell.order, : -1 : cell.order],
-        np.array(number.strides) // number.itemsize,
-    )
+    corner = number[: -1 : cell.order, : -1 : cell.order, : -1 : cell.order]
+    strides = np.array(number.strides) // number.itemsize
     found = []
     for axes in permutations(np.eye(3, dtype=np.int64)) if cell.is_simplex else [tuple(np.eye(3, dtype=np.int64))]:
         edges = np.cumsum(axes, axis=0) if cell.is_simplex else np.array(axes)

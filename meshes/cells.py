@@ -106,11 +106,7 @@ class CellType:
         if self.serendipity:
             return np.array([[0, 4, 7], [1, 5, 4], [2, 6, 5], [3, 7, 6], [4, 5, 6], [4, 6, 7]])
         number = {(i, j): k for k, (i, j) in enumerate(self.lattice.tolist())}
-        candidates = [
-            corners
-            for i, j in number
-            for corners in ([(i, j), (i + 1, j), (i, j + 1)], [(i, j), (i - 1, j), (i, j - 1)])
-        ]
+        candidates = [[(i, j), (i + way, j), (i, j + way)] for i, j in number for way in (1, -1)]
         return np.array([[number[node] for node in three] for three in candidates if set(three) <= number.keys()])
 
 
@@ -121,9 +117,8 @@ def _lattice(shape: Shape, order: int) -> Indices:
     if shape in _MIDDLES:
         if order != 2:
             raise ValueError("solid cells are of first or second order")
-        return np.array(
-            [*2 * corners, *(corners[int(ends[0])] + corners[int(ends[1])] for ends in _MIDDLES[shape].split())]
-        )
+        middles = (corners[int(ends[0])] + corners[int(ends[1])] for ends in _MIDDLES[shape].split())
+        return np.array([*2 * corners, *middles])
     if order <= 0:
         return corners[: int(order == 0)]
     steps = np.arange(1, order)[:, None]

@@ -67,9 +67,8 @@ def as_exported(mesh: Mesh, format: str) -> Mesh:
         return mesh
     cell = replace(block.cell, serendipity=True)
     facets = {name: nodes[:, : len(cell.facet.lattice)] for name, nodes in mesh.boundaries.items()}
-    return Mesh(
-        mesh.points, (replace(block, cell=cell, nodes=block.nodes[:, : len(cell.lattice)]),), facets
-    ).renumbered(np.arange(len(mesh.points)))
+    block = replace(block, cell=cell, nodes=block.nodes[:, : len(cell.lattice)])
+    return Mesh(mesh.points, (block,), facets).renumbered(np.arange(len(mesh.points)))
 
 
 def _abaqus(mesh: Mesh, family: str) -> Iterator[str]:
@@ -81,9 +80,8 @@ def _abaqus(mesh: Mesh, family: str) -> Iterator[str]:
 
     yield "*NODE, NSET=nodes"
     # CalculiX reads no more than 20 characters of a number.
-    yield from (
-        f"{k}, " + ", ".join(f"{x:.13e}" for x in point) for k, point in enumerate(mesh.points.tolist(), start=1)
-    )
+    for k, point in enumerate(mesh.points.tolist(), start=1):
+        yield f"{k}, " + ", ".join(f"{x:.13e}" for x in point)
     yield f"*ELEMENT, TYPE={family}{block.nodes.shape[1]}, ELSET=body"
     for k, nodes in enumerate(block.nodes[:, [0, 2, 1]] if block.cell.name == "line3" else block.nodes):
         yield ",\n".join(listed(np.append(k, nodes)))

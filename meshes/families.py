@@ -27,17 +27,15 @@ def annulus(
     At level 0 it has `around` cells along each wall, and cells about `size(r)` deep. With `spokes` it has a few
     more, so that a mesh line lies at each of those angles.
 
-    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
-    >>> ring.cell_count
+    >>> annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1).cell_count
     128
     """
     rings, (start, stop) = [graded(*ends, size, level) for ends in pairwise(radii)], angles
     within = np.sort((np.array(spokes) - start) % (2 * np.pi) + start)
     stops = [start, *within[(within > start + 1e-6) & (within < stop - 1e-6)], stop]
     counts = np.ceil(np.diff(stops) / (stop - start) * around - 1e-6).astype(int) << level
-    turning = np.unique(
-        np.concatenate([np.linspace(*ends, n + 1) for ends, n in zip(pairwise(stops), counts, strict=True)])
-    )
+    arcs = [np.linspace(*ends, n + 1) for ends, n in zip(pairwise(stops), counts, strict=True)]
+    turning = np.unique(np.concatenate(arcs))
     tolerance = 1e-3 * min(np.diff(lines).min() for lines in rings)
     mesh = sew([Patch(_polar, lines, turning, region) for region, lines in enumerate(rings)], cell)
     return mesh.named({"inner": on_circle(radii[0], tolerance), "outer": on_circle(radii[-1], tolerance)})
@@ -64,9 +62,8 @@ def disc(
     rings = [graded(start, stop, size, level) for start, stop in pairwise((core, *radii))]
     patches = [Patch(_polar, lines, turning, region) for region, lines in enumerate(rings)]
     for start, stop in pairwise(np.linspace(*angles, wedges + 1)):
-        patches += _wedge(
-            core, start, stop, np.linspace(0, 1, per_half + 1), np.linspace(0, 1, (1 << level) + 1), grading
-        )
+        outward = np.linspace(0, 1, (1 << level) + 1)
+        patches += _wedge(core, start, stop, np.linspace(0, 1, per_half + 1), outward, grading)
     return sew(patches, cell).named({"outer": on_circle(radii[-1], 1e-3 * np.diff(rings[-1]).min())})
 
 
@@ -90,11 +87,8 @@ def _wedge(radius: float, start: float, stop: float, along: Array, outward: Arra
 
         return Patch(place, outward, along)
 
-    return [
-        Patch(kite, crowded(along), crowded(along)),
-        blend((first, tip), (start, middle)),
-        blend((last, tip), (stop, middle)),
-    ]
+    blends = blend((first, tip), (start, middle)), blend((last, tip), (stop, middle))
+    return [Patch(kite, crowded(along), crowded(along)), *blends]
 
 
 def radial_line(cell: CellType, radii: Sequence[float], size: Size, level: int) -> Mesh:
@@ -122,10 +116,8 @@ def half_section(
 ) -> Mesh:
     """The (r, z) section of a disc above its mid-plane, with the wall "outer". Its thickness may jump at `radii`."""
     # Grid lines follow ψ = z/H times the product of the steps so far, which is continuous across a step.
-    steps = [
-        float(outer(np.array(r)) / inner(np.array(r)))
-        for r, (inner, outer) in zip(radii, pairwise(thickness), strict=False)
-    ]
+    joints = zip(radii, pairwise(thickness), strict=False)
+    steps = [float(outer(np.array(r)) / inner(np.array(r))) for r, (inner, outer) in joints]
     tops = [float(f"{top:.9g}") for top in np.cumprod([1.0, *steps])]
     levels = np.unique([0.0, *tops])
 

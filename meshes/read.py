@@ -66,9 +66,6 @@ def read_mesh(path: Path | str) -> Mesh:
 
     Its points have a coordinate for each dimension of its cells, so lines must run along x and surfaces lie in x and y.
 
-    >>> from pathlib import Path
-    >>> from meshes import CellType, annulus, read_mesh, write_mesh
-    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
     >>> write_mesh(ring, Path("ring.msh"))
     >>> sorted(read_mesh("ring.msh").boundaries)
     ['inner', 'outer']

@@ -20,9 +20,6 @@ def region_names(regions: Indices) -> dict[int, str]:
 def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
     """Write Gmsh 2.2, the one version in which meshio keeps tags and names.
 
-    >>> from pathlib import Path
-    >>> from meshes import CellType, annulus, read_mesh, write_mesh
-    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
     >>> write_mesh(ring, Path("text.msh"), binary=False)
     """
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
@@ -34,17 +31,13 @@ def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
         tags.append(np.full(len(facets), tag))
         names[name] = [tag, mesh.dimension - 1]
     tagged = {"gmsh:physical": tags, "gmsh:geometrical": tags}
-    meshio.gmsh.write(
-        path, meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names), "2.2", binary=binary
-    )
+    whole = meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names)
+    meshio.gmsh.write(path, whole, "2.2", binary=binary)
 
 
 def write_fields(mesh: Mesh, fields: Mapping[str, Array], path: Path) -> None:
     """Write nodal fields as VTU. Cells above second order are split into straight ones between their nodes.
 
-    >>> from pathlib import Path
-    >>> from meshes import CellType, annulus, read_mesh, write_mesh
-    >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
     >>> write_fields(ring, {"x": ring.points[:, 0]}, Path("ring.vtu"))
     """
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]

@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from analytic import Rod, Tube, Wall
 from tests import interface
 from tests.test_tutorial import BLOCKS, lines
 from verify.cases.catalogue import CASES
@@ -33,6 +34,7 @@ LONG = (
     "benchmarks.md",
     "catalogue.md",
 )
+BODIES = {"Rod": Rod, "Tube": Tube, "Wall": Wall}
 BLOCK = re.compile(r"^```(sh|python|toml) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -74,8 +76,10 @@ def test_the_reference_is_that_of_the_docstrings():
 def test_the_examples_of_the_docstrings_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     package, runner = import_module(name), doctest.DocTestRunner()
+    shared = doctest.DocTestParser().get_doctest(package.__doc__, BODIES, name, None, None)
+    runner.run(shared, clear_globs=False)
     for thing in (getattr(package, public) for public in package.__all__):
-        names = vars(inspect.getmodule(thing)) | {"np": np}
+        names = vars(inspect.getmodule(thing)) | shared.globs | {"np": np}
         runner.run(doctest.DocTestParser().get_doctest(thing.__doc__, names, thing.__name__, None, None))
         assert not inspect.isfunction(thing) or ">>>" in thing.__doc__, thing
     assert runner.tries > runner.failures == 0

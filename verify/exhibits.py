@@ -39,36 +39,33 @@ class Curve(Data):
     colour: int = 0
 
 
-class Plot(Data):
-    kind: Literal["plot"] = "plot"
+class _Titled(Data):
     title: str
-    x_label: str
-    y_label: str
+    x_label: str = ""
+    y_label: str = ""
+
+
+class Plot(_Titled):
+    kind: Literal["plot"] = "plot"
     curves: tuple[Curve, ...]
     log_x: bool = False
     log_y: bool = False
 
 
-class Drawing(Data):
+class Drawing(_Titled):
     """Lines through numbered points: the edges of a mesh."""
 
     kind: Literal["drawing"] = "drawing"
-    title: str
-    x_label: str
-    y_label: str
     x: Numbers
     y: Numbers
     lines: tuple[tuple[int, ...], ...]
     to_scale: bool = True
 
 
-class FieldMap(Data):
+class FieldMap(_Titled):
     """Values at points, joined by `triangles` or else by a triangulation that leaves out the circle `hole`."""
 
     kind: Literal["map"] = "map"
-    title: str
-    x_label: str
-    y_label: str
     x: Numbers
     y: Numbers
     values: Numbers
@@ -78,13 +75,10 @@ class FieldMap(Data):
     to_scale: bool = True
 
 
-class ContourMap(Data):
+class ContourMap(_Titled):
     """Positive values on a grid, a row for each y, with lines at some levels."""
 
     kind: Literal["contours"] = "contours"
-    title: str
-    x_label: str
-    y_label: str
     x: Numbers
     y: Numbers
     values: tuple[Numbers, ...]
@@ -106,13 +100,10 @@ class Label(Data):
     points_to: tuple[float, float] | None = None
 
 
-class Sketch(Data):
+class Sketch(_Titled):
     """A body with its loads, and not to scale."""
 
     kind: Literal["sketch"] = "sketch"
-    title: str
-    x_label: str = ""
-    y_label: str = ""
     outlines: tuple[Outline, ...]
     labels: tuple[Label, ...]
 

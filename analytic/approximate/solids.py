@@ -22,18 +22,13 @@ def one_term_disc(disc: Disc, r: ArrayLike, t: ArrayLike) -> Array:
 def one_harmonic(rod: Rod, r: ArrayLike, phi: ArrayLike) -> Array:
     """The rod with its recurrence cut off after a₁ (r/R)ᵐ cos mφ, for a radial source.
 
-    >>> rod = Rod(radius=1, conductivity=1, film_coefficient=1, film_swing=1, lobes=1, source=[4], fluid_temperature=0)
     >>> print(np.round(one_harmonic(rod, 0, 0), 4))
     3.6667
     """
     mean, first = rod._by_fraction(rod._surface_flux()[:2], rod._half_swing)
     surface = rod._surface_flux()[0] / rod.biot
-    return np.asarray(
-        even_film(rod, r)
-        + mean
-        - surface
-        + first * (np.asarray(r) / rod.radius) ** rod.lobes * np.cos(rod.lobes * np.asarray(phi))
-    )
+    wave = first * (np.asarray(r) / rod.radius) ** rod.lobes * np.cos(rod.lobes * np.asarray(phi))
+    return np.asarray(even_film(rod, r) + mean - surface + wave)
 
 
 def even_film(rod: Rod, r: ArrayLike) -> Array:
@@ -41,7 +36,6 @@ def even_film(rod: Rod, r: ArrayLike) -> Array:
 
     For a uniform one, θ = Q (R² − r²)/(4k) + QR/(2h₀).
 
-    >>> rod = Rod(radius=1, conductivity=1, film_coefficient=1, film_swing=1, lobes=1, source=[4], fluid_temperature=0)
     >>> print(np.round(even_film(rod, 0), 4))
     3.0
     """

@@ -17,8 +17,6 @@ def heat_balance_root(tube: Tube) -> float:
 
         μ² = 24/((ω − 1)(12(ω + 1)/Bi + (ω − 1)(5ω + 3)))
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(heat_balance_root(tube), 4))
     0.6999
     """
@@ -32,8 +30,6 @@ def heat_balance_temperature(tube: Tube, r: ArrayLike, t: ArrayLike) -> Array:
     θ = (qb/k)(c₀ + c₁d + c₂d²), where d is the distance from the layer's front in units of a. The c follow from the
     conditions at its two ends and from its heat balance.
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(heat_balance_temperature(tube, 2, np.inf), 4))
     3.5
     """
@@ -46,8 +42,6 @@ def heat_balance_temperature(tube: Tube, r: ArrayLike, t: ArrayLike) -> Array:
 def heat_balance_stresses(tube: Tube, r: ArrayLike, t: ArrayLike) -> tuple[Array, Array, Array]:
     """The radial, hoop and axial stress of that profile. The last is S (mean of θ − θ), with S = Eα/(1 − ν).
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(heat_balance_stresses(tube, 2, np.inf)[2], 4))
     -0.5833
     """
@@ -83,16 +77,13 @@ def _heat_balance(tube: Tube, fourier: Array) -> tuple[Array, Array]:
     slope = -np.expm1(-(heat_balance_root(tube) ** 2) * late) if biot else 0 * late
     wall = slope / biot if biot else 2 * late / (omega**2 - 1)
     front = np.where(fourier < switch, omega * (1 - reach), 1.0)
-    return front, np.array(
-        [wall, slope, (1 / omega - slope) / (2 * np.where(fourier < switch, omega * reach, omega - 1))]
-    )
+    depth = np.where(fourier < switch, omega * reach, omega - 1)
+    return front, np.array([wall, slope, (1 / omega - slope) / (2 * depth)])
 
 
 def one_term_tube(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
     """The steady state Sₙ and the slowest mode Wₙ of each harmonic: θ = (b/k) Σₙ qₙ(φ) (Sₙ + Wₙ exp(−γₙ²Fo)).
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(one_term_tube(tube, 2, 0, np.inf), 4))
     3.3863
     """
@@ -110,8 +101,6 @@ def one_term_tube(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Arr
 def lumped_capacity(tube: Tube, t: ArrayLike) -> Array:
     """One temperature for the whole wall, under a uniform flux: θ = qb/(ah) · (1 − exp(−2 Bi Fo/(ω² − 1))).
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(lumped_capacity(tube, 1.5), 4))
     1.2642
     """
@@ -124,8 +113,6 @@ def flat_wall(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
 
     Its steady state is θ = q(φ) (1/h + (r − a)/k).
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(flat_wall(tube, 2, 0, np.inf), 4))
     2.0
     """
@@ -149,8 +136,6 @@ def flat_wall(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
 def semi_infinite(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
     """A half-space under the local flux: θ = 2q√(κt)/k · ierfc((b − r)/(2√(κt))).
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(semi_infinite(tube, 2, 0, 1), 4))
     1.1284
     """
@@ -166,8 +151,6 @@ def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) ->
 
         θ = (b/k) Σₙ qₙ(φ) (f Sₙ − Pₙ df/dFo)
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(quasi_steady_ramp(tube, 2, 0, 1), 4))
     3.3863
     """
@@ -177,9 +160,8 @@ def quasi_steady_ramp(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) ->
     factor, rate = np.interp(times, corners, factors), rates[np.maximum(np.searchsorted(corners, times) - 1, 0)]
     x, total = (radii.ravel() - tube.outer_radius) / tube.inner_radius, np.zeros(radii.shape)
     for n, cos, sin in tube.harmonics:
-        steady, lag = (
-            part(tube._response(n).harmonic, x)[0].reshape(radii.shape) for part in (series.steady, series.lag)
-        )
+        harmonic = tube._response(n).harmonic
+        steady, lag = (part(harmonic, x)[0].reshape(radii.shape) for part in (series.steady, series.lag))
         total += (factor * steady - rate * lag) * (cos * np.cos(n * angles) + sin * np.sin(n * angles))
     return tube.fluid_temperature + total * tube.outer_radius / tube.conductivity
 
@@ -189,8 +171,6 @@ def crown_stress(tube: Tube) -> float:
 
     With Δ = (qb/k) ln(b/a) and θ = qb/(ah) + Δ/2, it is −Eα [θ (1 − 1/π) + Δ/(2(1 − ν))] (SAND82-8178).
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(crown_stress(tube), 4))
     -2.529
     """
@@ -206,8 +186,6 @@ def crown_stress(tube: Tube) -> float:
 def two_harmonic_hoop_stress(tube: Tube, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> Array:
     """σ_φ from harmonics 0 and 1 alone, which are the only ones that stress the cross-section in a steady state.
 
-    >>> tube = Tube(inner_radius=1, outer_radius=2, conductivity=1, density=1, specific_heat=1, film_coefficient=1,
-    ...             fluid_temperature=0, flux_cos=[1], youngs_modulus=1, poisson_ratio=0, thermal_expansion=1)
     >>> print(np.round(two_harmonic_hoop_stress(tube, 2, 0, np.inf), 4))
     -0.5379
     """

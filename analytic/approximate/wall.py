@@ -18,8 +18,6 @@ _FIRST_ZEROS = (np.pi / 2, 2.404825557695773, np.pi)  # of cos, J₀ and sin z/z
 def lumped_wall(wall: Wall, t: ArrayLike) -> Array:
     """One temperature for the whole body: θ/θ₀ = exp(−hAt/(ρcV)).
 
-    >>> slab = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1, "density": 1, "specific_heat": 1}],
-    ...             inner={"flux": 0}, outer={"film_coefficient": 1, "fluid_temperature": 0}, initial_temperature=1)
     >>> print(np.round(lumped_wall(slab, 1), 4))
     0.3679
     """
@@ -31,8 +29,6 @@ def lumped_wall(wall: Wall, t: ArrayLike) -> Array:
 def one_term_wall(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
     """The slowest mode alone: θ/θ₀ = C·Z(ζr/L)·exp(−ζ²Fo), with Z = cos, J₀ or sin z/z and −ζZ′(ζ) = Bi·Z(ζ).
 
-    >>> slab = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1, "density": 1, "specific_heat": 1}],
-    ...             inner={"flux": 0}, outer={"film_coefficient": 1, "fluid_temperature": 0}, initial_temperature=1)
     >>> print(np.round(one_term_wall(slab, 0, 1), 4))
     0.5339
     """
@@ -49,9 +45,8 @@ def one_term_wall(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
     )
     (value, slope), (inner, outer) = mode(root), wall.radii
     size = 2 * slope / (root * (value**2 + slope**2) - (m - 1) * value * slope)
-    return _temperature(
-        wall, size * mode(root * (np.asarray(r) - inner) / (outer - inner))[0] * np.exp(-(root**2) * fourier)
-    )
+    shape = mode(root * (np.asarray(r) - inner) / (outer - inner))[0]
+    return _temperature(wall, size * shape * np.exp(-(root**2) * fourier))
 
 
 def half_space(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
@@ -59,8 +54,6 @@ def half_space(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
 
     d is the depth below the outer face, in units of L.
 
-    >>> slab = Wall(shape="slab", layers=[{"thickness": 1, "conductivity": 1, "density": 1, "specific_heat": 1}],
-    ...             inner={"flux": 0}, outer={"film_coefficient": 1, "fluid_temperature": 0}, initial_temperature=1)
     >>> print(np.round(half_space(slab, 1, 1), 4))
     0.4276
     """
@@ -113,11 +106,9 @@ def linearised_radiation(wall: Wall, r: ArrayLike) -> Array:
     """
     faces = {}
     for name, face in ((name, face) for name, face in wall.faces.items() if face.radiates):
-        far, film, fluid = (
-            face.surroundings_temperature or 0.0,
-            face.film_coefficient or 0.0,
-            face.fluid_temperature or 0.0,
-        )
+        far = face.surroundings_temperature or 0.0
+        film = face.film_coefficient or 0.0
+        fluid = face.fluid_temperature or 0.0
         if not far or not isinstance(fluid, float):
             raise ValueError("this formula needs surroundings above absolute zero, and a constant fluid temperature")
         both = film + (gain := 4 * (face.radiation_coefficient or 0) * far**3)
@@ -140,10 +131,8 @@ def _quench(wall: Wall, t: ArrayLike) -> tuple[float, Array]:
             "this formula is for one layer of constant properties, whose only load is a constant fluid outside"
         )
     wall.require_times(0.0)
-    k, capacity = (
-        float(polyval(0, layer.conductivity)),
-        (layer.density or 0) * float(polyval(0, layer.specific_heat or 0)),
-    )
+    k = float(polyval(0, layer.conductivity))
+    capacity = (layer.density or 0) * float(polyval(0, layer.specific_heat or 0))
     return film * layer.thickness / k, k / capacity * np.asarray(t, float) / layer.thickness**2
 
 

@@ -112,9 +112,8 @@ class Disc(Body):
     def _partial_sum(self, r: ArrayLike, t: ArrayLike, terms: int) -> Array:
         rim, difference = self.edges[-1], self.fluid_temperature - self.initial_temperature
         x, times = np.broadcast_arrays((np.asarray(r) - rim) / rim, np.asarray(t, float))
-        return self.datum + difference * series.total(self._transform(), x.ravel(), times.ravel(), terms).reshape(
-            x.shape
-        )
+        shares = series.total(self._transform(), x.ravel(), times.ravel(), terms)
+        return self.datum + difference * shares.reshape(x.shape)
 
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         if self.film_coefficient == 0 and np.isinf(t).any():

@@ -94,9 +94,8 @@ def _moments(load: _Load, beginnings: tuple[float, ...], width: float) -> tuple[
     for part in (slice(k, k + _PIECES) for k in range(0, block.size, _PIECES)):
         start, (owners, offsets) = starts[block[part]], np.unique(block[part], return_index=True)
         begin, end = np.maximum(corners[piece[part]], start), np.minimum(corners[piece[part] + 1], start + width)
-        terms = (
-            rates[piece[part], None] * np.exp(np.outer(start + width - end, s)) * np.expm1(np.outer(end - begin, s)) / s
-        )
+        aged = np.exp(np.outer(start + width - end, s))
+        terms = rates[piece[part], None] * aged * np.expm1(np.outer(end - begin, s)) / s
         moments[owners] += np.add.reduceat(terms, offsets)
         sizes[owners] += np.add.reduceat(np.abs(terms), offsets)
     return moments, sizes

@@ -110,11 +110,8 @@ def _at_one_time(radial: Radial, x: Array, t: Array, value_only: bool = False) -
     if x.size <= 20 * _WORTH_A_TABLE and np.unique(x).size < _WORTH_A_TABLE:
         return _at_distinct(radial, x, t)
     pieces = tabulate(radial, float(t[0]))
-    out = (
-        pieces(x, 1)
-        if value_only
-        else np.concatenate([pieces(x), np.broadcast_to(pieces.errors[:, None], (2, x.size))])
-    )
+    errors = np.broadcast_to(pieces.errors[:, None], (2, x.size))
+    out = pieces(x, 1) if value_only else np.concatenate([pieces(x), errors])
     if (beyond := np.flatnonzero(~pieces.covers(x))).size:
         out[:, beyond] = _at_distinct(radial, x[beyond], t)[: len(out)]
     return out

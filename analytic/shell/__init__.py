@@ -7,6 +7,7 @@ With S = Eα/(1 − ν) and T̄ the mean over the wall:
 Source: B. Mokrski, "Najszybsze nagrzewanie powłoki walcowej" (The fastest heating of the cylindrical shell).
 """
 
+from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -88,9 +89,8 @@ class Shell(Body):
     def datum(self) -> float:
         """The mean of the initial temperature."""
         k = self.inner_radius / self.outer_radius
-        means = (
-            np.sum(k ** np.arange(j + 2)) * 2 / ((j + 2) * (1 + k)) for j in range(1, len(self.initial_temperature))
-        )
+        powers = range(1, len(self.initial_temperature))
+        means = (np.sum(k ** np.arange(j + 2)) * 2 / ((j + 2) * (1 + k)) for j in powers)
         return float(self.initial_temperature[0] + np.dot(self.initial_temperature[1:], list(means)))
 
     @property
@@ -146,11 +146,8 @@ class Shell(Body):
         if not passed.any():
             return np.inf
         bracket = times[passed.argmax() - 1], times[passed.argmax()]
-        return float(
-            scipy.optimize.brentq(
-                lambda t: self.mean_temperature(t) - mean_temperature, *bracket, xtol=1e-300, rtol=1e-13
-            )
-        )
+        solve = partial(scipy.optimize.brentq, xtol=1e-300, rtol=1e-13)
+        return float(solve(lambda t: self.mean_temperature(t) - mean_temperature, *bracket))
 
     def stresses(self, r: ArrayLike, t: ArrayLike = np.inf) -> Stresses:
         """Radial, hoop and axial thermal stress with free ends. Tension is positive."""
@@ -166,12 +163,10 @@ class Shell(Body):
     def continued_tensor(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> StressTensor:
         radii, _, times = np.broadcast_arrays(r, phi, checked_times(t))
         with np.errstate(all="ignore"):
-            found = strain(
-                self._transform(), 0, 1.0, (radii.ravel() - self.outer_radius) / self.outer_radius, times.ravel()
-            )
-            return StressTensor.of(
-                *(self.thermal_modulus * part.reshape(4, *radii.shape) for part in found.stresses(0))
-            )
+            x = (radii.ravel() - self.outer_radius) / self.outer_radius
+            found = strain(self._transform(), 0, 1.0, x, times.ravel())
+            values, errors = (self.thermal_modulus * part.reshape(4, *radii.shape) for part in found.stresses(0))
+            return StressTensor.of(values, errors)
 
     def _transform(self) -> ShellTransform:
         (a, b), modulus, datum = self.radii, self.thermal_modulus, self.datum

@@ -66,10 +66,8 @@ class ShellTransform:
 
     def balance(self, s: Complex, found: ShellFunctions) -> tuple[Complex, Array]:
         """1 − Σ gain·(mean of φ), whose zeros are the rates; and the size of its terms."""
-        terms = [
-            s * found.storage,
-            *(-g * c * mean for g, c, mean in zip(self.gains, self.slopes, found.means, strict=False)),
-        ]
+        walls = zip(self.gains, self.slopes, found.means, strict=False)
+        terms = [s * found.storage, *(-g * c * mean for g, c, mean in walls)]
         return np.sum(terms, axis=0), np.sum(np.abs(terms), axis=0)
 
     def _times_s(self, x: Array, s: Complex) -> Transfer:
@@ -83,12 +81,8 @@ class ShellTransform:
         value, slope = (part[2] + walls[0] * part[0] + walls[1] * part[1] for part in (found.values, found.slopes))
         size = 40 * (self.gains.max() * (mean_size + np.abs(self.limits).max()) + found.start_size)
         steepness = np.abs(found.slopes[:2]).sum(axis=0) + 1 / self.wall
-        return (
-            value,
-            slope,
-            size + 2 * self.wall * np.abs(slope),
-            size * steepness * (1 + np.abs(s) ** 0.5 * self.wall / 20),
-        )
+        slope_size = size * steepness * (1 + np.abs(s) ** 0.5 * self.wall / 20)
+        return value, slope, size + 2 * self.wall * np.abs(slope), slope_size
 
 
 def _characteristic(transform: ShellTransform, rate: float) -> float:
@@ -105,6 +99,4 @@ def _growth(transform: ShellTransform) -> float:
     highest = 1 / transform.wall**2
     while _characteristic(transform, highest) < 0:
         highest *= 4
-    return float(
-        scipy.optimize.brentq(lambda rate: _characteristic(transform, rate), 0, highest, xtol=1e-300, rtol=1e-14)
-    )
+    return float(scipy.optimize.brentq(partial(_characteristic, transform), 0, highest, xtol=1e-300, rtol=1e-14))

@@ -38,9 +38,8 @@ def parts(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellF
     if slow.all() or not slow.any():
         return (_from_powers if slow.all() else _from_bessel)(wall, start, x, s)
     near, far = _from_powers(wall, start, x, s), _from_bessel(wall, start, x, s)
-    return ShellFunctions(
-        *(np.where(slow, getattr(near, part.name), getattr(far, part.name)) for part in fields(ShellFunctions))
-    )
+    names = (part.name for part in fields(ShellFunctions))
+    return ShellFunctions(*(np.where(slow, getattr(near, name), getattr(far, name)) for name in names))
 
 
 def _from_bessel(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellFunctions:

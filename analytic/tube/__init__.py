@@ -144,9 +144,8 @@ class Tube(Body):
         angles = np.asarray(phi, float)
         if self.spectrum:
             return self.spectrum.flux(angles)
-        return np.asarray(
-            sum((q * np.cos(n * angles) + s * np.sin(n * angles) for n, q, s in self.harmonics), 0 * angles)
-        )
+        waves = (q * np.cos(n * angles) + s * np.sin(n * angles) for n, q, s in self.harmonics)
+        return np.asarray(sum(waves, 0 * angles))
 
     def roots(self, n: int, count: int) -> Array:
         """The first `count` roots γ of harmonic `n`, whose modes decay as exp(−γ²κt/a²)."""
@@ -216,12 +215,8 @@ class Tube(Body):
         of, inwards = self.spectrum, -np.log1p(x * self.inner_radius / self.outer_radius)
         for term in of.terms(phi, self._count(of, t)) if of else harmonic_terms(self.harmonics, phi):
             response = self._response(term.order, method)
-            yield (
-                term,
-                response,
-                term.order * inwards < DECAYED,
-                term.doubt * response.ceiling(t) if term.doubt else np.zeros(1),
-            )
+            doubt = term.doubt * response.ceiling(t) if term.doubt else np.zeros(1)
+            yield term, response, term.order * inwards < DECAYED, doubt
 
     def _truncation(self, phi: Array, t: Array) -> Array:
         """What the harmonics of a profile that are left out can add, in units of b/k. Their responses fall as 1/n."""

@@ -20,9 +20,8 @@ class FluidStep:
     fourier_rate: float
 
     def breaks(self, t: float) -> Array:
-        return np.sort(
-            -self.harmonic.wall - graded_breaks(-self.harmonic.wall, 0.0, 2 * np.sqrt(self.fourier_rate * t))
-        )
+        wall = self.harmonic.wall
+        return np.sort(-wall - graded_breaks(-wall, 0.0, 2 * np.sqrt(self.fourier_rate * t)))
 
     def profile(self, x: Array, t: Array) -> Array:
         out = np.zeros((4, x.size))

@@ -17,9 +17,8 @@ def transfer(harmonic: Harmonic, x: Array, s: Complex) -> Transfer:
     if harmonic.wall > _THIN:
         return bessel
     slow = (np.sqrt(np.abs(s)) + harmonic.n) * harmonic.wall < 1.5
-    value, slope, value_size, slope_size = (
-        np.where(slow, near, far) for near, far in zip(_from_taylor(harmonic, x, s), bessel, strict=True)
-    )
+    pairs = zip(_from_taylor(harmonic, x, s), bessel, strict=True)
+    value, slope, value_size, slope_size = (np.where(slow, near, far) for near, far in pairs)
     return value, slope, value_size, slope_size
 
 

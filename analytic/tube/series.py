@@ -152,14 +152,9 @@ def modes(harmonic: Harmonic, count: int) -> Modes:
     # The Wronskian gives the mode and its slope at ρ = 1 as (u, u') times this.
     inner = np.where(reaches, 2 / (np.pi * size), 0.0)
     # 2γ² ∫ρW² dρ, by Lommel's integral.
-    terms = np.array(
-        [
-            (gamma * omega * outer) ** 2,
-            -((n * outer) ** 2),
-            -((gamma * u * inner) ** 2),
-            ((n * u) ** 2 - du**2) * inner**2,
-        ]
-    )
+    at_outer = [(gamma * omega * outer) ** 2, -((n * outer) ** 2)]
+    at_inner = [-((gamma * u * inner) ** 2), ((n * u) ** 2 - du**2) * inner**2]
+    terms = np.array([*at_outer, *at_inner])
     amplitude = -2 * outer / terms.sum(axis=0)
     cancellation = np.abs(terms).sum(axis=0) / np.abs(terms.sum(axis=0))
     condition = 16 + (4 + n / 8) * gamma * omega + (6 + 4 * n) * (cancellation + omega / harmonic.wall)

@@ -70,9 +70,8 @@ class AngularMode(NamedTuple):
 
 def harmonic_terms(harmonics: Sequence[tuple[int, float, float]], phi: Array) -> Iterator[AngularMode]:
     for n, cos, sin in harmonics:
-        yield AngularMode(
-            n, (cos - 1j * sin) * np.exp(1j * n * phi) if n else np.full(1, cos), float(np.hypot(cos, sin))
-        )
+        amplitude = (cos - 1j * sin) * np.exp(1j * n * phi) if n else np.full(1, cos)
+        yield AngularMode(n, amplitude, float(np.hypot(cos, sin)))
 
 
 @dataclass(frozen=True)
@@ -110,11 +109,8 @@ class Spectrum:
         """The size of each, by its angle. Beyond a few dozen they are left to the samples, and to the doubt."""
         angles = np.array(self._rough_places)
         sizes = self.flux(angles + _BESIDE) - self.flux(angles - _BESIDE)
-        found = {
-            a: size
-            for a, size in zip(self._rough_places, sizes.tolist(), strict=True)
-            if abs(size) > 1e-6 * self.largest
-        }
+        jumps = zip(self._rough_places, sizes.tolist(), strict=True)
+        found = {angle: size for angle, size in jumps if abs(size) > 1e-6 * self.largest}
         return found if len(found) <= _MOST_JUMPS else {}
 
     @cached_property
@@ -142,9 +138,8 @@ class Spectrum:
 
     def harmonics(self, below: int, least: float = 0.0) -> list[tuple[int, float, float]]:
         chosen = self.coefficients[:below]
-        return [
-            (n, chosen[n].real, -chosen[n].imag) for n in np.flatnonzero(np.abs(chosen) > least * self.largest).tolist()
-        ]
+        strong = np.flatnonzero(np.abs(chosen) > least * self.largest).tolist()
+        return [(n, chosen[n].real, -chosen[n].imag) for n in strong]
 
     @cached_property
     def _tails(self) -> Array:
@@ -191,11 +186,8 @@ class Spectrum:
     def _rough_places(self) -> tuple[float, ...]:
         rough = np.abs(np.diff(np.pad(self._samples, 2, "wrap"), 4)) > 2000 * EPS * self.largest
         runs = np.split(marked := np.flatnonzero(rough), np.flatnonzero(np.diff(marked) > 8) + 1)
-        found = (
-            self._narrowed(_STEP * (run[0] - 2), _STEP * (run[-1] + 3))
-            for run in runs
-            if 0 < run.size < _SAMPLES // 1000
-        )
+        short = (run for run in runs if 0 < run.size < _SAMPLES // 1000)
+        found = (self._narrowed(_STEP * (run[0] - 2), _STEP * (run[-1] + 3)) for run in short)
         return _distinct(found)
 
     def _narrowed(self, low: float, high: float) -> float:
@@ -220,14 +212,12 @@ spectrum = lru_cache(maxsize=4)(Spectrum)
 def _octave(of: Spectrum, start: int) -> tuple[Array, "scipy.interpolate.BSpline"]:
     """Its orders, and their functions of the angle with the middle wave divided out, as a spline through an FFT."""
     offsets, nodes = np.arange(start) - start // 2, chebyshev.chebpts1(_ORDERS)
-    shares = chebyshev.chebvander(2 * offsets / start, _ORDERS - 1) @ np.linalg.inv(
-        chebyshev.chebvander(nodes, _ORDERS - 1)
-    )
+    to_chebyshev = np.linalg.inv(chebyshev.chebvander(nodes, _ORDERS - 1))
+    shares = chebyshev.chebvander(2 * offsets / start, _ORDERS - 1) @ to_chebyshev
     count = max(6 * start, 2048)
     waves = np.zeros((count, _ORDERS), complex)
     waves[offsets] = shares * (of.coefficients[start : 2 * start] / np.sinc(offsets / count) ** (_SPLINE + 1))[:, None]
     weights = np.pad(np.fft.ifft(waves, axis=0) * count, ((2, 3), (0, 0)), "wrap")
     knots = 2 * np.pi / count * np.arange(-_SPLINE, count + _SPLINE + 1)
-    return start * (1.5 + nodes / 2), scipy.interpolate.BSpline(
-        knots, np.ascontiguousarray(weights).view(float), _SPLINE
-    )
+    spline = scipy.interpolate.BSpline(knots, np.ascontiguousarray(weights).view(float), _SPLINE)
+    return start * (1.5 + nodes / 2), spline

@@ -199,9 +199,8 @@ def _blur(edges: tuple[float, ...]) -> Array:
 def _parts(wall: Wall) -> WallConstants:
     starts = tuple(wall.datum if start is None else start for start in wall.starts)
     faces = wall.inner or Face(), wall.outer
-    return WallConstants(
-        SHAPES.index(wall.shape), wall.edges, wall.layers, faces, starts, wall.source_history, wall.datum
-    )
+    turns = SHAPES.index(wall.shape)
+    return WallConstants(turns, wall.edges, wall.layers, faces, starts, wall.source_history, wall.datum)
 
 
 def _inexact(reason: str) -> ValueError:

@@ -121,13 +121,9 @@ class Face(StrictModel):
         """The temperature that it is drawn to; None if it takes a flux alone."""
         if self.held_at is not None:
             return self.held_at
-        return (
-            self.fluid_temperature
-            if self.film_coefficient
-            else self.surroundings_temperature
-            if self.radiates
-            else None
-        )
+        if self.film_coefficient:
+            return self.fluid_temperature
+        return self.surroundings_temperature if self.radiates else None
 
     @property
     def harmonics(self) -> list[tuple[int, float, float]]:

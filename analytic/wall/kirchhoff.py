@@ -100,7 +100,6 @@ class Conductivity:
             change -= (step := (self.potential(start, change) - potential[VALUE]) / self(start + change))
         k = self(start + change)
         error = (potential[ERROR] + self.rounding(start, change)) / k + np.abs(step) + EPS * np.abs(start + change)
-        slope_error = potential[SLOPE_ERROR] + np.abs(potential[SLOPE]) * (
-            np.abs(self(start + change + error) / k - 1) + 8 * EPS
-        )
+        doubt_in_k = np.abs(self(start + change + error) / k - 1) + 8 * EPS
+        slope_error = potential[SLOPE_ERROR] + np.abs(potential[SLOPE]) * doubt_in_k
         return np.array([start + change, potential[SLOPE] / k, error, slope_error / k])

@@ -86,12 +86,8 @@ class WallConstants:
                 add(side, cos, face.flux_history, harmonic=(n, False))
                 add(side, sin, face.flux_history, harmonic=(n, True))
         inner, outer = ((f.film_coefficient or 0.0, 1.0) if f.held_at is None else (1.0, 0.0) for f in self.faces)
-        return {
-            (n, odd): Ladder(
-                strata, (inner, outer), n, tuple((c, LoadSizes(*sizes.tolist())) for c, sizes in found.items())
-            )
-            for (n, odd), found in drives.items()
-        }
+        loads = {key: tuple((c, LoadSizes(*x.tolist())) for c, x in found.items()) for key, found in drives.items()}
+        return {(n, odd): Ladder(strata, (inner, outer), n, sizes) for (n, odd), sizes in loads.items()}
 
     @cached_property
     def steady(self) -> Steady:
@@ -126,9 +122,8 @@ class WallConstants:
 
         density = stratum.capacity / stratum.conductivity
         layer = self.layers[0].model_copy(update={"conductivity": 1.0, "density": density, "specific_heat": 1.0})
-        return replace(
-            self, layers=(layer,), faces=(held(self.faces[0]), held(self.faces[1])), starts=(0.0,), datum=0.0
-        )
+        faces = held(self.faces[0]), held(self.faces[1])
+        return replace(self, layers=(layer,), faces=faces, starts=(0.0,), datum=0.0)
 
     def linear_profile(
         self, index: int, x: Array, t: Array, harmonic: tuple[int, bool] = (0, False), *, value_only: bool = False
@@ -152,10 +147,8 @@ class WallConstants:
         loads = [self.source_history, *(load for face in self.faces for load in face.loads.values())]
         corners = [at for load in loads if isinstance(load, tuple) for at, _ in load[:: -(-len(load) // 40)]]
         crests = [load.period * k / 8 for load in loads if isinstance(load, Sine) for k in range(1, 9)]
-        x, times = np.meshgrid(
-            self.layers[0].thickness * np.linspace(NEAR_CENTRE, 1, 9),
-            [at for at in (*corners, *crests, *(t / 4.0 ** np.arange(4))) if at <= t],
-        )
+        so_far = [at for at in (*corners, *crests, *(t / 4.0 ** np.arange(4))) if at <= t]
+        x, times = np.meshgrid(self.layers[0].thickness * np.linspace(NEAR_CENTRE, 1, 9), so_far)
         self.conductivity(0).span(0.0, self.potential.linear_profile(0, x.ravel(), times.ravel())[VALUE])
 
 

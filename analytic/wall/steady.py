@@ -96,14 +96,8 @@ class Steady:
         resistance, area = stratum.resistance(x), stratum.area(x)
         error = size * resistance + basis.gross[0].item()
         slope_error = size / area + basis.gross[1].item() / stratum.area(stratum.thickness)
-        return np.array(
-            [
-                carried * resistance + value - at_face,
-                (carried + flux) / area,
-                _ROUNDING * error,
-                _ROUNDING * slope_error,
-            ]
-        )
+        rise = carried * resistance + value - at_face
+        return np.array([rise, (carried + flux) / area, _ROUNDING * error, _ROUNDING * slope_error])
 
     @cached_property
     def _steps(self) -> list[_Step]:

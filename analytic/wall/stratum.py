@@ -77,9 +77,8 @@ class Basis:
             return np.zeros((2, *self.p.shape))
         near = np.abs(self._taylor[:, 2]) if self.slow.any() else np.zeros((1, 1, 1))
         far = np.abs(self._powers[0]) if not self.slow.all() else np.zeros((1, 1, 1))
-        sizes = (
-            self._paired(_sum(c, 1.0), length, layer.thickness) for c, length in ((near, layer.thickness), (far, outer))
-        )
+        series = (near, layer.thickness), (far, outer)
+        sizes = (self._paired(_sum(c, 1.0), length, layer.thickness) for c, length in series)
         return np.where(self.slow, *sizes)
 
     def _paired(self, pair: Complex, length: float, x: Array | float) -> Complex:
@@ -139,10 +138,8 @@ class Basis:
         outer = layer.inner + layer.thickness
         square, c = (self.p * outer) ** 2, np.zeros((self.source.size + 2 * _TERMS + 1, *self.p.shape), complex)
         for j in np.flatnonzero(self.source):
-            size, small = (
-                self.source[j] * outer ** (j + 2) / layer.conductivity,
-                np.abs(square) < (_SLOW + j / 2.5) ** 2,
-            )
+            size = self.source[j] * outer ** (j + 2) / layer.conductivity
+            small = np.abs(square) < (_SLOW + j / 2.5) ** 2
             term = -size * small
             for power in range(j + 2, j + 2 * _TERMS, 2):
                 c[power] += (term := term / (power * (power + m - 1)))

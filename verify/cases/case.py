@@ -90,7 +90,7 @@ class Case:
     tables: tuple[Input, ...] = ()
     """The files that its keys name."""
     units: tuple[tuple[str, str], ...] = ()
-    """For the report, by quantity. Nothing is converted."""
+    """The units that the report shows, by quantity. Nothing is converted."""
 
     @property
     def inputs(self) -> tuple[Input, ...]:
@@ -98,9 +98,8 @@ class Case:
 
     @property
     def model(self) -> Model:
-        return (
-            self.problem.symmetry.model(self.options.model) if self.options.model else self.problem.symmetry.usual_model
-        )
+        symmetry = self.problem.symmetry
+        return symmetry.model(self.options.model) if self.options.model else symmetry.usual_model
 
     def cell(self, element: str) -> CellType:
         known = elements(self.model.dimension)
@@ -112,7 +111,7 @@ class Case:
         return self.problem.resolution.mesh(self.cell(element), self.times, level, whole=whole, model=self.model)
 
     def nodes(self, mesh: Mesh) -> Array:
-        """Its points in the body's frame, with those of a contact each just within its own layer."""
+        """Its points in the body's common, with those of a contact each just within its own layer."""
         domain, points = self.problem.domain, self.model.in_body(mesh.points.T)
         return domain.into_regions(points, mesh.node_regions)[0] if domain.contacts else points
 
@@ -147,7 +146,7 @@ def load_case(case: CaseLike) -> Case:
 
 
 def built_in_case(name: str) -> Case:
-    """Whatever files the working folder has."""
+    """The built-in case of this name, even if the working folder has a file of that name."""
     text, source = CASES.built_in(name)
     return parse_case(text, name, source)
 
@@ -169,13 +168,13 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
     keys = parse_toml(text, source.name)
     kind = problem_type(keys, source.name)
     del keys["problem"]
-    frame_keys = {key: keys.pop(key) for key in _CommonKeys.model_fields if key in keys}
-    if isinstance(units := frame_keys.get("units"), dict):
+    common_keys = {key: keys.pop(key) for key in _CommonKeys.model_fields if key in keys}
+    if isinstance(units := common_keys.get("units"), dict):
         for key in (key for key, value in units.items() if not isinstance(value, str)):
             raise InputError(
                 f"{source.name}: units.{key} must be text; if {key} has landed in that table, move it above"
             )
-    if isinstance(study := frame_keys.get("study"), dict):
+    if isinstance(study := common_keys.get("study"), dict):
         for key in study.keys() & {"times", *kind.keys.model_fields}:
             raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")
         if "element" in study and "elements" not in study:
@@ -185,7 +184,9 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
     constants = validated(kind.keys, keys, source.name, also=_CommonKeys.model_fields)
     with blaming(source.name):
         problem = kind(constants)
-        frame = validated(_CommonKeys, ({"times": [math.inf]} if problem.steady_only else {}) | frame_keys, source.name)
-        times = tuple(dict.fromkeys(frame.times))
+        if problem.steady_only:
+            common_keys.setdefault("times", [math.inf])
+        common = validated(_CommonKeys, common_keys, source.name)
+        times = tuple(dict.fromkeys(common.times))
         problem.check_times(times)
-    return Case(name, problem, times, frame.study, source, tuple(tables), tuple(frame.units.items()))
+    return Case(name, problem, times, common.study, source, tuple(tables), tuple(common.units.items()))

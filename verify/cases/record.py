@@ -26,10 +26,7 @@ def load_record(path: PathLike | None) -> tuple[Record | None, list[Input]]:
         return None, []
     text, source = read_text(path, guess=False)
     keys = validated(_Keys, parse_toml(text, source.name), source.name)
-    project, author, reviewer, *remarks = (
-        printable(" ".join(one.split()))
-        for one in (keys.project, keys.author, keys.reviewer, *keys.remarks, *keys.deviations)
-    )
-    return Record(project=project or None, author=author or None, reviewer=reviewer or None, remarks=tuple(remarks)), [
-        source
-    ]
+    texts = keys.project, keys.author, keys.reviewer, *keys.remarks, *keys.deviations
+    project, author, reviewer, *remarks = (printable(" ".join(text.split())) for text in texts)
+    record = Record(project=project or None, author=author or None, reviewer=reviewer or None, remarks=tuple(remarks))
+    return record, [source]

@@ -52,9 +52,8 @@ def _table_value(entry: Any, key: str, path: Path) -> tuple[list[Any], Input]:
         if not table.titles:
             raise InputError(f"{path}: {key} needs a header with the columns {', '.join(entry.model_fields)}")
         names = [table.names[k].replace(" ", "_") for k in numeric]
-        return [
-            dict(zip(names, row, strict=True)) for row in np.transpose([table.numbers(k) for k in numeric]).tolist()
-        ], table.source
+        records = np.transpose([table.numbers(k) for k in numeric]).tolist()
+        return [dict(zip(names, record, strict=True)) for record in records], table.source
     width = 2 if get_origin(entry) is tuple else 1
     if len(numeric) != width:
         raise InputError(f"{path}: {key} needs {width} column{'s' * (width > 1)} of numbers, but it has {len(numeric)}")

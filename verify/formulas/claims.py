@@ -75,7 +75,5 @@ def _rounded_inwards(low: float, high: float) -> tuple[float, float]:
     def step(value: float) -> float:
         return float(10.0 ** math.floor(math.log10(min(abs(value) / 100 or math.inf, (high - low) / 4))))
 
-    return (
-        float(f"{math.ceil(low / step(low) - 1e-9) * step(low):.10g}"),
-        float(f"{math.floor(high / step(high) + 1e-9) * step(high):.10g}"),
-    )
+    low, high = math.ceil(low / step(low) - 1e-9) * step(low), math.floor(high / step(high) + 1e-9) * step(high)
+    return float(f"{low:.10g}"), float(f"{high:.10g}")

@@ -13,7 +13,6 @@ from meshes.cells import Array
 from verify.formulas.definition import TIME_NAMES, Formula
 from verify.formulas.parameters import clocks, parameters, places, with_parameters
 from verify.problems.base import TEMPERATURE, Problem
-from verify.problems.round import RoundProblem
 from verify.problems.stress import STRESSES
 
 NEAR_ZERO = 0.1  # of the largest value in the body: no error is taken relative to less than this
@@ -63,9 +62,8 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
     guess = formula.approximation(known | place | {name: rate * t for name, rate in rates.items()})
     guess = np.broadcast_to(guess, exact.shape) - problem.solution.datum(quantity)
     largest, anywhere = (np.abs(part).reshape(times.size, -1).max(axis=1) for part in (exact, everywhere))
-    scale = (
-        np.maximum(largest, NEAR_ZERO * anywhere) if formula.scale is None else abs(formula.scale(known)) + 0 * largest
-    )
+    usual_scale = np.maximum(largest, NEAR_ZERO * anywhere)
+    scale = usual_scale if formula.scale is None else abs(formula.scale(known)) + 0 * largest
     if not (usable := (scale > 0) & np.isfinite(scale)).all():
         what = f"the exact {quantity} is zero everywhere" if formula.scale is None else "scale is zero or not finite"
         raise ValueError(f"{what} at t = {times[usable.argmin()]:g}")
@@ -89,12 +87,11 @@ def _usual_places(problem: Problem[Any]) -> dict[str, Array]:
         found = {domain.across: domain.through(max(_RADII // len(domain.edges[1:]), 3))}
     else:
         found = {domain.across: np.linspace(domain.inner, domain.outer, _RADII)}
-    if not isinstance(problem, RoundProblem) or not problem.symmetry.waves:
+    if not problem.symmetry.waves:
         return found | ({"phi": np.zeros(1)} if domain.is_round else {})
     start, stop = problem.symmetry.sector() or (0, 2 * np.pi)
-    return found | {
-        "phi": np.linspace(start, stop, 1 + 12 * math.ceil(problem.symmetry.waves * (stop - start) / np.pi - 1e-9))
-    }
+    half_waves = math.ceil(problem.symmetry.waves * (stop - start) / np.pi - 1e-9)
+    return found | {"phi": np.linspace(start, stop, 1 + 12 * half_waves)}
 
 
 def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[str, Array]) -> Array:
@@ -109,11 +106,8 @@ def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[st
     if isinstance(body, Block):
         return body.continued(body.inside([r, *others]), t)[0]
     # A sweep needs seven digits, not eleven, and for those the tube's plain series is the quickest route.
-    if (
-        isinstance(body, Tube)
-        and not (body.steady_only or body.spectrum)
-        and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2
-    ):
+    has_series = isinstance(body, Tube) and not (body.steady_only or body.spectrum)
+    if has_series and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2:
         with suppress(AccuracyError):
             rise = body.continued(body.inside(r), phi, t, "series")
             if (rise.error.max(axis=(1, 2)) <= _ENOUGH * np.abs(rise.value).max(axis=(1, 2))).all():

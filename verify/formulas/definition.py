@@ -145,11 +145,8 @@ def _by_name(function: Callable[..., Any], case: Case, keys: _Sweep, body: str =
 def _names(case: Case, keys: _Sweep) -> list[str]:
     if case.problem.kind == "manufactured":
         raise ValueError("case must be a tube, a disc, a rod, a shell, a wall or a block")
-    where = (
-        []
-        if keys.quantity == "first_root"
-        else [*places(case.problem), *(() if case.problem.steady_only else TIME_NAMES)]
-    )
+    times = () if case.problem.steady_only else TIME_NAMES
+    where = [] if keys.quantity == "first_root" else [*places(case.problem), *times]
     return [*parameters(case.problem), *where]
 
 

@@ -16,9 +16,7 @@ _FILMS: dict[str, Path] = {"wall": ("outer", "film_coefficient"), "block": ("fil
 def _numbers(value: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
     if isinstance(value, int | float):
         yield path, float(value)
-    elif isinstance(value, dict | tuple) and not (
-        isinstance(value, tuple) and str(path[-1]).endswith(("history", "profile"))
-    ):
+    elif isinstance(value, dict) or (isinstance(value, tuple) and not str(path[-1]).endswith(("history", "profile"))):
         for key, part in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _numbers(part, (*path, key))
 

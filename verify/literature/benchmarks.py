@@ -34,11 +34,8 @@ class Benchmark:
 
     def exact(self, printed: Printed) -> float:
         problem = self.case.problem
-        return float(
-            problem.solution.estimate(
-                printed.field, problem.domain.coordinates(printed.point), np.array(printed.t)
-            ).value
-        )
+        place = problem.domain.coordinates(printed.point)
+        return float(problem.solution.estimate(printed.field, place, np.array(printed.t)).value)
 
     def is_off(self, printed: Printed) -> bool:
         """Whether it differs from the exact value by more than a unit of its last digit."""
@@ -52,15 +49,12 @@ class Benchmark:
         ):
             problem = one.problem
             computed, interpolated = value_at(problem, one.fields[-1], printed.point)
+            places = problem.domain.places(printed.point)
             yield Target(
                 case=case,
                 element=element,
                 field=printed.field,
-                place={
-                    name: x
-                    for name, x in problem.domain.places(printed.point).items()
-                    if name in problem.symmetry.varies
-                },
+                place={name: x for name, x in places.items() if name in problem.symmetry.varies},
                 time=stamp(printed.t),
                 printed=printed.text or None,
                 printed_is_off=self.is_off(printed),
@@ -78,9 +72,8 @@ def benchmark(name: str) -> Benchmark:
         for row in csv.DictReader(text.splitlines())
         if row["case"] == name
     ]
-    return Benchmark(
-        built_in_case(name), re.findall("^# Source: (.*)", BENCHMARKS.text(name), re.MULTILINE)[0], printed
-    )
+    source = re.findall("^# Source: (.*)", BENCHMARKS.text(name), re.MULTILINE)[0]
+    return Benchmark(built_in_case(name), source, printed)
 
 
 def benchmark_of(case: Case) -> Benchmark | None:

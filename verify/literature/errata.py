@@ -67,9 +67,8 @@ def _taler_1978() -> Iterator[Erratum]:
         return np.asarray(inner_j * y1(RATIO * gamma) - inner_y * j1(RATIO * gamma))
 
     name = "Eq. B.30 has Y₋₁ = Y₁; it is −Y₁"
-    yield erratum(
-        name, "first root, n = 0", _roots(with_wrong_sign)[0], tube.roots(0, 1)[0], computed_root(TubeProblem(tube))
-    )
+    judge = computed_root(TubeProblem(tube))
+    yield erratum(name, "first root, n = 0", _roots(with_wrong_sign)[0], tube.roots(0, 1)[0], judge)
     ramp = taler_tube(flux_history=[[0, 1], [1, 11]])
     series = float(ramp.estimate(RATIO, 0, 0.1, method="series").value)
     name = "Eq. 2.56 has a Ẇ that is not defined; it is W"
@@ -80,11 +79,8 @@ def _taler_1978() -> Iterator[Erratum]:
 def _taler_1979() -> Iterator[Erratum]:
     erratum, tube, values = partial(_erratum, "Taler 1979"), taler_tube(), list(printed_values.recomputed())
     # The inner wall's temperature in the first printed row of the second phase says when that phase began.
-    wall = next(
-        printed_values.number(row["printed_approximate"])
-        for row in printed_values.printed_rows(printed_values.TEMPERATURE)
-        if row["r_over_b"] == "15/19"
-    )
+    rows = printed_values.printed_rows(printed_values.TEMPERATURE)
+    wall = next(printed_values.number(row["printed_approximate"]) for row in rows if row["r_over_b"] == "15/19")
     implied = 0.02 + math.log1p(-BIOT * wall) / approximate.heat_balance_root(tube) ** 2
     corrected = approximate.first_phase(RATIO)
     yield erratum("The text and captions misstate Fo₁", "Fo₁", 0.010642, corrected, implied, "its Table 1.1", 3e-3)
@@ -93,18 +89,16 @@ def _taler_1979() -> Iterator[Erratum]:
         (printed_values.STRESS, "axial_stress"),
         (printed_values.ROOT, ""),
     ):
-        worst = max(
-            (v for v in values if v.table == table and v.place.startswith("exact")), key=lambda v: abs(v.difference)
-        )
+        exact_cells = (cell for cell in values if cell.table == table and cell.place.startswith("exact"))
+        worst = max(exact_cells, key=lambda cell: abs(cell.difference))
         first, second = (printed_values.number(part.rpartition(" ")[2]) for part in worst.place.split(", "))
         if field:
             judge = computed_value(TubeProblem(tube), field, [RATIO * second], first)
         else:
             judge = computed_root(TubeProblem(taler_tube(second, first)))
         name = f"The “exact” values of {table.removeprefix('Taler, ')} are inexact"
-        yield erratum(
-            name, f"worst cell, {worst.place.removeprefix('exact: ')}", float(worst.printed), worst.computed, judge
-        )
+        quantity = f"worst cell, {worst.place.removeprefix('exact: ')}"
+        yield erratum(name, quantity, float(worst.printed), worst.computed, judge)
 
 
 def _misprints() -> Iterator[Erratum]:
@@ -147,9 +141,8 @@ def _sedelnikov() -> Iterator[Erratum]:
     rod = sedelnikov_rod()
     centre, radial = float(rod.temperature(0)), rod.source[0] / 4
     judge = computed_value(RodProblem(rod), TEMPERATURE, [0], np.inf)
-    yield _erratum(
-        "Sedelnikov 1956", "The radial integral runs the wrong way", "centre", centre - 2 * radial, centre, judge
-    )
+    name = "The radial integral runs the wrong way"
+    yield _erratum("Sedelnikov 1956", name, "centre", centre - 2 * radial, centre, judge)
 
 
 def _mokrski() -> Iterator[Erratum]:
@@ -165,20 +158,16 @@ def _mokrski() -> Iterator[Erratum]:
 
     problem = ShellProblem(mokrski_shell((a1, a2), (c1, c2)))
     inner, outer = walls(problem)
-    yield erratum(
-        "In B₀, +k²C₂ should be +k²C₁C₂", "B₀", slope(k**2 * c2), slope(k**2 * c1 * c2), (inner - outer) / math.log(k)
-    )
+    judge = (inner - outer) / math.log(k)
+    yield erratum("In B₀, +k²C₂ should be +k²C₁C₂", "B₀", slope(k**2 * c2), slope(k**2 * c1 * c2), judge)
     equal = mokrski_shell((a1, a2), (c1, c1))
-    yield erratum(
-        "B₁ divides by C₁ − C₂", "B₁ for equal slopes", None, float(equal.temperature(1)), walls(ShellProblem(equal))[1]
-    )
+    judge = walls(ShellProblem(equal))[1]
+    yield erratum("B₁ divides by C₁ − C₂", "B₁ for equal slopes", None, float(equal.temperature(1)), judge)
     level = mokrski_shell((a1, a2), (0, 0))
     rates = np.diff([level.temperature(1, 0, [1, 2]), [walls(ShellProblem(level), t)[1] for t in (1, 2)]]).ravel()
     yield erratum("Zero slopes have no steady part", "rate of heating", None, rates[0], rates[1])
-    fluid, name = (
-        float(problem.constants.inner_fluid_temperature(np.inf).value),
-        "The inner exchange condition has ∂T/∂r reversed",
-    )
+    name = "The inner exchange condition has ∂T/∂r reversed"
+    fluid = float(problem.constants.inner_fluid_temperature(np.inf).value)
     wall = float(problem.constants.temperature(k))
     yield erratum(name, "steady inner fluid temperature", 2 * wall - fluid, fluid, _fluid_for(problem, inner, outer))
 
@@ -189,9 +178,8 @@ def _fluid_for(problem: ShellProblem, inner: float, outer: float) -> float:
 
     def wall(fluid: float) -> float:
         film = fem.Robin(problem.constants.inner_film_coefficient, fluid)
-        (solution,) = fem.solve(
-            replace(conduction(problem, PLANE), boundaries={"inner": film, "outer": fem.Fixed(outer)}), mesh
-        )
+        convective = replace(conduction(problem, PLANE), boundaries={"inner": film, "outer": fem.Fixed(outer)})
+        (solution,) = fem.solve(convective, mesh)
         return float(solution.temperature[mesh.boundaries["inner"]].mean())
 
     return (inner - wall(0)) / (wall(1) - wall(0))
@@ -205,6 +193,5 @@ def _benchmarks() -> Iterator[Erratum]:
             where = ", ".join([*(f"{name} = {place[name]:.4g}" for name in problem.domain.bounds), when(printed.t, 4)])
             judge = computed_value(problem, printed.field, [*map(float, place.values())], printed.t)
             values = float(printed.text), known.exact(printed), judge
-            yield _erratum(
-                known.source.partition(",")[0], "A printed target is off", f"{printed.field} at {where}", *values
-            )
+            paper = known.source.partition(",")[0]
+            yield _erratum(paper, "A printed target is off", f"{printed.field} at {where}", *values)

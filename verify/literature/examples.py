@@ -16,15 +16,13 @@ _UNIT_STRESS = {"youngs_modulus": 1, "poisson_ratio": 0, "thermal_expansion": 1}
 def taler_tube(ratio: float = RATIO, biot: float = BIOT, **changes: Any) -> Tube:
     """With a = κ = 1 and k = b, the time is Fo, the temperature T* and the stress σ*."""
     keys = {"inner_radius": 1, "outer_radius": ratio, "conductivity": ratio, "density": ratio, "specific_heat": 1}
-    return Tube(
-        **keys | {"film_coefficient": biot * ratio, "fluid_temperature": 0, "flux_cos": [1]} | _UNIT_STRESS | changes
-    )
+    loads = {"film_coefficient": biot * ratio, "fluid_temperature": 0, "flux_cos": [1]}
+    return Tube(**keys | loads | _UNIT_STRESS | changes)
 
 
 def vanko_disc(exponent: float) -> Disc:
-    keys: dict[str, Any] = dict.fromkeys(
-        ["hub_thickness", "conductivity", "density", "specific_heat", "fluid_temperature"], 1
-    )
+    ones = ["hub_thickness", "conductivity", "density", "specific_heat", "fluid_temperature"]
+    keys: dict[str, Any] = dict.fromkeys(ones, 1)
     keys["rings"] = [{"outer_radius": 1, "exponent": exponent}]
     return Disc(hub_radius=0.3, film_coefficient=2, initial_temperature=0, **keys)
 

@@ -41,20 +41,16 @@ def recomputed() -> Iterator[PrintedValue]:
         for row in printed_rows(table):
             if table == ROOT:
                 wall = taler_tube(number(row["radius_ratio"]), number(row["biot"]))
-                place, values = (
-                    f"Bi = {row['biot']}, b/a = {row['radius_ratio']}",
-                    (approximate.heat_balance_root(wall), wall.roots(0, 1)[0]),
-                )
+                place = f"Bi = {row['biot']}, b/a = {row['radius_ratio']}"
+                values = approximate.heat_balance_root(wall), wall.roots(0, 1)[0]
             else:
                 r, t = RATIO * number(row["r_over_b"]), number(row["fourier"])
                 place = f"Fo = {row['fourier']}, r/b = {row['r_over_b']}"
                 if table == TEMPERATURE:
                     values = float(approximate.heat_balance_temperature(tube, r, t)), float(tube.temperature(r, 0, t))
                 else:
-                    values = (
-                        float(approximate.heat_balance_stresses(tube, r, t)[2]),
-                        float(tube.stresses(r, t).axial.value),
-                    )
+                    guess = approximate.heat_balance_stresses(tube, r, t)[2]
+                    values = float(guess), float(tube.stresses(r, t).axial.value)
             for kind, value in zip(("approximate", "exact"), values, strict=True):
                 if printed := row[f"printed_{kind}"]:
                     yield _compared(table, kind, place, printed, float(value))

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import reduce
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -75,7 +75,7 @@ class Domain(ABC):
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
-        """In any other direction it is closed on itself, or endless."""
+        """The ends in each direction that has some. In any other the body is closed on itself, or endless."""
         return {self.across: (self.inner, self.outer)} | ({"z": (0.0, self.height)} if self.height else {})
 
     @property
@@ -167,7 +167,8 @@ class Domain(ABC):
 
         The weights are those of the size of the model's cells, or of the body's volume.
         """
-        rules, count = [], 5 if len(self.bounds) < 3 else 3
+        rules = []
+        count = 5 if len(self.bounds) < 3 else 3  # Gauss points in a panel; a solid has the cube of them
         for name in self.directions:
             if name in self.bounds:
                 edges = self.edges if name == self.across else self.bounds[name]
@@ -183,7 +184,7 @@ class Domain(ABC):
 
 
 class Cylinder(Domain):
-    """About z. It is solid if `inner` is zero."""
+    """A cylinder about z, which is solid if `inner` is zero."""
 
     shape, directions, models = "cylinder", ("r", "phi", "z"), OF_CYLINDER
 
@@ -198,11 +199,12 @@ class Cylinder(Domain):
         return np.asarray(np.array([np.where(r > 0, points[0], 1), points[1], 0 * r]) / np.where(r > 0, r, 1))
 
     def spanned(self, points: Array, tolerance: float) -> tuple[str, ...]:
-        return ("r", *["phi"] * _off_line(points[:2], tolerance), *["z"] * bool(np.ptp(points[2]) > tolerance))
+        spans = True, _off_line(points[:2], tolerance), np.ptp(points[2]) > tolerance
+        return tuple(compress(self.directions, spans))
 
 
 class Sphere(Domain):
-    """About the origin, with the latitude θ counted from the plane z = 0."""
+    """A sphere about the origin, with the latitude θ counted from the plane z = 0."""
 
     shape, directions, models = "sphere", ("r", "theta", "phi"), OF_SPHERE
 
@@ -215,11 +217,12 @@ class Sphere(Domain):
 
     def spanned(self, points: Array, tolerance: float) -> tuple[str, ...]:
         meridian = np.array([np.hypot(points[0], points[1]), np.abs(points[2])])
-        return ("r", *["theta"] * _off_line(meridian, tolerance), *["phi"] * _off_line(points[:2], tolerance))
+        spans = True, _off_line(meridian, tolerance), _off_line(points[:2], tolerance)
+        return tuple(compress(self.directions, spans))
 
 
 class Slab(Domain):
-    """Across x."""
+    """A slab whose thickness runs along x."""
 
     shape, directions = "slab", ("x", "y", "z")
     models: ClassVar[tuple[Model, ...]] = OF_SLAB
@@ -236,7 +239,7 @@ class Slab(Domain):
 
 @dataclass(frozen=True)
 class Box(Slab):
-    """With y from 0 to the `width`."""
+    """A slab that also ends along y, at 0 and at the `width`."""
 
     width: float = 0.0
 
@@ -251,7 +254,7 @@ class Box(Slab):
 
 
 def box(lengths: tuple[float, ...]) -> Box:
-    """From the origin, with two or three sides."""
+    """A box that starts at the origin, and has two or three sides."""
     return Box(0.0, lengths[0], width=lengths[1], height=lengths[2] if len(lengths) > 2 else None)
 
 

@@ -32,7 +32,7 @@ class MeshPlan:
     spokes: tuple[float, ...] = ()
     """Angles at which a ring has a mesh line."""
     length: float | None = None
-    """Of the piece of an endless body."""
+    """The length of the piece that stands for an endless body."""
 
     def build(self, domain: Domain, model: Model, cell: CellType, level: int, *, one_layer: bool = False) -> Mesh:
         def lines(direction: str) -> Array:
@@ -76,7 +76,7 @@ def contact_sides(region: int) -> tuple[str, str]:
 
 
 def with_walls(mesh: Mesh, domain: Domain, model: Model, tolerance: float) -> Mesh:
-    """Parted at the contacts, and with a name on each wall, each side of a contact, the axis and the ends along z."""
+    """The mesh parted at its contacts, with a name on each wall, side of a contact, axis and end along z."""
     mesh = mesh.parted(domain.contacts) if domain.contacts else mesh
     points = model.in_body(mesh.points.T)
     on: dict[str, Mask] = {wall: np.abs(depth) <= tolerance for wall, depth in domain.depths(points).items()}
@@ -85,10 +85,8 @@ def with_walls(mesh: Mesh, domain: Domain, model: Model, tolerance: float) -> Me
     if "z" in model.directions and domain.is_round:
         on |= {"bottom": points[2] <= points[2].min() + tolerance, "top": points[2] >= points[2].max() - tolerance}
     for region in domain.contacts:
-        there, outside = (
-            np.abs(domain.coordinates(points)[0] - domain.edges[region]) <= tolerance,
-            mesh.node_regions >= region,
-        )
+        there = np.abs(domain.coordinates(points)[0] - domain.edges[region]) <= tolerance
+        outside = mesh.node_regions >= region
         on |= dict(zip(contact_sides(region), (there & ~outside, there & outside), strict=True))
     corners = mesh.free_facets[:, : mesh.facet.corners]
     found = {name: mesh.free_facets[nodes[corners].all(axis=1)] for name, nodes in on.items()}

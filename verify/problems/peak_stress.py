@@ -28,10 +28,8 @@ def peak_at(problem: TubeProblem, t: float) -> Peak:
     def stress(r: Array | float, phi: Array | float) -> Array:
         return problem.constants.stress_tensor(r, phi, t).von_mises.value
 
-    radii, angles = (
-        problem.constants.radii,
-        np.linspace(-np.pi, np.pi, 16 * problem.symmetry.waves + 1) * bool(problem.symmetry.waves),
-    )
+    radii, waves = problem.constants.radii, problem.symmetry.waves
+    angles = np.linspace(-np.pi, np.pi, 16 * waves + 1) if waves else np.zeros(1)
     r, phi = locate_maximum(stress, [np.linspace(*radii, 17), angles], [radii, ANYWHERE], zooms=4, points=9)
     return Peak(float(stress(r, phi)), r, float(np.angle(np.exp(1j * phi))), t)
 
@@ -56,17 +54,14 @@ def _candidates(problem: TubeProblem, times: Sequence[float]) -> list[float]:
     tube, (corners, _) = problem.constants, np.transpose(problem.constants.flux_history)
     crossing = problem.domain.thickness**2 / tube.diffusivity
     # Heat goes round the tube, or leaves through a weak film, more slowly than it crosses the wall.
-    end = min(
-        max(times), corners[-1] + 10 / tube.roots(0, 1)[0] ** 2 / (problem.fourier(1.0) or 1) if tube.biot else math.inf
-    )
+    settling = 10 / tube.roots(0, 1)[0] ** 2 / (problem.fourier(1.0) or 1) if tube.biot else math.inf
+    end = min(max(times), corners[-1] + settling)
     chosen: Array = corners[(corners > 0) & (corners < end)]
     crest = (angles := np.linspace(0, 2 * np.pi, 361))[np.abs(tube.flux(angles)).argmax()]
-    inner, outer, back = tube.temperature(
-        np.array(tube.radii)[[[0], [1], [1]]], [[crest], [crest], [crest + np.pi]], chosen
-    )
-    ranked = [
-        chosen[np.argsort(-np.abs(gap))[: _CORNERS // 3]] for gap in (outer - inner, outer - back, outer - tube.datum)
-    ]
+    a, b = tube.radii
+    inner, outer, back = tube.temperature([[a], [b], [b]], [[crest], [crest], [crest + np.pi]], chosen)
+    gaps = outer - inner, outer - back, outer - tube.datum
+    ranked = [chosen[np.argsort(-np.abs(gap))[: _CORNERS // 3]] for gap in gaps]
     return [*np.geomspace(min(crossing / 20, end / 10), end, _TIMES).tolist(), *np.concatenate(ranked).tolist()]
 
 

@@ -21,7 +21,7 @@ _AROUND = 16  # cells round a short cylinder
 _FEWEST_ACROSS = 4  # cells along each side
 _STEEP_SHARE = 0.8  # of the bore's radius: how far out ln r and 1/r bend sharply
 # A solid that is graded along three axes has the cube of a line's cells, so at higher order it starts from the fewest.
-_FIRST_IN_A_SOLID, _GROWTH_IN_A_SOLID = 1.2, 0.9
+_GRADING_OF_A_SOLID = 1.2, 0.9  # the depth of the first cell in boundary layers, and the growth
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,7 @@ class Resolution:
 
     def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan:
         layers = self.thinnest_layers(times)
-        first, growth = (
-            (_FIRST_IN_A_SOLID, _GROWTH_IN_A_SOLID) if cell.dimension == 3 and cell.order > 1 else (1, GROWTH)
-        )
+        first, growth = _GRADING_OF_A_SOLID if cell.dimension == 3 and cell.order > 1 else (1, GROWTH)
 
         def size_along(direction: str) -> families.Size:
             low, high = self.domain.bounds[direction]

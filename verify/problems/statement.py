@@ -9,6 +9,7 @@ Its terms are in the body's x, y, z, r and phi. A property may also depend on T,
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from analytic import constants
@@ -148,15 +149,14 @@ class Statement:
     @property
     def loads(self) -> Iterator[Load]:
         yield from (region.source for region in self.regions if region.source.shape != 0)
-        yield from (
-            data for condition in self.conditions for data in vars(condition).values() if isinstance(data, Load)
-        )
+        for condition in self.conditions:
+            yield from (data for data in vars(condition).values() if isinstance(data, Load))
 
     @property
     def has_source(self) -> bool:
         return any(region.source.shape != 0 for region in self.regions)
 
-    @property
+    @cached_property
     def corners(self) -> list[float]:
         """The times at which a load changes its slope, in order."""
         return sorted({t for load in self.loads if isinstance(load.history, tuple) for t, _ in load.history})
@@ -180,6 +180,4 @@ class Statement:
     def depth(self, t: float, region: int = 0, direction: str = "x") -> float:
         """How deep the youngest boundary layer has grown by the time t."""
         age = self.age(t)
-        return (
-            math.sqrt(self.diffusivity(region, direction) * age) if 0 <= t < math.inf and age < math.inf else math.inf
-        )
+        return math.sqrt(self.diffusivity(region, direction) * age) if max(t, age) < math.inf else math.inf

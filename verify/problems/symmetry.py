@@ -53,11 +53,8 @@ class Symmetry:
 
     def is_mirror(self, angle: float) -> bool:
         """Whether the line through the centre at this angle is a line of symmetry."""
-        return not self.is_irregular and all(
-            _odd_part(n, cos, sin, angle) < _SAME_ANGLE * n * math.hypot(cos, sin)
-            for n, cos, sin in self.harmonics
-            if n
-        )
+        odd = (_odd_part(n, cos, sin, angle) / (n * math.hypot(cos, sin)) for n, cos, sin in self.harmonics if n)
+        return not self.is_irregular and max(odd, default=0) < _SAME_ANGLE
 
     def sector(self) -> tuple[float, float] | None:
         """Two neighbouring lines of symmetry of a solution with waves, if there are any."""

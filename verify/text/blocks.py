@@ -124,9 +124,8 @@ def _blocks(lines: list[str], separator: str, skipped: list[int]) -> Iterator[_R
             is_row = wide and line not in heads and (_count(cells) > 0 or block.rows[-1] == k - 1)
         else:
             lone = bool(cells) and _count(cells) == len(cells) and not (first and several)
-            is_row = (
-                bool(cells) and (lone or _begins_rows(line, separator)) and not (first and _titles_are_times(cells))
-            )
+            is_header = first and bool(cells) and _titles_are_times(cells)
+            is_row = bool(cells) and (lone or _begins_rows(line, separator)) and not is_header
         if is_row:
             width, first = width if block.rows else len(cells), False
             heads |= {lines[above] for above in block.preamble} if not block.rows else set()

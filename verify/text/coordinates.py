@@ -39,9 +39,8 @@ def coordinates(table: TextTable, *, theta_is_angle: bool) -> Coordinates:
     if polar and "z" not in present and (axial := present.get("x", present.get("y"))) is not None:
         present["z"] = axial  # beside r, a lone x or y runs along the axis
     columns = {name: present[name] for name in names if name in present}
-    points = np.transpose(
-        [table.numbers(columns[name]) if name in columns else np.zeros(len(table.lines)) for name in names]
-    )
+    zeros = np.zeros(len(table.lines))
+    points = np.transpose([table.numbers(columns[name]) if name in columns else zeros for name in names])
     if "phi" not in columns:
         return Coordinates(columns, points, 1.0 if polar else None)
     unit, largest = table.unit(columns["phi"]).lower(), np.abs(points[:, 1]).max()

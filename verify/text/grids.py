@@ -64,15 +64,11 @@ def grids(table: TextTable, dim: int | None, size: str | None, wanted: Sequence[
         raise ValueError("it has no column of results; name one with --column")
     values = np.array([table.numbers(k) for k in chosen])
     empty = (sizes == 0) & (np.ptp(np.r_[values, [0 * sizes]], axis=0) == 0)
-    totals = (
-        np.isclose(2 * sizes, sizes.sum())
-        & np.isclose(2 * values, values.sum(axis=1, keepdims=True), 1e-3).all(axis=0)
-        & (sizes.size > 3)
-    )
+    are_sums = np.isclose(2 * values, values.sum(axis=1, keepdims=True), 1e-3).all(axis=0)
+    totals = are_sums & np.isclose(2 * sizes, sizes.sum()) & (sizes.size > 3)
     for rows, what in ((empty, "zeros"), (totals, "totals")):
-        notes += [
-            f"Line {table.lines[k]} is a row of {what} and no grid, so it is left out." for k in np.flatnonzero(rows)
-        ]
+        for row in np.flatnonzero(rows):
+            notes.append(f"Line {table.lines[row]} is a row of {what} and no grid, so it is left out.")
     sizes, values = sizes[~(empty | totals)], values[:, ~(empty | totals)]
     if sizes.size < 2:
         raise ValueError(f"it has {sizes.size} grid, and an estimate needs at least 2")
@@ -88,22 +84,19 @@ def grids(table: TextTable, dim: int | None, size: str | None, wanted: Sequence[
 
 def _transposed(table: TextTable) -> TextTable:
     rows = [tuple(row) for row in zip(*table.columns[1:], strict=True)]
-    return replace(
-        table, titles=list(table.columns[0]), columns=rows, lines=[table.lines[0]] * (len(table.columns) - 1)
-    )
+    lines = [table.lines[0]] * (len(table.columns) - 1)
+    return replace(table, titles=list(table.columns[0]), columns=rows, lines=lines)
 
 
 def _words(table: TextTable, column: int) -> str:
-    return (
-        " ".join(table.names[column].replace("_", " ").split()) if len(table.names[column]) > 7 else table.names[column]
-    )
+    name = table.names[column]
+    return " ".join(name.replace("_", " ").split()) if len(name) > 7 else name
 
 
 def _count_rank(table: TextTable, column: int) -> int | None:
     before, after = r"((number|num|no\.?|n|#|total|mesh)[ _]?(of )?)*", r"s?([ _]?(count|number))?"
-    return next(
-        (k for k, name in enumerate(_COUNTED) if re.fullmatch(rf"{before}({name}){after}", _words(table, column))), None
-    )
+    words = _words(table, column)
+    return next((k for k, name in enumerate(_COUNTED) if re.fullmatch(rf"{before}({name}){after}", words)), None)
 
 
 def _sizes(table: TextTable, given: str | None) -> list[int]:
@@ -112,17 +105,13 @@ def _sizes(table: TextTable, given: str | None) -> list[int]:
     if given:
         return [k for k in columns if given.lower() in (table.titles[k].lower(), table.names[k])]
     lengths = [k for k in columns if _SIZE.fullmatch(_words(table, k)) and _LENGTH.fullmatch(table.unit(k).lower())]
-    return lengths + sorted(
-        (k for k in columns if _count_rank(table, k) is not None), key=lambda k: _count_rank(table, k) or 0
-    )
+    counts = [k for k in columns if _count_rank(table, k) is not None]
+    return lengths + sorted(counts, key=lambda k: _count_rank(table, k) or 0)
 
 
 def _named(table: TextTable, name: str, option: str) -> int:
-    found = (
-        [k for k, title in enumerate(table.titles) if title == name]
-        or _sizes(table, name)
-        or _sizes(table, f"column {name}")
-    )
+    same = [k for k, title in enumerate(table.titles) if title == name]
+    found = same or _sizes(table, name) or _sizes(table, f"column {name}")
     if len(found) != 1:
         raise ValueError(f"{option} {name}: there is no one such column of numbers; {suggestion(name, table.titles)}")
     return found[0]
@@ -133,9 +122,8 @@ def _size_column(table: TextTable, given: str | None, dim: int | None) -> tuple[
     found = [_named(table, given, "--size")] if given else _sizes(table, None)
     counts = [k for k in found if _count_rank(table, k) is not None]
     if counts and not given:
-        found = [
-            k for k in found if k in counts or _shrinks_with(table.numbers(k), table.numbers(counts[0], counts=True))
-        ]
+        cells = table.numbers(counts[0], counts=True)
+        found = [k for k in found if k in counts or _shrinks_with(table.numbers(k), cells)]
     if not found:
         seen = ", ".join(table.titles)
         raise ValueError(
@@ -172,20 +160,11 @@ def _no_quantity(table: TextTable, column: int, sizes: Array) -> str:
         return "a run time or another cost"
     per_cent = "%" in table.titles[column] or any(cell.endswith("%") for cell in cells)
     relative = per_cent and re.search(r"change|diff|dev|var|rel|δ|delta|^%?$", name)
-    at_an_end = (
-        blanks
-        and len(blanks) <= 2
-        and {*blanks} & {int(sizes.argmin()), int(sizes.argmax())}
-        and len(table.columns) > 2
-    )
-    if (
-        relative
-        or re.fullmatch(r"(refinement )?ratio|(observed )?order|gci.*|eoc", name)
-        or (at_an_end and (per_cent or _DERIVED.fullmatch(name) or re.search("δ|delta|error", name)))
-    ):
+    ends = {int(sizes.argmin()), int(sizes.argmax())}
+    at_an_end = len(blanks) <= 2 and {*blanks} & ends and len(table.columns) > 2
+    compares = re.fullmatch(r"(refinement )?ratio|(observed )?order|gci.*|eoc", name)
+    may_compare = per_cent or _DERIVED.fullmatch(name) or re.search("δ|delta|error", name)
+    if relative or compares or (at_an_end and may_compare):
         return "a change from grid to grid"
-    return (
-        "a size"
-        if column in _sizes(table, None) and _shrinks_with(table.numbers(column), 1 / np.maximum(sizes, 1e-300))
-        else ""
-    )
+    is_size = column in _sizes(table, None) and _shrinks_with(table.numbers(column), 1 / np.maximum(sizes, 1e-300))
+    return "a size" if is_size else ""

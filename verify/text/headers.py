@@ -56,10 +56,7 @@ def _titles(text: str, separator: str, row: list[str]) -> list[str]:
     for way, cells in enumerate(readings):
         titles = [cell.strip().strip("\"'") for cell in cells[: filled(cells)]]
         delimited = way == 0 and separator != WHITESPACE
-        if (
-            len(titles) >= 2
-            and not titles[0].endswith(":")
-            and (len(titles) == filled(row) or (delimited and len(titles) <= len(row)))
-        ):
+        fits = len(titles) == filled(row) or (delimited and len(titles) <= len(row))
+        if fits and len(titles) >= 2 and not titles[0].endswith(":"):
             return titles
     return []

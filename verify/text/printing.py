@@ -66,10 +66,8 @@ def written(tree: Node, language: str, *, enclosed: bool = False) -> str:
             parts = [operand(first, _WORD), count(others[0], _WORD)]
         elif name in _BINDING:
             # An operand on the right keeps its brackets among equals, so that the order of rounding stays.
-            parts = [
-                operand(first, _BINDING[name] + (name == "neg")),
-                *(operand(x, _BINDING[name] + 1) for x in others),
-            ]
+            tighter = _BINDING[name] + 1
+            parts = [operand(first, _BINDING[name] if others else tighter), *(operand(x, tighter) for x in others)]
         else:
             parts = [count(first) if name.startswith("bessel") else operand(first), *map(operand, others)]
         if name in patterns:

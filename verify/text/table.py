@@ -83,13 +83,8 @@ class TextTable:
         return values
 
     def _marked(self, mark: str) -> list[str]:
-        return [
-            cell
-            for column in self.columns
-            if mark in "".join(column)
-            for cell in column
-            if mark in cell and NUMBER.fullmatch(cell)
-        ]
+        columns = (column for column in self.columns if mark in "".join(column))
+        return [cell for column in columns for cell in column if mark in cell and NUMBER.fullmatch(cell)]
 
     @cached_property
     def _commas(self) -> list[str]:

@@ -35,9 +35,8 @@ def sheet_text(path: Path, sheet: str | None) -> str:
         raise InputError(f"{path}: {error}") from error
     if sheet is not None and sheet not in texts:
         raise InputError(f"{path}: it has no sheet {sheet}; {suggestion(sheet, texts)}")
-    filled = (
-        [sheet] if sheet else [name for name, text in texts.items() if len(_NUMBER_CELL.findall(text, 0, 100_000)) > 1]
-    )
+    with_numbers = (name for name, text in texts.items() if len(_NUMBER_CELL.findall(text, 0, 100_000)) > 1)
+    filled = [sheet] if sheet else list(with_numbers)
     if len(filled) > 1:
         raise InputError(
             f"{path}: the sheets {', '.join(filled)} hold numbers; name one, as in {path.name}#{filled[0]}"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,10 +41,8 @@ class DiscProblem(RoundProblem[Disc]):
             at_edge = ring.step * at_edge * (ring.outer_radius / start) ** ring.exponent
             thicknesses.append((R / ring.outer_radius) ** ring.exponent * at_edge)
         capacity = heat_capacity(disc.density, disc.specific_heat)
-        regions = (
-            Region(Term(disc.conductivity), capacity, Term(disc.initial_temperature), thickness=thickness)
-            for thickness in thicknesses
-        )
+        flat = Region(Term(disc.conductivity), capacity, Term(disc.initial_temperature))
+        regions = (replace(flat, thickness=thickness) for thickness in thicknesses)
         rim = cooled_by(disc.film_coefficient, Load.of(disc.fluid_temperature))
         return Statement(self.domain, tuple(regions), {"outer": rim})
 

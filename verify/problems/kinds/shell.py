@@ -31,15 +31,10 @@ class ShellProblem(RoundProblem[Shell]):
         shell = self.constants
         modulus = shell.youngs_modulus * shell.thermal_expansion / (1 - shell.poisson_ratio)
         start = polynomial(shell.initial_temperature, R / shell.outer_radius)
-        return Statement(
-            self.domain,
-            regions=(Region(Term(shell.conductivity), heat_capacity(shell.density, shell.specific_heat), start),),
-            walls={
-                "inner": (StressLimitWall(modulus, *shell.inner_stress),),
-                "outer": (StressLimitWall(modulus, *shell.outer_stress),),
-            },
-            mechanics=Mechanics(shell.youngs_modulus, shell.poisson_ratio, shell.thermal_expansion),
-        )
+        region = Region(Term(shell.conductivity), heat_capacity(shell.density, shell.specific_heat), start)
+        inner, outer = (StressLimitWall(modulus, *limit) for limit in (shell.inner_stress, shell.outer_stress))
+        mechanics = Mechanics(shell.youngs_modulus, shell.poisson_ratio, shell.thermal_expansion)
+        return Statement(self.domain, (region,), {"inner": (inner,), "outer": (outer,)}, mechanics=mechanics)
 
     @cached_property
     def solution(self) -> "ShellSolution":
@@ -58,11 +53,8 @@ class ShellProblem(RoundProblem[Shell]):
 
     def groups(self) -> dict[str, float]:
         shell = self.constants
-        return {
-            "radius_ratio": shell.outer_radius / shell.inner_radius,
-            "c1": 0.0 - shell.inner_stress[1] / shell.thermal_modulus,
-            "c2": 0.0 - shell.outer_stress[1] / shell.thermal_modulus,
-        }
+        c1, c2 = (0.0 - slope / shell.thermal_modulus for _, slope in (shell.inner_stress, shell.outer_stress))
+        return {"radius_ratio": shell.outer_radius / shell.inner_radius, "c1": c1, "c2": c2}
 
     def fourier(self, t: float) -> float:
         return self.statement.diffusivity() * t / self.domain.outer**2

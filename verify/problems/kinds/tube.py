@@ -34,15 +34,10 @@ class TubeProblem(RoundProblem[Tube]):
     def statement(self) -> Statement:
         tube = self.constants
         capacity = heat_capacity(tube.density, tube.specific_heat)
-        return Statement(
-            self.domain,
-            regions=(Region(Term(tube.conductivity), capacity, Term(tube.fluid_temperature)),),
-            walls={
-                "inner": cooled_by(tube.film_coefficient, Load.of(tube.fluid_temperature)),
-                "outer": (FluxWall(Load(_flux(tube), tube.flux_history)),),
-            },
-            mechanics=_mechanics(tube),
-        )
+        region = Region(Term(tube.conductivity), capacity, Term(tube.fluid_temperature))
+        inner = cooled_by(tube.film_coefficient, Load.of(tube.fluid_temperature))
+        outer = FluxWall(Load(_flux(tube), tube.flux_history))
+        return Statement(self.domain, (region,), {"inner": inner, "outer": (outer,)}, mechanics=_mechanics(tube))
 
     @cached_property
     def solution(self) -> StressedSolution[Tube]:

@@ -24,9 +24,8 @@ def with_sides(field: Field, domain: Domain, tolerance: float, exact: Callable[[
     for region in domain.contacts:
         edge, gaps = domain.edges[region], np.diff(domain.edges)[region - 1 : region + 1]
         inside, blur = edge - first, min(tolerance, gaps.min() / 10)
-        near = np.flatnonzero(
-            (inside >= -blur) & (inside <= max(blur, min(_BULGE * edge * domain.is_round, gaps[0] / 3)))
-        )
+        bulge = min(_BULGE * edge, gaps[0] / 3) if domain.is_round else 0.0
+        near = np.flatnonzero((inside >= -blur) & (inside <= max(blur, bulge)))
         if not near.size:
             continue
         on_it, group = inside[near] <= blur, first_coincident(points[:, near].T, np.arange(near.size), blur)

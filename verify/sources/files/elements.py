@@ -21,9 +21,7 @@ def function_in(samples: Samples, values: Array, fit: PlacedPoints, degree: int)
     (grid,) = samples.grids
     if not all(group.type in CELLS and CELLS[group.type].order == degree for group in grid.body):
         return None
-    blocks = tuple(
-        CellBlock(CELLS[group.type], group.nodes, np.zeros(len(group.nodes), np.int64)) for group in grid.body
-    )
+    blocks = tuple(CellBlock(CELLS[one.type], one.nodes, np.zeros(len(one.nodes), np.int64)) for one in grid.body)
     mesh = Mesh(grid.points, blocks).renumbered(np.arange(len(grid.points)))
     if not np.array_equal(mesh.points, samples.points):
         return None

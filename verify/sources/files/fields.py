@@ -58,9 +58,8 @@ class _PlacedResult:
         if not grids:
             return None
         starts = np.cumsum([0, *(len(grid.points) for grid in grids)])
-        groups = [
-            g.corners + start for grid, start in zip(grids, starts, strict=False) for g in grid.body if g.nodes.size
-        ]
+        pieces = zip(grids, starts, strict=False)
+        groups = [group.corners + start for grid, start in pieces for group in grid.body if group.nodes.size]
         used = np.zeros(starts[-1], bool)
         for group in groups:
             used[group] = True
@@ -71,13 +70,11 @@ class _PlacedResult:
         """The rounding of each coordinate at `some` points, as a length: of x, y and z, or of r, r·φ and z."""
         unit = self.samples.angle_unit
         # The centre of a cell has the digits of its corners.
-        columns = [
-            one.cells[0] if one.cells and not one.samples.nodal else one.samples.points.T for one in (self, *finer)
-        ]
+        levels = self, *finer
+        columns = [one.cells[0] if one.cells and not one.samples.nodal else one.samples.points.T for one in levels]
         columns = [some[:, :: max(some.shape[1] // 200_000, 1)] for some in columns]
-        found = [
-            rounding(columns[0][k], [x for one in columns for x in (one[k : k + 1] if unit else one)]) for k in range(3)
-        ]
+        alike = ([x for one in columns for x in (one[k : k + 1] if unit else one)] for k in range(3))
+        found = map(rounding, columns[0], alike)
         steps = np.array([[rms(step)] for step in found])
         return steps if unit is None else steps * [[1], [unit * np.abs(columns[0][0]).max()], [1]]
 
@@ -130,11 +127,9 @@ def external_fields(
         why = "" if convention == CORNER_MEAN else ", which fits their errors best"
         notes[f"The values are taken to be at {convention}{why}."] = True
     fields, finest = {level: field(level, convention) for level in levels}, by_size[0]
-    functions = (
-        {level: _function(problem, name, level, placed[level], given, degree) for level in by_size}
-        if degree and len(finest.samples.points) <= MOST_NODES
-        else {}
-    )
+    functions = {}
+    if degree and len(finest.samples.points) <= MOST_NODES:
+        functions = {level: _function(problem, name, level, placed[level], given, degree) for level in by_size}
     if functions and all(functions.values()):
         fields = {level: replace(one, function=functions[level]) for level, one in fields.items()}
     corners, cells, _ = finest.cells or (None, [], 0)
@@ -200,11 +195,9 @@ def _place(
     def outcome(frame: Frame) -> Array:
         points, values = frame.in_body(level.points[:, level.some]), level.samples.values[level.some]
         exact = problem.solution.exact(name, points, t).value
-        return (
-            exact
-            if values.shape[1] == 1
-            else np.array([exact, given.value_scale * _scalar(name, values, frame, points)])
-        )
+        if values.shape[1] == 1:
+            return exact
+        return np.array([exact, given.value_scale * _scalar(name, values, frame, points)])
 
     def misfit(frame: Frame) -> float:
         values = given.value_scale * level.samples.values[level.some, 0] - problem.solution.datum(name)
@@ -245,23 +238,16 @@ def _field(
     slopes = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
     if level.shape.own and problem.domain.is_round and exact.gradient is not None:
         radial = np.sum(exact.gradient * cartesian(1.0, cylindrical(points[:, some])[1]), axis=0)
-        slopes = np.array(
-            [radial, np.sqrt(np.maximum(np.sum(exact.gradient[:2] ** 2, axis=0) - radial**2, 0)), exact.gradient[2]]
-        )
+        tangential = np.sqrt(np.maximum(np.sum(exact.gradient[:2] ** 2, axis=0) - radial**2, 0))
+        slopes = np.array([radial, tangential, exact.gradient[2]])
     # The centre of a cell is the mean of two roundings at least.
     moved = np.sqrt(1.5 if level.samples.cells else 3) * rms(slopes * frame.scale * level.steps(finer)[frame.order])
     # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
     noise = np.hypot(given.value_scale * rms(value_rounding(level.samples.values[some].ravel())), moved) / np.sqrt(12)
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
     floor = _MARGIN * noise + (1e-12 + 1e-15 * kept.size) * rms(values)
-    return Field(
-        points[:, kept],
-        values[kept] - problem.solution.datum(name),
-        0.0,
-        float(floor),
-        source=level.source,
-        model=placed.model,
-    )
+    rise = values[kept] - problem.solution.datum(name)
+    return Field(points[:, kept], rise, 0.0, float(floor), source=level.source, model=placed.model)
 
 
 def _distinct(points: Array, values: Array) -> Indices:

@@ -101,10 +101,8 @@ class ResultFile:
         start = sum(len(other.nodes) for other in grid.cells[: [id(g) for g in grid.cells].index(id(group))])
         rows = np.flatnonzero((numbers >= start) & (numbers < start + len(group.nodes)))[:1000]
         nearest = KDTree(nodal.points).query(grid.points[group.nodes[numbers[rows] - start]])[1]
-        return bool(
-            np.abs(nodal.values[nearest].mean(axis=1) - centred.values[rows]).max()
-            <= _SAME_VALUE * np.abs(nodal.values).max()
-        )
+        gaps = np.abs(nodal.values[nearest].mean(axis=1) - centred.values[rows])
+        return bool(gaps.max() <= _SAME_VALUE * np.abs(nodal.values).max())
 
     @property
     def stamps(self) -> str:
@@ -117,12 +115,8 @@ class ResultFile:
         if times == [None] or (asked and (self.chosen or (times == [0] and self.contents.stamps_always))):
             return self.frames[0]
         if math.isinf(t):
-            if (
-                asked
-                and len(times) > 1
-                and times[-1] == times[-2]
-                and self.frames[-1].load().points.shape != self.frames[-2].load().points.shape
-            ):
+            is_repeated = asked and len(times) > 1 and times[-1] == times[-2]
+            if is_repeated and self.frames[-1].load().points.shape != self.frames[-2].load().points.shape:
                 raise InputError(
                     f"{self.path}: its last frames have one stamp but different meshes; choose with --frame"
                 )
@@ -150,9 +144,8 @@ class ResultFile:
         note = f"The field {frame.name}{place}, from the {which} {stamped}, is taken for {when(t)}."
         if self.twins:
             other = "cells" if samples.nodal else "nodes"
-            note += (
-                f' Those on its {other} are taken for derived; --field "{frame.name} ({other})" checks them instead.'
-            )
+            option = f'--field "{frame.name} ({other})"'
+            note += f" Those on its {other} are taken for derived; {option} checks them instead."
         return samples, note
 
     def last_change(self, samples: Samples) -> float:
@@ -185,13 +178,8 @@ def choose_time(files: Sequence[ResultFile], case_times: Sequence[float]) -> flo
     stamp = files[0].frames[0].time
     # A whole number may count the iterations of a steady run.
     lone = all(len(file.frames) == 1 for file in files) and stamp not in (None, 0, 1)
-    if (
-        not fitting
-        and lone
-        and stamp
-        and (stamp % 1 or math.inf not in case_times)
-        and all(file.frame(stamp, asked=False) for file in files)
-    ):
+    is_a_time = lone and stamp and (stamp % 1 or math.inf not in case_times)
+    if not fitting and stamp and is_a_time and all(file.frame(stamp, asked=False) for file in files):
         return float(f"{stamp:.12g}")
     choices = ", ".join("steady" if math.isinf(t) else f"{t:.10g}" for t in fitting or case_times)
     odd = next((file for file in files if not any(file.frame(t, asked=False) for t in case_times)), files[0])
@@ -233,11 +221,8 @@ def _choose_array(path: Path, records: Sequence[StoredField], wanted: Wanted) ->
             [name for name in scalars if not _TEMPERATURE.fullmatch(_plain(name)) or _plain(name) == "value"],
         ]
     else:
-        rounds = [
-            [name for name in arrays if name == wanted.field],
-            [n for n in scalars if _TEMPERATURE.fullmatch(_plain(n))],
-            scalars,
-        ]
+        likely = [name for name in scalars if _TEMPERATURE.fullmatch(_plain(name))]
+        rounds = [[name for name in arrays if name == wanted.field], likely, scalars]
     choices = next(filter(None, rounds), [])
     if len(choices) != 1:
         option = f"{wanted.field}=NAME" if wanted.field else "NAME"

@@ -14,19 +14,15 @@ _MOST_CELLS = 20_000
 
 
 def traits(samples: Samples, fit: PlacedPoints, corners: Array | None, cells: list[Indices]) -> Traits:
-    on_wall = (
-        np.abs(fit.domain.coordinates(fit.frame.in_body(samples.points.T))[0] - fit.domain.outer).min()
-        <= fit.domain.slack
-    )
+    radii = fit.domain.coordinates(fit.frame.in_body(samples.points.T))[0]
+    on_wall = np.abs(radii - fit.domain.outer).min() <= fit.domain.slack
     nodal = samples.nodal if samples.nodal is not None or samples.angle_unit else bool(on_wall)
     curved = any(group.nodes.shape[1] > group.corners.shape[1] for grid in samples.grids for group in grid.body)
-    straight = (
-        True
-        if chords(fit.domain, fit.points, fit.tolerance)[0]
-        else False
-        if curved or not ANGLES.keys() & fit.directions
-        else None
-    )
+    straight = None
+    if chords(fit.domain, fit.points, fit.tolerance)[0]:
+        straight = True
+    elif curved or not ANGLES.keys() & fit.directions:
+        straight = False
     return Traits(nodal, straight, corners is not None and any(_hang(corners.T, some) for some in cells), bool(cells))
 
 

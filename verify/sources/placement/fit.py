@@ -89,9 +89,8 @@ class PlacedPoints:
         radius = places[domain.across].mean()
         extents = {name: np.ptp(x) * (radius if name in ANGLES else 1) for name, x in places.items()}
         extents |= {domain.across: domain.outer - domain.inner, "phi": self.width * radius}
-        mean = (math.prod(extents[name] for name in self.directions) / self.points.shape[1]) ** (
-            1 / len(self.directions)
-        )
+        volume = math.prod(extents[name] for name in self.directions)
+        mean = (volume / self.points.shape[1]) ** (1 / len(self.directions))
         gaps = [np.diff(np.sort(places[name])).max(initial=0) for name in domain.bounds]
         return float(min(_DEEPEST_CENTRE * domain.thickness, max(*gaps, 3 * mean * (len(self.directions) > 1))))
 
@@ -109,17 +108,14 @@ class PlacedPoints:
         for x in (x for name, x in along.items() if name in self.directions):
             slices += [x <= x.min() + _SLICE * np.ptp(x), x >= x.max() - _SLICE * np.ptp(x)]
         walls = [self.domain.outer - r, *([np.abs(r - self.domain.inner)] if self.domain.inner else [])]
-        return max(
-            (np.abs(d[some]).min() - np.abs(d).min() for d in walls for some in slices if some.any()), default=0.0
-        )
+        spreads = (np.abs(d[some]).min() - np.abs(d).min() for d in walls for some in slices if some.any())
+        return max(spreads, default=0.0)
 
     def differences(self) -> str:
         words = []
         for wall, short in self.misses.items():
             direction, wanted, inwards = self.domain.walls.get(wall, ("r", 0.0, 1))
-            found, noun = (
-                wanted + inwards * short,
-                " radius" if direction == "r" else " face" * (not self.domain.is_round),
-            )
+            found = wanted + inwards * short
+            noun = " radius" if direction == "r" else "" if self.domain.is_round else " face"
             words.append(f"the {wall}{noun} is at {found:.6g}, not {wanted:g}")
         return " and ".join(words)

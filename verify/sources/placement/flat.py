@@ -15,9 +15,8 @@ def in_model(mesh: Mesh, fit: PlacedPoints, model: Model) -> Mesh:
     """`fit` has its points in the body's frame. Raises ValueError if it is no mesh of that model."""
     if model.dimension != mesh.dimension or len(fit.directions) != mesh.dimension:
         raise ValueError(f"its cells of dimension {mesh.dimension} are no {model.name} model about {fit.frame}")
-    return _with_regions(
-        replace(mesh, points=_flattened(fit, model).T), fit.domain.coordinates(fit.points)[0], fit.domain
-    )
+    flat = replace(mesh, points=_flattened(fit, model).T)
+    return _with_regions(flat, fit.domain.coordinates(fit.points)[0], fit.domain)
 
 
 def _flattened(fit: PlacedPoints, model: Model) -> Array:

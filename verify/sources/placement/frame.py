@@ -89,9 +89,8 @@ def _origin(given: Sequence[float] | str | None) -> Origin | None:
     if given is None:
         return None
     try:
-        numbers = [
-            float(x) for x in (given.strip("() ").replace(",", " ").split() if isinstance(given, str) else given)
-        ]
+        parts = given.strip("() ").replace(",", " ").split() if isinstance(given, str) else given
+        numbers = [float(part) for part in parts]
     except (TypeError, ValueError):
         numbers = []
     if len(numbers) not in (2, 3) or not all(map(math.isfinite, numbers)):

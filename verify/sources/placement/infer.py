@@ -62,19 +62,15 @@ def place(
 ) -> Placed:
     """Raises ValueError if no placement fits, or if two do that matter. A `hint` that fits is taken."""
     shape = replace(shape, own=shape.own and problem.domain.is_round)
-    fits = [
-        fit
-        for fit in ([_fit(problem, shape, hint)] if hint and not shape.own else [])
-        if _is_exact(problem, fit, given)
-    ]
+    hinted = [_fit(problem, shape, hint)] if hint and not shape.own else []
+    fits = [fit for fit in hinted if _is_exact(problem, fit, given)]
     fits = fits or _candidates(problem, shape, given)
     bodies = [fit for fit in fits if not fit.misses]
     if not bodies:
         raise ValueError(_misfit(problem, shape, given, fits))
     smoothest = min(fit.raggedness for fit in bodies)
-    bodies = [
-        fit for fit in bodies if fit.raggedness <= _CLEARLY_SMOOTHER * smoothest + fit.tolerance or fit.frame == hint
-    ]
+    roughest = _CLEARLY_SMOOTHER * smoothest
+    bodies = [fit for fit in bodies if fit.raggedness <= roughest + fit.tolerance or fit.frame == hint]
     usable = [fit for fit in bodies if not _objection(problem, fit, given)]
     if not usable:
         raise ValueError(f"with {bodies[0].frame}, {_objection(problem, bodies[0], given)}")
@@ -89,11 +85,8 @@ def place(
         others, misfit = [fit.frame for fit in usable if fit is not chosen and not hint], shape.misfit
         rivals = [frame for frame in others if misfit and _CLEARLY_BETTER * misfit(frame) < misfit(chosen.frame)]
     require_agreement([chosen.frame, *rivals], outcome, 3 * chosen.tolerance / domain.thickness)
-    return Placed(
-        chosen,
-        problem.symmetry.model(given.model) if given.model else chosen.natural_model(problem.symmetry.varies),
-        given.inferred,
-    )
+    model = problem.symmetry.model(given.model) if given.model else chosen.natural_model(problem.symmetry.varies)
+    return Placed(chosen, model, given.inferred)
 
 
 def _stated(domain: Domain, shape: Shape, given: PlacementOptions) -> Frame | None:
@@ -165,18 +158,13 @@ def _objection(problem: Problem[Any], fit: PlacedPoints, given: PlacementOptions
 def _misfit(problem: Problem[Any], shape: Shape, given: PlacementOptions, fits: list[PlacedPoints]) -> str:
     domain = problem.domain
     nearest = min(fits, key=lambda fit: sum(map(abs, fit.misses.values())))
-    tried = "; ".join(
-        f"about {fit.frame.axis}, {domain.describe(fit.points)}"
-        for fit in fits
-        if fit.frame.origin == fits[0].frame.origin
-    )
+    unmoved = (fit for fit in fits if fit.frame.origin == fits[0].frame.origin)
+    tried = "; ".join(f"about {fit.frame.axis}, {domain.describe(fit.points)}" for fit in unmoved)
     mend = "check the case's dimensions" + ("" if shape.own else ", or place the body with --axis and --origin")
     for unit, fit in product(_UNITS, fits):
         if not _fit(problem, shape, replace(fit.frame, scale=fit.frame.scale / unit)).misses:
-            nearest, mend = (
-                fit,
-                f"they are {unit:.4g} times as large, so try --length-scale {given.length_scale / unit:g}",
-            )
+            nearest = fit
+            mend = f"they are {unit:.4g} times as large, so try --length-scale {given.length_scale / unit:g}"
             break
     return (
         f"its points are not the case's body, {domain}, in any placement tried ({tried}). "

@@ -28,9 +28,8 @@ def _by_extent(domain: Domain, points: Array, scale: float, tolerance: float) ->
     """A box begins where its points do. A sphere, or a part of one, reaches its radius along each axis that it has."""
     low, high, near = points.min(axis=1), points.max(axis=1), max(tolerance, domain.slack / scale)
     if domain.is_round:
-        found = [
-            np.where(high - low <= near, low, end) for end in (high - domain.outer / scale, low + domain.outer / scale)
-        ]
+        radius = domain.outer / scale
+        found = [np.where(high - low <= near, low, end) for end in (high - radius, low + radius)]
     else:
         bounds = np.array([domain.bounds.get(name, (np.nan, np.nan)) for name in "xyz"]).T / scale
         found = [np.where(np.abs(high - low - (bounds[1] - bounds[0])) <= near, low - bounds[0], 0)]

@@ -61,9 +61,8 @@ def section_mesh(problem: DiscProblem, times: Sequence[float], level: int) -> Me
     finest = [max(size, 1e-4 * edges[-1]) for size in finest[:-1]] + [min(layer, edges[-1] / 10)]
 
     def size(r: Array) -> Array:
-        return np.asarray(
-            np.min([least + 0.6 * np.abs(r - edge) for least, edge in zip(finest, edges, strict=True)], axis=0)
-        )
+        graded = [least + 0.6 * np.abs(r - edge) for least, edge in zip(finest, edges, strict=True)]
+        return np.asarray(np.min(graded, axis=0))
 
     return families.half_section(ELEMENTS["Q4"], edges, thickness, size, level)
 

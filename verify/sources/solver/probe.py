@@ -18,7 +18,7 @@ _CELL, _LEVEL = ELEMENTS["Q4"], 1
 
 
 def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t: float) -> float:
-    """At a place in the body's own coordinates."""
+    """The value of a field at a place that is given in the body's own coordinates."""
     if not problem.resolution.corners:
         return _value(problem, field, place, t, 1)
     # On a corner of the flux, the error of any element falls only as its width does, so it is extrapolated away.
@@ -31,9 +31,8 @@ def _value(problem: Problem[Any], field: str, place: Sequence[float], t: float, 
     plan = problem.resolution.mesh_plan(cell, [t], whole=bool(problem.symmetry.waves))
     mesh = replace(plan, around=plan.around * narrower).build(domain, model, cell, level)
     temperature = fem.solve(conduction(problem, model), mesh, [t])[0].temperature
-    point = domain.points(
-        *(x * (name in problem.symmetry.varies) for name, x in zip(domain.directions, place, strict=False))
-    )
+    coordinates = zip(domain.directions, place, strict=False)
+    point = domain.points(*(x if name in problem.symmetry.varies else 0.0 for name, x in coordinates))
     here = cell_at(mesh, point[list(model.axes)])
     if field == TEMPERATURE:
         value = here.value(temperature)

@@ -50,10 +50,8 @@ def closed_loop(problem: ShellProblem, first: float, last: float) -> Loop:
     """From the exact state at `first`, heat the shell through its two films and watch the wall stresses."""
     shell, times = problem.constants, np.geomspace(first, last, _CHECKPOINTS + 1)
     films = shell.inner_film_coefficient, shell.outer_film_coefficient
-    fluids = (
-        _interpolated(f, times, problem.solution.datum())
-        for f in (shell.inner_fluid_temperature, shell.outer_fluid_temperature)
-    )
+    schedules = shell.inner_fluid_temperature, shell.outer_fluid_temperature
+    fluids = (_interpolated(fluid, times, problem.solution.datum()) for fluid in schedules)
     model = fem.Conduction(
         conductivity=shell.conductivity,
         heat_capacity=shell.density * shell.specific_heat,
@@ -95,6 +93,5 @@ def _wall_stresses(problem: ShellProblem, mesh: Mesh, rise: Array) -> Array:
     sums = np.sum([[np.sum(cells.value(rise) * cells.dx), cells.dx.sum()] for cells in body_cells(mesh, 8)], axis=0)
     walls = np.array([rise[mesh.boundaries[wall]].mean() for wall in WALLS])
     base, slope = np.transpose([shell.inner_stress, shell.outer_stress])
-    return np.array(
-        [shell.thermal_modulus * (sums[0] / sums[1] - walls), base + slope * (walls + problem.solution.datum())]
-    )
+    stress = shell.thermal_modulus * (sums[0] / sums[1] - walls)
+    return np.array([stress, base + slope * (walls + problem.solution.datum())])

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -55,14 +56,11 @@ class Run:
     def solve(self, mesh: Mesh, source: str | None, spacing: Spacing | None = None) -> None:
         log.info("%s %s: solving for %s unknowns", self.case.name, self.element, f"{len(mesh.points):,}")
         self.meshes.append(mesh)
-        problem, model, h = self.case.problem, self.case.model, cell_size(mesh)
+        problem, model = self.case.problem, self.case.model
         solutions = fem.solve(conduction(problem, model), mesh, self.case.times)
-        noise = [solution.round_off * rms(solution.temperature) for solution in solutions]
-        points = self.case.nodes(mesh)
-        fields = [
-            Field(points, s.temperature, h, n, mesh, source=source, model=model, spacing=spacing)
-            for s, n in zip(solutions, noise, strict=True)
-        ]
+        points, h = self.case.nodes(mesh), cell_size(mesh)
+        on_mesh = partial(Field, points, h=h, mesh=mesh, source=source, model=model, spacing=spacing)
+        fields = [on_mesh(one.temperature, noise=one.round_off * rms(one.temperature)) for one in solutions]
         rises = [solution.temperature for solution in solutions]
         for stresses in computed_stresses(problem, model, mesh, rises, problem.solution.fields[1:]):
             fields += [
@@ -127,7 +125,8 @@ def through_file(case: Case, element: str, level: int) -> tuple[Mesh, bytes]:
 
 
 def require_feasible(case: Case, element: str, *, whole: bool = False) -> None:
-    cell, options, coarsest = case.cell(element), case.options, case.mesh(element, 0, whole=whole)
+    cell, options = case.cell(element), case.options
+    coarsest = case.mesh(element, 0, whole=whole)
     levels = options.levels if options.levels and (whole or not options.tolerance) else FEWEST_LEVELS
     boxes = coarsest.cell_count * box_share(cell.dimension, cell.corners)
     growing = 2 if whole and case.problem.resolution.has_one_layer(cell) else cell.dimension
@@ -144,7 +143,8 @@ def _cost_per_node(case: Case) -> int:
 
 
 def _wants_another_level(run: Run) -> bool:
-    options, count, unknowns = run.case.options, len(run.meshes), run.next_cost
+    options = run.case.options
+    count, unknowns = len(run.meshes), run.next_cost
     if options.levels and (count >= options.levels or not options.tolerance):
         return count < options.levels
     if count < FEWEST_LEVELS:
@@ -194,14 +194,15 @@ def _against_tolerance(study: Study, series: RefinementSeries, tolerance: float)
 
 def field_file(run: Run) -> tuple[str, bytes]:
     """The computed and exact fields on the finest mesh, for ParaView."""
-    problem, mesh, arrays = run.case.problem, run.meshes[-1], {}
+    arrays = {}
     for series in run.series:
-        computed, label = series.fields[-1].values, f"{series.name} {when(series.time).replace(' ', '')}"
+        computed = series.fields[-1].values
+        label = f"{series.name} {when(series.time).replace(' ', '')}"
         exact = series.exact(series.fields[-1].points).value
-        arrays[label] = computed + problem.solution.datum(series.name)
+        arrays[label] = computed + series.problem.solution.datum(series.name)
         arrays[f"error of {label}"] = (computed - exact).astype(np.float32)
     with TemporaryDirectory() as scratch:
-        write_fields(mesh, arrays, path := Path(scratch) / "fields.vtu")
+        write_fields(run.meshes[-1], arrays, path := Path(scratch) / "fields.vtu")
         return f"fields/{file_stem(run.case.name)}-{mesh_label(run.case, run.element)}.vtu", path.read_bytes()
 
 

@@ -23,7 +23,7 @@ from verify.sources.solver.model import conduction
 log = logging.getLogger("verify")
 
 _FIRST_STEPS = 16
-_MOST_LEVELS = 8
+_USUAL_LEVELS, _MOST_LEVELS = 4, 8
 
 
 def transient_times(case: Case) -> list[float]:
@@ -35,8 +35,11 @@ def transient_times(case: Case) -> list[float]:
 
 def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Placement) -> list[Study]:
     """Halve the step on one mesh, against the solution that is exact in time on the same mesh."""
-    model, times, scheme = conduction(case.problem, case.model), transient_times(case), METHODS[method]
-    system, h, found = assemble(model, mesh), cell_size(mesh), []
+    model = conduction(case.problem, case.model)
+    times = transient_times(case)
+    scheme = METHODS[method]
+    system = assemble(model, mesh)
+    found = []
     for t, limit in zip(times, fem.solve(model, mesh, times), strict=True):
         log.info("%s %s: %s to t = %g", case.name, element, scheme.title, t)
         series = RefinementSeries(case.problem, TEMPERATURE, t, scheme.order, "time", placement=placement)
@@ -44,41 +47,39 @@ def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Pl
             steps = _FIRST_STEPS << len(series.fields)
             error = march(system, scheme, t, steps) - limit.temperature
             noise = limit.round_off * rms(limit.temperature)
-            series.add(_field(case, mesh, error, h, noise, longest_step(system, t, steps)), against_zero(series))
+            series.add(_field(case, mesh, error, noise, longest_step(system, t, steps)), against_zero(series))
         found.append(series)
     note = "The error is measured against the solution that is exact in time on the same mesh."
     return _named(explained(found, [series.study(case.name, element, [note]) for series in found]), method)
 
 
-def _field(case: Case, mesh: Mesh, values: Array, h: float, noise: float, step: float) -> Field:
-    return Field(case.nodes(mesh), values, h, noise, mesh, model=case.model, time_step=step)
+def _field(case: Case, mesh: Mesh, values: Array, noise: float, step: float) -> Field:
+    return Field(case.nodes(mesh), values, cell_size(mesh), noise, mesh, model=case.model, time_step=step)
 
 
 def _wants_another_level(series: RefinementSeries, levels: int | None) -> bool:
     count = len(series.fields)
-    if levels or count < 4:
-        return count < (levels or 4)
+    if levels or count < _USUAL_LEVELS:
+        return count < (levels or _USUAL_LEVELS)
     above_floor = series.measurements[-1].errors["L2"] > series.measurements[-1].floors["L2"]
     return count < _MOST_LEVELS and above_floor and series.judge().verdict != "pass"
 
 
 def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: str, placement: Placement) -> list[Study]:
     """Refine the step with the mesh, against the exact solution, and say which of the two errors is the larger."""
-    model, times, scheme = conduction(case.problem, case.model), transient_times(case), METHODS[method]
-    found = [
-        RefinementSeries(
-            case.problem, TEMPERATURE, t, min(scheme.order, meshes[0].order + 1), "combined", placement=placement
-        )
-        for t in times
-    ]
+    model = conduction(case.problem, case.model)
+    times = transient_times(case)
+    scheme = METHODS[method]
+    order = min(scheme.order, meshes[0].order + 1)
+    found = [RefinementSeries(case.problem, TEMPERATURE, t, order, "combined", placement=placement) for t in times]
     for mesh in meshes:
         log.info("%s %s: %s on %s unknowns", case.name, element, scheme.title, f"{len(mesh.points):,}")
-        system, h = assemble(model, mesh), cell_size(mesh)
-        steps = round(_FIRST_STEPS * cell_size(meshes[0]) / h)
+        system = assemble(model, mesh)
+        steps = round(_FIRST_STEPS * cell_size(meshes[0]) / cell_size(mesh))
         for series in found:
             state = march(system, scheme, series.time, steps)
             noise = round_off(system, state, series.time) * rms(state)
-            series.add(_field(case, mesh, state, h, noise, longest_step(system, series.time, steps)))
+            series.add(_field(case, mesh, state, noise, longest_step(system, series.time, steps)))
     studies = []
     for series, limit in zip(found, fem.solve(model, meshes[-1], times), strict=True):
         finest = series.fields[-1]

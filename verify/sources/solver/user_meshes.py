@@ -41,9 +41,8 @@ class UserMesh:
 
 def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: PlacementOptions, t: float) -> list[UserMesh]:
     """From coarse to fine."""
-    family = sorted(
-        (_load(path, problem, given, t) for path in paths), key=lambda one: -geometric_mean(one.spacing.values())
-    )
+    family = [_load(path, problem, given, t) for path in paths]
+    family.sort(key=lambda one: -geometric_mean(one.spacing.values()))
     for coarse, fine in pairwise(family):
         if (coarse.mesh.order, coarse.model) != (fine.mesh.order, fine.model):
             kinds = [f"{one.mesh.element} in a {one.model.name} model" for one in (fine, coarse)]

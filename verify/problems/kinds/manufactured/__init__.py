@@ -171,12 +171,10 @@ class ManufacturedSolution(ExactSolution[Derivation]):
         # The user's expression may cancel in any way, so its round-off is found by disturbing every step of it.
         rng = np.random.default_rng(0)
         blur = _LAST_DIGIT * np.linalg.norm(points, axis=0)
-        shaken = [
-            given(
-                values | {axis: values[axis] + blur * rng.normal(size=blur.shape) for axis in self.body.keys.axes}, rng
-            )
-            for _ in range(_SHAKES)
-        ]
+        shaken = []
+        for _ in range(_SHAKES):
+            moved = {axis: values[axis] + blur * rng.normal(size=blur.shape) for axis in self.body.keys.axes}
+            shaken.append(given(values | moved, rng))
         spread = np.nanmax(np.abs(np.array(np.broadcast_arrays(value, *shaken)) - value), axis=0)
         return Estimate(value, 4 * spread + _LAST_DIGIT * np.abs(value))
 
@@ -193,10 +191,8 @@ class ManufacturedResolution(Resolution):
     def length_scales(self, t: float) -> list[LengthScale]:
         """The finest feature is as long as the gradient takes to change by its own size."""
         points, step = _everywhere(self.symmetry), _STEP * self.domain.thickness
-        *moved, here = (
-            np.asarray(self.solution.exact(TEMPERATURE, points + step * way[:, None], t).gradient)
-            for way in np.eye(4, 3)
-        )
+        shifted = (points + step * way[:, None] for way in np.eye(4, 3))
+        *moved, here = (np.asarray(self.solution.exact(TEMPERATURE, x, t).gradient) for x in shifted)
         scales = super().length_scales(t)
         if bend := float(np.linalg.norm(moved - here, axis=(0, 1)).max()) / step:
             length = float(np.linalg.norm(here, axis=0).max()) / bend

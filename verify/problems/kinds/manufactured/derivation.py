@@ -51,10 +51,8 @@ class Derivation:
         """The temperature, the properties, the source and the data of each wall, by the names that `terms` prints."""
         keys, temperature = self.keys, self._temperature
         met = {name: given.subs(_TEMPERATURE, temperature) for name, given in self.properties.items()}
-        flows = {
-            axis: met.get(f"conductivity_{axis}", met.get("conductivity")) * temperature.diff(x)
-            for axis, x in self._axes.items()
-        }
+        k = {axis: met.get(f"conductivity_{axis}", met.get("conductivity")) for axis in keys.axes}
+        flows = {axis: k[axis] * temperature.diff(x) for axis, x in self._axes.items()}
         divergence = sum(flows[axis].diff(x) for axis, x in self._axes.items())
         if "r" in flows:
             divergence += (2 if keys.geometry == "sphere" else 1) * flows["r"] / self._axes["r"]

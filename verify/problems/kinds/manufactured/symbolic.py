@@ -35,9 +35,8 @@ def symbolic(expression: Expression, meanings: Mapping[str, Any], key: str) -> A
         if not (part := Expression("", node)).names:
             if not math.isfinite(value := float(part({}))):
                 raise ValueError(f"{key}: a constant part of it is not a finite number")
-            return (
-                sympy.Integer(int(value)) if value.is_integer() and abs(value) <= _LARGEST_WHOLE else sympy.Float(value)
-            )
+            is_whole = value.is_integer() and abs(value) <= _LARGEST_WHOLE
+            return sympy.Integer(int(value)) if is_whole else sympy.Float(value)
         if not isinstance(node, Call):
             return meanings[str(node)]
         count += 1
