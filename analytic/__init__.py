@@ -8,7 +8,7 @@ source in W/m³ and stresses in Pa; κ = k/(ρc). Temperatures are on any scale,
 `t = inf` is the steady state. Bad constants and points raise `ValueError`.
 """
 
-# Besides these names, `verify` may use the modules `body`, `constants` and `expression`, and nothing else.
+# Besides these names, `verify` may use the modules `body`, `constants` and `expression`, and each problem its own.
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -105,9 +105,9 @@ def test_the_readme_shows_what_its_check_prints(cli):
     assert lines(cli(*words).stdout) == lines(shown)
 
 
-def test_the_readme_lists_every_page():
-    listed = re.findall(r"\]\(docs/(\w+\.md)\)", read("README.md").partition("## Manual")[2])
-    assert sorted(listed) == [page.name for page in PAGES]
+def test_the_readme_lists_every_page_but_those_of_the_problems():
+    listed = re.findall(r"\]\(docs/(\w+)\.md\)", read("README.md").partition("## Manual")[2])
+    assert sorted([*listed, *KINDS]) == sorted(page.stem for page in PAGES)
 
 
 def test_the_catalogue_names_every_case_and_no_other():
@@ -118,9 +118,10 @@ def test_the_catalogue_names_every_case_and_no_other():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_problem_has_its_sketch(kind):
-    assert f"]({kind}.svg)" in read("docs/catalogue.md")
-    assert f"]({kind}.svg)" in read(f"docs/{kind}.md")
+def test_the_catalogue_leads_to_each_problem_and_both_show_any_sketch(kind):
+    assert f"]({kind}.md)" in read("docs/catalogue.md")
+    for page in ("catalogue", kind):
+        assert (f"]({kind}.svg)" in read(f"docs/{page}.md")) == (ROOT / "docs" / f"{kind}.svg").exists()
 
 
 def mistake(changes, cells=(8, 16, 32), times="[2]", options=()):

@@ -65,7 +65,10 @@ def test_there_is_no_cycle():
 def test_verify_keeps_to_the_stated_interface_of_analytic():
     for module in (module for module in TREES if module.startswith("verify")):
         used = {name for name in IMPORTS[module] if name.startswith("analytic.")}
-        assert used <= {"analytic.approximate", "analytic.body", "analytic.constants", "analytic.expression"}, module
+        own = module.replace("verify.problems.kinds.", "analytic.")
+        assert used <= {own, *(f"analytic.{name}" for name in ("approximate", "body", "constants", "expression"))}, (
+            module
+        )
 
 
 def test_only_the_report_builds_sections():

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from analytic import AccuracyError, Block, Tube
+from analytic import AccuracyError, Tube
+from analytic.body import Body
 from meshes.cells import Array
 from verify.formulas.definition import TIME_NAMES, Formula
 from verify.formulas.parameters import clocks, parameters, places, with_parameters
@@ -103,8 +104,10 @@ def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[st
         if not hasattr(body, "stresses"):
             raise ValueError("stresses are known for a tube or a shell only")
         return np.asarray(body.stress_tensor(r, phi, t)[STRESSES.index(quantity)].value)
-    if isinstance(body, Block):
-        return body.continued(body.inside([r, *others]), t)[0]
+    if not isinstance(body, Body):
+        given = dict(zip(lines, (r, *others), strict=True))
+        first, second, third = (given.get(direction, 0 * r) for direction in problem.domain.directions)
+        return problem.solution.estimate(quantity, (first, second, third), t).value - problem.solution.datum()
     # A sweep needs seven digits, not eleven, and for those the tube's plain series is the quickest route.
     has_series = isinstance(body, Tube) and not (body.steady_only or body.spectrum)
     if has_series and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2:
