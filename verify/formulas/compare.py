@@ -18,7 +18,8 @@ from verify.problems.stress import STRESSES
 
 NEAR_ZERO = 0.1  # of the largest value in the body: no error is taken relative to less than this
 _RADII = 21
-_ENOUGH = 1e-7
+_ENOUGH = 1e-7  # relative, for the error of an exact value
+_EARLIEST = 1e-4  # Fourier number of the wall; before it the series needs too many terms
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[st
         return problem.solution.estimate(quantity, (first, second, third), t).value - problem.solution.datum()
     # A sweep needs seven digits, not eleven, and for those the tube's plain series is the quickest route.
     has_series = isinstance(body, Tube) and not (body.steady_only or body.spectrum)
-    if has_series and body.diffusivity * t.min() > 1e-4 * problem.domain.thickness**2:
+    if has_series and problem.statement.diffusivity() * t.min() > _EARLIEST * problem.domain.thickness**2:
         with suppress(AccuracyError):
             rise = body.continued(body.inside(r), phi, t, "series")
             if (rise.error.max(axis=(1, 2)) <= _ENOUGH * np.abs(rise.value).max(axis=(1, 2))).all():
