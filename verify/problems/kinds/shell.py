@@ -20,9 +20,9 @@ _LARGEST_EXPONENT = 300  # of a mode that grows; the squares in a norm overflow 
 class ShellProblem(RoundProblem[Shell]):
     keys = Shell
     description = (
-        "A cylindrical shell is heated from both sides so that the stress at each wall stays on its limit. The exact "
-        "solution is that of B. Mokrski's problem, with every mode's coefficient taken from the Laplace transform. "
-        "The finite-element model ties its wall temperatures to its own mean temperature."
+        "A cylindrical shell is heated from both sides so that the stress at each wall, Eα/(1 − ν) times the mean "
+        "temperature less the wall's, stays on its limit. The exact solution is that of B. Mokrski's problem, with "
+        "every mode's coefficient taken from the Laplace transform."
     )
     evident_keys = frozenset({"target_temperature"})
 

@@ -66,8 +66,8 @@ class ManufacturedProblem(Problem[Manufactured]):
     def statement(self) -> Statement:
         keys, terms = self.constants, self._derived.terms
         capacity = heat_capacity(keys.density, terms.get("specific_heat"))
-        # A steady solver's first guess must not be the answer.
-        start = Term(round(self.solution.datum())) if capacity == 0 else terms["temperature"].replaced({"t": ZERO})
+        first_guess = Term(round(self.solution.datum()))  # that of a steady solver must not be the answer
+        start = first_guess if capacity == 0 else self._derived.start
         conductivity = terms.get("conductivity") or {axis: terms[f"conductivity_{axis}"] for axis in keys.axes}
         region = Region(conductivity, capacity, start, Load(terms["source"]))
         return Statement(self.domain, (region,), {wall: (self._condition(wall),) for wall in self.domain.walls})

@@ -68,6 +68,10 @@ class Derivation:
             return sympy.sqrt(sympy.sqrt(self._temperature**4 + flux / self.keys.radiation_coefficient))
         return self._temperature + flux / self.keys.film_coefficient if kind == "film" else flux
 
+    @property
+    def start(self) -> Term:
+        return as_term(self._temperature.subs(_TIME, 0))
+
     @cached_property
     def slopes(self) -> dict[str, Term]:
         return {f"slope_{axis}": as_term(self._temperature.diff(x)) for axis, x in self._axes.items()}
