@@ -10,12 +10,12 @@ from scipy import sparse
 from scipy.sparse.linalg import cg, splu
 
 import fem
+from fem import forms
 from fem.assembly import assemble
 from fem.cells import body_cells, boundary_cells
-from fem.forms import diffusion, load
+from fem.elements import shape_functions
 from fem.krylov import evolve
 from fem.model import CONSTANT, along_axes
-from fem.shapes import shape_functions
 from fem.stepping import METHODS, march
 from fem.system import Resolvent, System
 from meshes import CellType, Mesh
@@ -94,7 +94,7 @@ def _lumped_film(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
 def _one_point_loads(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     system, edges = assemble(_model(problem), mesh), replace(boundary_cells(mesh, "outer"), rule=(0.5,))
     flux: Any = dict(_model(problem).conditions)["outer"]
-    system.drives[CONSTANT][0] = load(edges, edges.coefficient(flux.value))
+    system.drives[CONSTANT][0] = forms.load.assemble(edges.basis, q=edges.coefficient(flux.value))
     return _solved(system, t)
 
 
@@ -113,7 +113,9 @@ def _under_integrated(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     """One point in each cell, with a trace of the full rule against the hourglass modes."""
     model, system = _model(problem), assemble(_model(problem), mesh)
     full = assemble(replace(model, boundaries={}), mesh).stiffness
-    reduced = sum(diffusion(c, c.coefficient(*along_axes(model.conductivity, 2))) for c in body_cells(mesh, (0.5, 0.5)))
+    (k,) = along_axes(model.conductivity, 2)
+    centres = body_cells(mesh, (0.5, 0.5))
+    reduced = sum(forms.conduction.assemble(cells.basis, k=cells.coefficient(k)) for cells in centres)
     system.stiffness = system.stiffness + 0.95 * (reduced - full)
     return _solved(system, t)
 

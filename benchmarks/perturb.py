@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.shapes import shape_functions
+from fem.elements import shape_functions
 from meshes import CellType, Mesh
 from meshes.cells import Array
 from meshes.mesh import CellBlock

@@ -1,49 +1,46 @@
-"""Isoparametric cells for scikit-fem, with one unknown at each node of the mesh as its file numbers them.
-
-scikit-fem's own import renumbers curved meshes, drops their names and stops at second order. Giving its basis our
-element, mapping and numbering serves every order, mixed meshes and boundary facets alike.
-"""
+"""The cells and boundaries of a mesh at the points of a quadrature, and their scikit-fem bases."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from types import SimpleNamespace
 
 import numpy as np
 import skfem
-from scipy.sparse import csr_matrix
 from skfem.quadrature import get_quadrature
-from skfem.refdom import RefHex, RefLine, RefQuad, RefTet, RefTri
 
-from fem.model import Property, SolverError, evaluate
-from fem.shapes import shape_functions
+from fem.elements import element_of, shape_functions
+from fem.evaluation import evaluate
+from fem.mapping import NodalDofs, NodalMapping, NodalMesh, written
+from fem.model import Property, SolverError
 from meshes.cells import Array, CellType, Indices
 from meshes.mesh import CellBlock, Mesh
 
-_DOMAINS = {"line": RefLine, "triangle": RefTri, "quad": RefQuad, "tetra": RefTet, "hexahedron": RefHex}
-_POINTS_PER_CHUNK = 150_000  # keeps the arrays of a chunk in cache, and memory flat on large meshes
+_POINTS_PER_CHUNK = 150_000  # keeps memory flat on large meshes
+_EXTRA_DEGREE = 5  # on a boundary, whose data are seldom polynomials and whose points cost little
+_CANDIDATES = 12  # cells of a block, with the nearest nodes, in which a point is sought
+_MOST_ITERATIONS = 12  # of Newton's method for a point in a cell, which takes about four
+_LOCATED = 1e-9  # of a cell; after a step this small, Newton's method is at round-off
+_MARGIN = 0.1  # of a cell; a point may lie this far outside, as between a round wall and its chord
 
 Rule = int | tuple[float, ...] | None  # the degree of a quadrature rule, one reference point, or the nodes
 
 
 @lru_cache(maxsize=128)
-def _reference(cell: CellType, rule: Rule) -> tuple[Array, Array, Array, Array]:
-    if cell.dimension == 0:
-        return np.zeros((1, 1)), np.ones(1), np.ones((1, 1)), np.zeros((1, 1, 1))
+def _quadrature(cell: CellType, rule: Rule) -> tuple[Array, Array]:
+    """The reference points [direction, point] and their weights."""
     if isinstance(rule, tuple):
-        points, weights = np.array(rule)[:, None], np.ones(1)
-    elif rule is None:
-        points, weights = cell.lattice.T / cell.order, np.ones(len(cell.lattice))
-    else:
-        points, weights = get_quadrature(_DOMAINS[cell.shape], rule)
-    return points, weights, *shape_functions(cell, points)
+        return np.array(rule)[:, None], np.ones(1)
+    if rule is None:
+        return cell.lattice.T / cell.order, np.ones(len(cell.lattice))
+    points, weights = get_quadrature(element_of(cell), rule)
+    return points, weights
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Some cells or facets of a mesh, at the points of a rule.
+    """Some cells or facets of a mesh, at the points of a rule. Arrays are [cell, point], after any axis of direction.
 
-    Arrays are indexed [cell, point], after any axes of direction.
+    Forms are assembled on `basis`. It holds every shape function at every point, so the rest does without it.
     """
 
     mesh: Mesh
@@ -51,114 +48,97 @@ class Cells:
     rule: Rule
 
     @cached_property
+    def basis(self) -> skfem.CellBasis:
+        return self.basis_of(element_of(self.block.cell))
+
+    def basis_of(self, element: skfem.Element) -> skfem.CellBasis:
+        mesh, quadrature = self._mapping.mesh, _quadrature(self.block.cell, self.rule)
+        dofs = NodalDofs(mesh, element)
+        return skfem.CellBasis(mesh, element, self._mapping, quadrature=quadrature, dofs=dofs, disable_doflocs=True)
+
+    @cached_property
     def x(self) -> Array:
-        return np.asarray(self._coordinates @ _reference(self.block.cell, self.rule)[2])
+        return self._mapping.F(self._points)
 
     @cached_property
     def dx(self) -> Array:
-        return np.abs(self._geometry[0]) * _reference(self.block.cell, self.rule)[1]
+        points, weights = _quadrature(self.block.cell, self.rule)
+        return np.abs(self._mapping.detDF(points)) * weights
 
     def coefficient(self, coefficient: Property) -> Array:
         return evaluate(coefficient, self.x, self.block.regions)
 
     def value(self, nodal: Array) -> Array:
-        return np.asarray(nodal[self.block.nodes] @ _reference(self.block.cell, self.rule)[2])
+        return self._mapping.value(nodal, self._points)
 
     def gradient(self, nodal: Array) -> Array:
-        return np.asarray(np.einsum("ijcp,icp->jcp", self._geometry[1], self._local_gradient(nodal[self.block.nodes])))
-
-    def matrices(self) -> list[csr_matrix]:
-        """From the nodes to the points: for the value, and unless these are facets for each part of the gradient."""
-        (_, _, values, gradients), nodes = _reference(self.block.cell, self.rule), self.block.nodes
-        entries = [np.broadcast_to(values.T, (len(nodes), *values.T.shape))]
-        if self.block.cell.dimension == len(self.x):
-            entries += list(np.einsum("ijcp,nip->jcpn", self._geometry[1], gradients))
-        columns, rows = np.repeat(nodes, values.shape[1], axis=0).ravel(), self.dx.size
-        starts = nodes.shape[1] * np.arange(rows + 1)
-        return [csr_matrix((one.ravel(), columns, starts), (rows, len(self.mesh.points)), copy=True) for one in entries]
+        in_reference = self._mapping.reference_gradient(nodal, self._points)
+        return np.asarray(np.einsum("ijcp,icp->jcp", self._mapping.invDF(self._points), in_reference))
 
     @cached_property
-    def basis(self) -> skfem.CellBasis:
-        cell, nodes = self.block.cell, self.block.nodes
-        points, weights, values, gradients = _reference(cell, self.rule)
-        # The basis asks its mesh for nothing but the number of cells, so one of lines stands in for any.
-        topology = skfem.MeshLine1(np.zeros((1, 1)), np.zeros((2, len(nodes)), np.int32), validate=False)
-        element = skfem.element.ElementH1()
-        element.refdom, element.lbasis = topology.refdom, lambda _, node: (values[node], gradients[node])
-        determinant, inverse = self._geometry
-        mapping = SimpleNamespace(
-            F=lambda *_, **__: self.x, detDF=lambda *_, **__: determinant, invDF=lambda *_, **__: inverse
-        )
-        numbering = SimpleNamespace(element_dofs=nodes.T, N=len(self.mesh.points))
-        return skfem.CellBasis(
-            topology, element, mapping, quadrature=(points, weights), dofs=numbering, disable_doflocs=True
-        )
-
-    @property
-    def _coordinates(self) -> Array:
-        return self.mesh.points.T[:, self.block.nodes]
-
-    def _local_gradient(self, nodal: Array) -> Array:
-        # Differences within a cell keep the digits that a small cell far from the origin would lose.
-        gradients = _reference(self.block.cell, self.rule)[3]
-        return np.array([(nodal - nodal[..., :1]) @ gradients[:, k] for k in range(gradients.shape[1])])
+    def _mapping(self) -> NodalMapping:
+        return NodalMapping(NodalMesh.of(self.mesh.points, self.block))
 
     @cached_property
-    def _geometry(self) -> tuple[Array, Array]:
-        """The determinant of the map from the reference cell, and its inverse Jacobian [reference, space]."""
-        tangents = self._local_gradient(self._coordinates)
-        if self.block.cell.dimension < len(self.mesh.points.T):
-            # Only the size of a facet is ever asked for.
-            across = np.cross(tangents[0], tangents[1], axis=0) if len(tangents) == 2 else tangents[0]
-            return np.linalg.norm(across, axis=0) + (self.block.cell.dimension == 0), tangents
-        cofactors = _cofactors(tangents)
-        determinant = np.sum(tangents[0] * cofactors[0], axis=0)
-        tangled = ~(determinant * determinant[:, :1] > 0).all(axis=1)
-        if tangled.any():
-            place = _written(self.x[:, tangled][:, 0].mean(axis=1))
-            raise SolverError(f"the cell near {place} is flat or turned inside out")
-        return determinant, cofactors / determinant
+    def _points(self) -> Array:
+        return _quadrature(self.block.cell, self.rule)[0]
 
 
-def _cofactors(rows: Array) -> Array:
-    if len(rows) == 3:
-        return np.array([np.cross(rows[k - 2], rows[k - 1], axis=0) for k in range(3)])
-    return np.array([[rows[1, 1], -rows[1, 0]], [-rows[0, 1], rows[0, 0]]]) if len(rows) == 2 else np.ones_like(rows)
-
-
-def _written(point: Array) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in zip("xyz", point, strict=False))
-
-
-def body_cells(mesh: Mesh, rule: Rule) -> Iterator[Cells]:
+def body_cells(mesh: Mesh, rule: Rule, components: int = 1) -> Iterator[Cells]:
+    """All cells, in chunks. These are smaller for a field of several components."""
     for block in mesh.blocks:
-        step = max(_POINTS_PER_CHUNK // len(_reference(block.cell, rule)[1]), 1)
+        _, weights = _quadrature(block.cell, rule)
+        step = max(_POINTS_PER_CHUNK // (components * weights.size), 1)
         for start in range(0, len(block.nodes), step):
             part = slice(start, start + step)
             yield Cells(mesh, CellBlock(block.cell, block.nodes[part], block.regions[part]), rule)
 
 
+def boundary_cells(mesh: Mesh, name: str) -> Cells:
+    """The facets of a boundary, as cells of their own.
+
+    scikit-fem's `FacetBasis` finds its points by inverting the map to 1e-12 of a cell, which small cells cannot reach.
+    """
+    facets = boundary_facets(mesh, name)
+    regions = mesh.node_regions[facets].min(axis=1)
+    return Cells(mesh, CellBlock(mesh.facet, facets, regions), 2 * mesh.order + _EXTRA_DEGREE)
+
+
+def boundary_facets(mesh: Mesh, name: str) -> Indices:
+    if name not in mesh.boundaries:
+        raise SolverError(f"the mesh has no boundary named {name!r}; it has {', '.join(mesh.boundaries) or 'none'}")
+    return mesh.boundaries[name]
+
+
 def cell_at(mesh: Mesh, point: Array) -> Cells:
-    """The cell that holds a point, at that point; or the nearest, if rounding or a curved wall leaves it outside."""
+    """The cell that holds a point, at that point; or the nearest, if rounding or a curved wall leaves it outside.
+
+    scikit-fem's `probes` does not work on curved meshes.
+    """
     candidates = []
     for block in mesh.blocks:
         distances = np.linalg.norm(mesh.points[block.nodes] - point, axis=2).min(axis=1)
-        for k in np.argsort(distances)[:12]:
-            nodes, local = mesh.points[block.nodes[k]], np.full(mesh.dimension, 1 / 3)
-            for _ in range(12):
-                values, gradients = shape_functions(block.cell, local[:, None])
-                step = np.linalg.solve(nodes.T @ gradients[..., 0], point - values[:, 0] @ nodes)
-                local, before = np.clip(local + step, -0.2, 1.2), local
-                if np.abs(local - before).max() < 1e-9:  # and Newton's method has squared that
-                    break
-            beyond = max(-local.min(), (local.sum() if block.cell.is_simplex else local.max()) - 1)
-            candidates.append(
-                (beyond, Cells(mesh, CellBlock(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local)))
-            )
-    beyond, cells = min(candidates, key=lambda candidate: candidate[0])
-    if beyond > 0.1:
-        raise SolverError(f"the point {_written(point)} is not in the mesh")
+        for k in np.argsort(distances)[:_CANDIDATES]:
+            local = _reference_point(block.cell, mesh.points[block.nodes[k]], point)
+            farthest = local.sum() if block.cell.is_simplex else local.max()
+            cells = Cells(mesh, CellBlock(block.cell, block.nodes[[k]], block.regions[[k]]), tuple(local))
+            candidates.append((max(-local.min(), farthest - 1), cells))
+    outside, cells = min(candidates, key=lambda candidate: candidate[0])
+    if outside > _MARGIN:
+        raise SolverError(f"the point {written(point)} is not in the mesh")
     return cells
+
+
+def _reference_point(cell: CellType, nodes: Array, point: Array) -> Array:
+    """Newton's method stays near the cell, since the map of a curved one folds over further out."""
+    local = np.full(cell.dimension, 1 / 3)
+    for _ in range(_MOST_ITERATIONS):
+        values, gradients = shape_functions(cell, local[:, None])
+        step = np.linalg.solve(nodes.T @ gradients[..., 0], point - values[:, 0] @ nodes)
+        before, local = local, np.clip(local + step, -2 * _MARGIN, 1 + 2 * _MARGIN)
+        if np.abs(local - before).max() < _LOCATED:
+            break
+    return local
 
 
 def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:
@@ -168,14 +148,3 @@ def nodal_average(mesh: Mesh, function: Callable[[Cells], Array]) -> Array:
         total += np.bincount(cells.block.nodes.ravel(), function(cells).ravel(), total.size)
         count += np.bincount(cells.block.nodes.ravel(), minlength=total.size)
     return total / count
-
-
-def boundary_cells(mesh: Mesh, name: str) -> Cells:
-    facets = boundary_facets(mesh, name)
-    return Cells(mesh, CellBlock(mesh.facet, facets, mesh.node_regions[facets].min(axis=1)), 2 * mesh.order + 5)
-
-
-def boundary_facets(mesh: Mesh, name: str) -> Indices:
-    if name not in mesh.boundaries:
-        raise SolverError(f"the mesh has no boundary named {name!r}; it has {', '.join(mesh.boundaries) or 'none'}")
-    return mesh.boundaries[name]

@@ -5,24 +5,35 @@
 Each mode mₖ that the ends allow has one unknown, and the axial stress does no work on it beyond that of the end load.
 The modes are 1, which stretches the body, and x and y, which bend it.
 
-The walls are free of traction, but for a pressure in the bore. Any other side is taken for a plane of symmetry, along
+The walls are free of traction, but for a pressure p in the bore. Any other side is taken for a plane of symmetry, along
 which the body slides. So are the ends of a mesh that extends along z, whose own displacement comes on top of ε_z. A
-revolved mesh is in r, or in r and z.
+revolved mesh is in r, or in r and z, and its integrals have the weight r. For every such displacement v and every mode,
+
+    ∫ 2μ ε(u):ε(v) + λ ∇·u ∇·v = ∫ (βT − λ ε_z) ∇·v + ∮ p v·e_r
+    ∫ (λ ∇·u + (λ + 2μ) ε_z) mₖ = ∫ (βT + end stress) mₖ
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
+from skfem import BilinearForm, DiscreteField, ElementVector, LinearForm
+from skfem.helpers import FieldOrArray, ddot, div, dot, sym_grad
 
+from fem import forms
 from fem.cells import Cells, body_cells, boundary_cells
-from fem.forms import Operator, bilinear, load, product, value
 from fem.linear import factorise
+from fem.probing import FormParameters, quick_asm
 from meshes.cells import Array, Indices, Mask
 from meshes.mesh import Mesh
+
+# Each of these is a sum of squares of parts of vectors whose size is about 1. Below it, the sum counts as zero.
+_NO_NORMAL = 1e-6  # of all normals, along a direction of bending
+_SAME_PLANE = 1e-3  # of the normals at one node; facets that meet at less than about 2° are one plane
+_NOT_HELD = 1e-10  # of a rigid motion, at the unknowns that are held
+_RIGID_MOTIONS = 3  # two shifts and a turn, in the plane of x and y
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,7 @@ class Loading:
 
     ends: Literal["free", "straight", "fixed"] = "free"
     pressure: float = 0.0
-    """On the wall "inner", which is round about the z axis."""
+    """It acts on the wall "inner", which is round about the z axis."""
     end_stress: float = 0.0
     """The mean axial stress, unless the ends are fixed."""
 
@@ -65,23 +76,39 @@ class Deformation:
 
     def stress(self, cells: Cells) -> Array:
         """σ [xyz, xyz, …], where a revolved mesh lies in the plane y = 0."""
-        axes = np.arange(len(self.displacement)) * (1 + self.revolved)
-        gradient, material = np.zeros((3, 3, *cells.x.shape[1:])), self.material
+        axes = ([0, 2] if self.revolved else [0, 1, 2])[: len(self.displacement)]
+        gradient = np.zeros((3, 3, *cells.x.shape[1:]))
         gradient[np.ix_(axes, axes)] = [cells.gradient(component) for component in self.displacement]
         gradient[2, 2] += cells.value(self.axial_strain)
         if self.revolved:
             gradient[1, 1] = cells.value(self.displacement[0]) / cells.x[0]
-        pressure = material.lame * np.trace(gradient) - material.thermal * cells.value(self.temperature)
-        return np.asarray(
-            material.shear * (gradient + gradient.swapaxes(0, 1)) + np.multiply.outer(np.eye(3), pressure)
-        )
+        pressure = self.material.lame * np.trace(gradient) - self.material.thermal * cells.value(self.temperature)
+        shearing = self.material.shear * (gradient + gradient.swapaxes(0, 1))
+        return np.asarray(shearing + np.multiply.outer(np.eye(3), pressure))
 
 
-_HOOP = -1  # stands for u/r among the directions of a derivative
+def hoop_strain(u: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return u[0] / w.x[0] if w.revolved else 0.0
 
 
-def _strain(cells: Cells, direction: int) -> Operator:
-    return lambda u: u / cells.x[0] if direction == _HOOP else u.grad[direction]
+def dilatation(u: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return div(u) + hoop_strain(u, w)
+
+
+@BilinearForm
+def elasticity(u: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    strains = ddot(sym_grad(u), sym_grad(v)) + hoop_strain(u, w) * hoop_strain(v, w)
+    return (2 * w.shear * strains + w.lame * dilatation(u, w) * dilatation(v, w)) * w.weight
+
+
+@BilinearForm
+def divergence(p: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return p * dilatation(v, w) * w.weight
+
+
+@LinearForm
+def traction(v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return dot(w.force, v)
 
 
 def deform(
@@ -93,48 +120,66 @@ def deform(
     revolved: bool = False,
     loading: Loading | None = None,
 ) -> list[Deformation]:
-    """The response to each nodal temperature field."""
-    loading, mirrors = loading or Loading(), _mirrors(mesh, walls)
-    stiffness, divergence, mass = _assemble(material, mesh, revolved)
-    allowed, lame = _allowed_motions(mesh, *mirrors, revolved), material.lame
+    """The response to each nodal temperature field. The few amounts aₖ are found from their Schur complement."""
+    loading = loading or Loading()
+    mirrors, normals = _mirrors(mesh, walls)
+    stiffness, coupling, mass = _assemble(material, mesh, revolved)
+    allowed = _allowed_motions(mesh, mirrors, normals, revolved)
     solve = factorise((allowed.T @ stiffness @ allowed).tocsr(), mesh.dimension)
 
     def respond(forces: Array) -> Array:
         return np.asarray(allowed @ solve(allowed.T @ forces))
 
-    modes, volume = _axial_modes(mesh, mirrors[1], loading.ends, revolved), mass @ np.ones(len(mesh.points))
-    swelling = (divergence @ modes.T).T  # swelling · u = ∫ m ∇·u
-    to_modes = np.reshape([respond(-lame * one) for one in swelling], swelling.shape)
-    resistance = (lame + 2 * material.shear) * modes @ (mass @ modes.T) + lame * swelling @ to_modes.T
+    modes = _axial_modes(mesh, normals, loading.ends, revolved)
+    swelling = material.lame * (coupling @ modes.T).T  # swelling · u = ∫ λ m ∇·u
+    to_modes = np.reshape([respond(-one) for one in swelling], swelling.shape)
+    resistance = (material.lame + 2 * material.shear) * modes @ (mass @ modes.T) + swelling @ to_modes.T
     pushed = loading.pressure * _bore_forces(mesh, revolved) if loading.pressure else 0.0
+    volume = mass @ np.ones(len(mesh.points))
     deformations = []
     for temperature in temperatures:
         # Unless the ends are fixed a uniform temperature causes no stress, and leaving it out spares the digits.
-        uneven = temperature - (loading.ends != "fixed") * (volume @ temperature / volume.sum())
-        held = respond(divergence @ (material.thermal * uneven) + pushed)
-        drive = modes @ (mass @ (material.thermal * uneven + loading.end_stress)) - lame * swelling @ held
+        uniform = 0.0 if loading.ends == "fixed" else volume @ temperature / volume.sum()
+        uneven = temperature - uniform
+        held = respond(coupling @ (material.thermal * uneven) + pushed)
+        drive = modes @ (mass @ (material.thermal * uneven + loading.end_stress)) - swelling @ held
         amounts = np.linalg.solve(resistance, drive)
         displacement = (held + amounts @ to_modes).reshape(mesh.dimension, -1)
         deformations.append(Deformation(material, uneven, displacement, amounts @ modes, revolved))
     return deformations
 
 
-def _axial_modes(mesh: Mesh, normals: Array, ends: str, revolved: bool) -> Array:
-    """[mode, node]. A plane of symmetry rules out bending towards it."""
-    modes = [np.ones(len(mesh.points))] if ends != "fixed" else []
-    if ends == "free" and not revolved:
-        strengths, directions = np.linalg.eigh(normals[:, :2].T @ normals[:, :2])
-        modes += [mesh.points[:, :2] @ way / np.ptp(mesh.points) for way in directions.T[strengths < 1e-6]]
-    return np.reshape(modes, (len(modes), len(mesh.points)))
+def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[sparse.csr_matrix, ...]:
+    """The stiffness, the matrix from a nodal pressure to its loads, and the mass."""
+    stiffness = coupling = mass = 0
+    for cells in body_cells(mesh, 2 * mesh.order, components=mesh.dimension):
+        vectors = cells.basis_of(ElementVector(cells.basis.elem))
+        weight = cells.x[0] if revolved else 1.0
+        body = {"revolved": revolved, "weight": weight}
+        stiffness += quick_asm(elasticity, vectors, shear=material.shear, lame=material.lame, **body)
+        coupling += quick_asm(divergence, cells.basis, vectors, **body)
+        mass += quick_asm(forms.mass, cells.basis, c=weight)
+    return stiffness, coupling, mass
 
 
 def _bore_forces(mesh: Mesh, revolved: bool) -> Array:
-    """Of a unit pressure."""
-    bore, forces = boundary_cells(mesh, "inner"), np.zeros(mesh.points.shape[::-1])
-    # A revolved mesh has the weight r, and any other the unit vector of r.
-    for axis, part in enumerate(bore.x[:1] if revolved else bore.x[:2] / np.hypot(*bore.x[:2])):
-        forces[axis] = load(bore, part)
-    return forces.ravel()
+    """The nodal forces of a unit pressure in the bore."""
+    bore = boundary_cells(mesh, "inner")
+    force = np.zeros_like(bore.x)
+    if revolved:
+        force[0] = bore.x[0]  # the weight r
+    else:
+        force[:2] = bore.x[:2] / np.hypot(*bore.x[:2])
+    return np.asarray(traction.assemble(bore.basis_of(ElementVector(bore.basis.elem, mesh.dimension)), force=force))
+
+
+def _axial_modes(mesh: Mesh, normals: Array, ends: str, revolved: bool) -> Array:
+    """The modes, as an array [mode, node]. A plane of symmetry rules out bending towards it."""
+    modes = [np.ones(len(mesh.points))] if ends != "fixed" else []
+    if ends == "free" and not revolved:
+        strengths, directions = np.linalg.eigh(normals[:, :2].T @ normals[:, :2])
+        modes += [mesh.points[:, :2] @ way / np.ptp(mesh.points) for way in directions.T[strengths < _NO_NORMAL]]
+    return np.reshape(modes, (len(modes), len(mesh.points)))
 
 
 def _mirrors(mesh: Mesh, walls: Iterable[str]) -> tuple[Indices, Array]:
@@ -143,56 +188,33 @@ def _mirrors(mesh: Mesh, walls: Iterable[str]) -> tuple[Indices, Array]:
     if not len(facets):
         return facets, np.zeros((0, mesh.dimension))
     corners = mesh.points[facets[:, : mesh.dimension]]
-    return facets, np.linalg.svd(corners[:, 1:] - corners[:, :1])[2][:, -1]
-
-
-def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[Any, Any, Any]:
-    """The stiffness, the matrix from a nodal pressure to its loads, and the mass."""
-    axes = range(mesh.dimension)
-    directions = [*[_HOOP] * revolved, *axes]
-    products: Any = dict.fromkeys(combinations_with_replacement(directions, 2), 0)
-    couplings: Any = dict.fromkeys(directions, 0)
-    mass = 0
-    for cells in body_cells(mesh, 2 * mesh.order):
-        weight = cells.x[0] if revolved else 1.0
-        mass += product(cells, weight)
-        for test, trial in products:
-            products[test, trial] += bilinear(cells, weight, _strain(cells, trial), _strain(cells, test))
-        for test in couplings:
-            couplings[test] += bilinear(cells, weight, value, _strain(cells, test))
-    products |= {(trial, test): matrix.T for (test, trial), matrix in products.items()}
-    spreading = [[axis, _HOOP] if revolved and axis == 0 else [axis] for axis in axes]  # each component's part of ∇·u
-
-    def block(a: int, b: int) -> Any:
-        shearing = products[b, a] + (a == b) * sum(products[axis, axis] for axis in axes)
-        if revolved and a == b == 0:
-            shearing += 2 * products[_HOOP, _HOOP]
-        return material.shear * shearing + material.lame * sum(
-            products[i, j] for i in spreading[a] for j in spreading[b]
-        )
-
-    divergence = sparse.vstack([sum(couplings[direction] for direction in parts) for parts in spreading], "csr")
-    return sparse.bmat([[block(a, b) for b in axes] for a in axes], "csr"), divergence, mass
+    return facets, np.linalg.svd(corners[:, 1:] - corners[:, :1]).Vh[:, -1]
 
 
 def _allowed_motions(mesh: Mesh, mirrors: Indices, normals: Array, revolved: bool) -> sparse.csr_matrix:
     """A basis of the displacements that respect the planes of symmetry and hold no rigid motion."""
     count, dimension = mesh.points.shape
+    # Each node gets axes of its own, and those that cross a plane of symmetry are held.
     crossing = np.zeros((count, dimension, dimension))
     np.add.at(crossing, mirrors, (normals[:, :, None] * normals[:, None, :])[:, None])
     strengths, directions = np.linalg.eigh(crossing)
     frames = sparse.bmat([[sparse.diags(entry) for entry in row] for row in directions.transpose(1, 2, 0)], "csc")
-    held: Mask = strengths.T.ravel() > 1e-3
+    held: Mask = strengths.T.ravel() > _SAME_PLANE
     if not revolved:
-        (x, y), motions = (
-            ((mesh.points - mesh.points.mean(axis=0)) / np.ptp(mesh.points)).T[:2],
-            np.zeros((dimension, count, 3)),
-        )
-        motions[0, :, 0], motions[1, :, 1], motions[0, :, 2], motions[1, :, 2] = 1, 1, -y, x
-        rigid = frames.T @ motions.reshape(-1, 3)
-        for _ in range(3):
+        rigid = frames.T @ _rigid_motions(mesh)
+        # While a rigid motion is free, the unknown that it moves most is held too.
+        for _ in range(_RIGID_MOTIONS):
             strengths, free = np.linalg.eigh(rigid[held].T @ rigid[held])
-            if strengths[0] > 1e-10 * max(strengths[-1], 1):
+            if strengths[0] > _NOT_HELD * max(strengths[-1], 1):
                 break
             held[np.abs(rigid @ free[:, 0]).argmax()] = True
     return frames[:, ~held].tocsr()
+
+
+def _rigid_motions(mesh: Mesh) -> Array:
+    """The shifts along x and y and the turn about z, as an array [unknown, motion]."""
+    x, y = ((mesh.points - mesh.points.mean(axis=0)) / np.ptp(mesh.points)).T[:2]
+    motions = np.zeros((mesh.dimension, x.size, _RIGID_MOTIONS))
+    motions[0, :, 0] = motions[1, :, 1] = 1
+    motions[:2, :, 2] = -y, x
+    return motions.reshape(-1, _RIGID_MOTIONS)

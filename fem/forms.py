@@ -1,52 +1,58 @@
-"""The weak forms, integrated over the scikit-fem basis of some cells."""
-
-from collections.abc import Callable
-from typing import Any
+"""The terms of the weak form in `fem.model`. Each coefficient in `w` comes multiplied by the weight."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from skfem import LinearForm
-from skfem.helpers import grad
+from skfem import BilinearForm, DiscreteField, LinearForm
+from skfem.helpers import FieldOrArray, dot, grad
 
-from fem.cells import Cells
-from meshes.cells import Array
+from fem.probing import FormParameters
 
-Operator = Callable[[Any], Array]  # of a shape function; its result is [cell, point], after any axis of direction
+_LEAST_ABSOLUTE = 1.0  # kelvin; at absolute zero the slope of T⁴ vanishes, and Newton's matrix could be singular
 
 
-def value(u: Any) -> Array:
-    return np.asarray(u)
+@BilinearForm
+def conduction(u: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    """k is one conductivity, or one for each axis."""
+    return dot(w.k * grad(u), grad(v))
 
 
-def diffusion(cells: Cells, conductivity: Array) -> csr_matrix:
-    """∫ k ∇u · ∇v, with one k for each direction."""
-    return bilinear(cells, conductivity, grad, grad)
+@BilinearForm
+def mass(u: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return w.c * u * v
 
 
-def product(cells: Cells, coefficient: Array | float) -> csr_matrix:
-    """∫ c u v"""
-    return bilinear(cells, coefficient, value, value)
+@BilinearForm
+def film(u: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    """This also serves for a contact, where u and v stand for their jumps."""
+    return w.conductance * u * v
 
 
-def load(cells: Cells, coefficient: Array) -> Array:
-    """∫ c v"""
-    return np.asarray(LinearForm(lambda v, w: w.coefficient * v).assemble(cells.basis, coefficient=coefficient))
+@LinearForm
+def load(v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return w.q * v
 
 
-def bilinear(cells: Cells, coefficient: Array | float, trial: Operator, test: Operator) -> csr_matrix:
-    """∫ c trial(u) · test(v), with a row for each v.
+@LinearForm
+def conduction_residual(v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    """Conduction at the temperature T, with k = k(T)."""
+    return dot(w.k * grad(w.T), grad(v))
 
-    scikit-fem's `BilinearForm` takes the pairs of shape functions one by one, 2,401 of them for Q6. One product of
-    matrices for each cell takes them all.
-    """
-    basis, nodes = cells.basis, cells.block.nodes.astype(np.int32)
 
-    def stacked(operator: Operator) -> Array:
-        """[direction, cell, function, point]."""
-        parts = np.array([operator(function) for (function,) in basis.basis])
-        return parts.reshape(len(parts), -1, *basis.dx.shape).transpose(1, 2, 0, 3)
+@BilinearForm
+def conduction_tangent(u: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    return dot(w.k * grad(u) + w.dk_dT * u * grad(w.T), grad(v))
 
-    tests, weights = stacked(test), np.reshape(coefficient * basis.dx, (-1, len(nodes), 1, basis.dx.shape[1]))
-    local = np.sum((weights * tests) @ (tests if trial is test else stacked(trial)).swapaxes(2, 3), axis=0)
-    rows, columns = np.broadcast_arrays(nodes[:, :, None], nodes[:, None, :])
-    return csr_matrix((local.ravel(), (rows.ravel(), columns.ravel())), (basis.N, basis.N))
+
+@LinearForm
+def radiation_residual(v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    """εσ (a⁴ − b⁴) v, with a and b the absolute temperatures of the wall and of its surroundings."""
+    a, b = w.T - w.absolute_zero, w.surroundings - w.absolute_zero
+    # In factors, nothing cancels where the two are close.
+    difference = (w.T - w.surroundings) * (a + b) * (a**2 + b**2)
+    # An iterate may stray below absolute zero. The flux goes on falling there, so that there is no second root.
+    return w.coefficient * np.where(a >= 0, difference, -(a**4) - b**4) * v
+
+
+@BilinearForm
+def radiation_tangent(u: DiscreteField, v: DiscreteField, w: FormParameters) -> FieldOrArray:
+    a = np.maximum(np.abs(w.T - w.absolute_zero), _LEAST_ABSOLUTE)
+    return 4 * w.coefficient * a**3 * u * v

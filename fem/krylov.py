@@ -17,11 +17,16 @@ from fem.model import Sine, SolverError, Table
 from fem.system import Resolvent, System
 from meshes.cells import Array
 
-TOLERANCE = 1e-12
-_MOST_STEPS = 160
-_CHECK_EVERY = 4
+TOLERANCE = 1e-12  # of the terms of a state; round-off in the solves allows little less
+_MOST_STEPS = 160  # a few dozen are usual
+_CHECK_EVERY = 4  # steps, since a check costs an eigendecomposition
+_SHIFT = 10  # over the time, which puts the modes that still matter among the largest θ
+_LEAN = 0.6  # the shift leans towards the earliest time, which takes the most steps
+_EXHAUSTED = 1e-15  # of the projection; a new vector this short is round-off
+_LEAST_THETA = 1e-17  # of the largest; fixed nodes have θ = 0, and rounding may put it on either side
 _WIDEST_RANGE = 200  # of times; beyond it the earliest needs too many steps, or the latest loses digits to the shift
-_INVERSE_FACTORIALS = 1 / np.cumprod([1.0, *range(1, 18)])
+_SERIES_BELOW, _SERIES_TERMS = 0.5, 16  # for |z| below this, so many terms of φ reach round-off
+_INVERSE_FACTORIALS = 1 / np.cumprod([1.0, *range(1, _SERIES_TERMS + 2)])
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,8 @@ class _Contribution:
 
 def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
     """The states at finite, positive times; and how many times larger than each are the terms that it is the sum of."""
-    states, gross = np.zeros((len(times), system.initial.size)), np.zeros(len(times))
+    states = np.zeros((len(times), system.initial.size))
+    gross = np.zeros(len(times))
     initial = system.initial
     for sine in (history for history in system.drives if isinstance(history, Sine) and times):
         # The periodic state is known outright, and the start differs from it by something that decays.
@@ -63,8 +69,7 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
     while terms:
         group = [term for term in terms if term.age <= _WIDEST_RANGE * terms[0].age]
         terms = terms[len(group) :]
-        # The earliest time takes the most steps, so the shift leans towards it.
-        shift = 10 / (group[0].age ** 0.6 * group[-1].age ** 0.4)
+        shift = _SHIFT / (group[0].age ** _LEAN * group[-1].age ** (1 - _LEAN))
         # A mode that grows must lie left of the shift, which is so when the feedback through the mean is below 1.
         while (resolvent := Resolvent(system, shift)).feedback >= 1:
             shift *= 3
@@ -77,10 +82,12 @@ def evolve(system: System, times: Sequence[float]) -> tuple[Array, Array]:
 
 
 def _terms(system: System, output: int, t: float) -> Iterator[_Contribution]:
+    """A table is a step at the start, and a ramp between any two of its corners."""
     for history in (history for history in system.drives if not isinstance(history, Sine)):
         parts = [(history[0][1], t, 0.0)]
         for (start, before), (stop, after) in pairwise(history):
-            rate, span, elapsed = (after - before) / (stop - start), min(t, stop) - start, max(t - stop, 0.0)
+            rate = (after - before) / (stop - start)
+            span, elapsed = min(t, stop) - start, max(t - stop, 0.0)
             if span > 0 and elapsed >= span:
                 parts.append((rate * span, elapsed, span))
             elif span > 0:
@@ -96,13 +103,16 @@ def _add(
 
     Returns the sum of the norms of each state's terms.
     """
-    product, tied = system.mass @ start, bool(system.gain.any())
+    tied = bool(system.gain.any())  # walls that are tied to the mean make A unsymmetric
+    product = system.mass @ start
     norm = np.sqrt(start @ product)
     if norm == 0:
         return np.zeros(len(states))
-    (basis, weighted), projection = np.empty((2, _MOST_STEPS + 1, start.size)), np.zeros((_MOST_STEPS + 1, _MOST_STEPS))
+    basis, weighted = np.empty((2, _MOST_STEPS + 1, start.size))  # the vectors, and M times each
     basis[0], weighted[0] = start / norm, product / norm
-    previous, quiet_checks = np.zeros((len(states), _MOST_STEPS)), 0
+    projection = np.zeros((_MOST_STEPS + 1, _MOST_STEPS))
+    previous = np.zeros((len(states), _MOST_STEPS))
+    quiet_checks = 0
     for steps in range(1, _MOST_STEPS + 1):
         vector = resolvent(weighted[steps - 1])
         # If A is symmetric, only round-off lies along any but the last two vectors, and the second pass takes that.
@@ -112,7 +122,7 @@ def _add(
             vector -= overlap @ basis[some]
         product = system.mass @ vector
         length = np.sqrt(abs(vector @ product))
-        exhausted = length <= 1e-15 * np.abs(projection).max() or steps == start.size
+        exhausted = length <= _EXHAUSTED * np.abs(projection).max() or steps == start.size
         if exhausted or steps % _CHECK_EVERY == 0:
             current, sizes = _project(projection[:steps, :steps], shift, terms, len(states), tied)
             change = np.linalg.norm(current - previous[:, :steps], axis=1)
@@ -130,12 +140,13 @@ def _project(matrix: Array, shift: float, terms: list[_Contribution], outputs: i
     """The coordinates of each output in the basis, and the size of the terms that make it up."""
     theta, vectors = np.linalg.eig(matrix) if tied else np.linalg.eigh((matrix + matrix.T) / 2)
     first = np.linalg.solve(vectors, np.eye(len(matrix))[0])
-    # Fixed nodes have θ = 0, an infinite rate, and rounding may put it on either side.
-    floor = 1e-17 * np.abs(theta).max()
+    floor = _LEAST_THETA * np.abs(theta).max()
     theta = np.where(theta.real > floor, theta, floor)
     rate = 1 / theta - shift
-    rate = np.where(rate.real > -shift / 2, rate, rate.real) if tied else rate
-    coordinates, size = np.zeros((outputs, len(matrix))), np.zeros(outputs)
+    if tied:
+        rate = np.where(rate.real > -shift / 2, rate, rate.real)
+    coordinates = np.zeros((outputs, len(matrix)))
+    size = np.zeros(outputs)
     with np.errstate(all="ignore"):
         for term in terms:
             part = (vectors @ (term.kernel(rate) / theta * first)).real
@@ -146,6 +157,8 @@ def _project(matrix: Array, shift: float, terms: list[_Contribution], outputs: i
 
 def _phi(z: Vector, order: int) -> Vector:
     """(1 − e⁻ᶻ)/z for order 1 and (e⁻ᶻ − 1 + z)/z² for order 2, without cancellation near 0."""
-    small, direct = np.abs(z) < 0.5, -np.expm1(-z) / z
-    series = np.vander(np.where(small, -z, 0), 16, increasing=True) @ _INVERSE_FACTORIALS[order : order + 16]
+    small = np.abs(z) < _SERIES_BELOW
+    powers = np.vander(np.where(small, -z, 0), _SERIES_TERMS, increasing=True)
+    series = powers @ _INVERSE_FACTORIALS[order : order + _SERIES_TERMS]
+    direct = -np.expm1(-z) / z
     return np.where(small, series, direct if order == 1 else (1 - direct) / z)

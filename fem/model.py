@@ -9,15 +9,12 @@ conductance g times the jump [T]. For every v that vanishes where T is given,
     ∫ w (c Ṫ v + k ∇T·∇v) + ∮ w g [T][v] = ∫ w Q v + ∮ w (k ∂T/∂n) v
 """
 
-import inspect
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from meshes.cells import Array, Indices
+from meshes.cells import Array
 
 Table = tuple[tuple[float, float], ...]
 CONSTANT: Table = ((0.0, 1.0),)
@@ -54,7 +51,7 @@ class ByRegion:
     pieces: "tuple[Coefficient | OfTemperature, ...]"
 
 
-# A function takes one array of points [direction, …]. One that can take two arguments is given x and y instead.
+# A function takes one array of points [direction, …]. One that needs two arguments is given x and y instead.
 Coefficient = float | Callable[[Array], Array] | Callable[[Array, Array], Array] | ByRegion
 Property = Coefficient | OfTemperature
 
@@ -150,8 +147,11 @@ class Conduction:
 
     @property
     def conditions(self) -> list[tuple[str, Condition]]:
-        listed = ((name, given if isinstance(given, Sequence) else [given]) for name, given in self.boundaries.items())
-        return [(name, condition) for name, conditions in listed for condition in conditions]
+        return [
+            (name, condition)
+            for name, given in self.boundaries.items()
+            for condition in (given if isinstance(given, Sequence) else [given])
+        ]
 
     @property
     def is_linear(self) -> bool:
@@ -166,71 +166,9 @@ def depends_on_temperature(given: Property | Orthotropic | None) -> bool:
 
 
 def along_axes(conductivity: Property | Orthotropic, dimension: int) -> tuple[Property, ...]:
-    """One for all axes, or one for each."""
+    """The conductivity as one property for all axes, or as one for each."""
     if not isinstance(conductivity, Orthotropic):
         return (conductivity,)
     if len(conductivity.axes) != dimension:
         raise ValueError(f"the conductivity has {len(conductivity.axes)} axes, but the mesh has {dimension}")
     return conductivity.axes
-
-
-def evaluate(
-    coefficient: Property, points: Array, regions: Indices | None = None, temperature: Array | None = None
-) -> Array:
-    """Values at points [direction, cell, …], whose cells lie in the `regions`."""
-    if isinstance(coefficient, ByRegion):
-        if regions is None:
-            raise ValueError("temperatures at nodes cannot be given by region")
-        if regions.max() >= len(coefficient.pieces):
-            raise ValueError(f"the mesh has a region {regions.max()}, but only {len(coefficient.pieces)} are given")
-        if regions.min() == regions.max():
-            return evaluate(coefficient.pieces[regions[0]], points, None, temperature)
-        out = np.empty(points.shape[1:])
-        for region in np.flatnonzero(np.bincount(regions)):
-            here, piece = regions == region, coefficient.pieces[region]
-            out[here] = evaluate(piece, points[:, here], None, None if temperature is None else temperature[here])
-        return out
-    values: Any = coefficient
-    if isinstance(values, OfTemperature):
-        if temperature is None:
-            raise ValueError("only the conductivity and the heat capacity may depend on the temperature")
-        values = values.function(points, temperature)
-    elif callable(values):
-        values = values(*_x_and_y(points)) if _can_take(values, 2) else values(points)
-    # On a line, a function that treats its one array as x returns that extra axis too.
-    return np.broadcast_to(np.asarray(values, float), (1, *points.shape[1:])).squeeze(0)
-
-
-def in_time(load: Any) -> Coefficient | Varying:
-    if callable(load) and _can_take(load, 3) and not _can_take(load, 2) and not _can_take(load, 1):
-        return Varying(lambda points, t: load(*_x_and_y(points), t))
-    given: Coefficient | Varying = load
-    return given
-
-
-def at_time(load: Load, t: float) -> Coefficient:
-    given = in_time(load)
-    return (lambda points: given.function(points, t)) if isinstance(given, Varying) else given
-
-
-def _x_and_y(points: Array) -> list[Array]:
-    return [*points, 0 * points[0]][:2]
-
-
-def _can_take(function: Callable[..., Array], count: int) -> bool:
-    try:
-        inspect.signature(function).bind(*[0] * count)
-    except TypeError:
-        return False
-    except ValueError:  # a compiled function, which tells nothing
-        pass
-    return True
-
-
-def history_factor(history: History, t: float) -> float:
-    if isinstance(history, Sine):
-        if math.isinf(t):
-            raise ValueError("under a sine there is no steady state")
-        return history.mean + history.amplitude * math.sin(2 * math.pi * math.fmod(t, history.period) / history.period)
-    times, factors = np.transpose(history)
-    return float(np.interp(t, times, factors))

@@ -16,22 +16,23 @@ from fem.model import SolverError
 from fem.system import Resolvent, System
 from meshes.cells import Array
 
-_CONVERGED = 1e-12
+_CONVERGED = 1e-12  # of the state; a hundredth of the error that the whole integration may have
 _NOISE = 1e-9  # a correction this small that has stopped falling is round-off
-_MOST_ITERATIONS = 40
-_MOST_HALVINGS = 12
+_SLOW = 3  # new tangents cost a factorisation, which pays if a correction falls by less than this factor
+_MOST_ITERATIONS = 40  # at that rate 25 converge
+_MOST_HALVINGS = 12  # a failure that is left in a step 4,096 times shorter does not come from its length
 
 
 @lru_cache
 def _tableau(stages: int) -> tuple[Array, Array]:
-    """The nodes, and A⁻¹."""
+    """The times of the stages within a step, and A⁻¹."""
     nodes = np.sort((Legendre.basis(stages, [0, 1]) - Legendre.basis(stages - 1, [0, 1])).roots().real)
     powers = np.arange(1, stages + 1)
     return nodes, nodes[:, None] ** (powers - 1) @ np.linalg.inv(nodes[:, None] ** powers / powers)
 
 
 def _uncoupled(system: System, rates: Array) -> Callable[[Array], Array]:
-    """From a drive for each stage to the stages, if nothing was stored before. `rates` is A⁻¹/Δ."""
+    """The map from a drive for each stage to the stages, if nothing was stored before. `rates` is A⁻¹/Δ."""
     shifts, vectors = np.linalg.eig(rates)
     # Of a conjugate pair only one is solved for; the other's share is its conjugate.
     solves = [
@@ -45,13 +46,14 @@ def _uncoupled(system: System, rates: Array) -> Callable[[Array], Array]:
 
 
 def radau(stages: int, system: System, state: Array, times: Array) -> Array:
-    """From the first of the times to the last. For a linear system they are evenly spaced."""
+    """Step from the first of the times to the last. For a linear system they must be evenly spaced."""
     if system.nonlinear:
         for start, stop in pairwise(times):
             state = _newton_step(stages, system, state, start, stop)
         return state
     nodes, inverse = _tableau(stages)
-    solve = _uncoupled(system, rates := inverse / (times[1] - times[0]))
+    rates = inverse / (times[1] - times[0])
+    solve = _uncoupled(system, rates)
     for start, stop in pairwise(times):
         drives = np.array([system.drive(start + node * (stop - start)) for node in nodes])
         drives[:, 0] += np.outer(rates.sum(axis=1), system.mass @ state)
@@ -62,20 +64,27 @@ def radau(stages: int, system: System, state: Array, times: Array) -> Array:
 def _newton_step(stages: int, system: System, state: Array, start: float, stop: float, halvings: int = 0) -> Array:
     """All stages share the tangents of the middle one, which are renewed when the corrections fall slowly."""
     nodes, inverse = _tableau(stages)
-    times, rates, stored = start + nodes * (stop - start), inverse / (stop - start), system.stored(state)
-    drives, states, last = [system.drive(t) for t in times], np.tile(state, (stages, 1)), np.inf
+    times = start + nodes * (stop - start)
+    rates = inverse / (stop - start)
+    drives = [system.drive(t) for t in times]
+    stored = system.stored(state)
+    states = np.tile(state, (stages, 1))
+    gained = np.zeros_like(states)
+    last = np.inf
     solve = _uncoupled(system.linearised(state), rates)
     for _ in range(_MOST_ITERATIONS):
         left = np.array([system.shortfall(*stage) for stage in zip(states, times, drives, strict=True)])
-        left[:, 0] -= rates @ [system.stored(one) - stored for one in states]
-        states += (correction := solve(left))
+        left[:, 0] -= rates @ gained
+        correction = solve(left)
+        states += correction
         size = np.abs(correction).max() / (max(np.abs(states).max(), np.abs(state).max()) or 1.0)
         if size <= _CONVERGED or last / 2 < size <= _NOISE:
             return np.asarray(states[-1])
-        if not size < 2 * last:
+        if not size < 2 * last:  # it diverges, or is no number
             break
-        if size > last / 3:
+        if size > last / _SLOW:
             solve = _uncoupled(system.linearised(states[stages // 2]), rates)
+        gained = np.array([system.stored(one) - stored for one in states])
         last = size
     if halvings == _MOST_HALVINGS:
         raise SolverError(f"Newton's method did not converge in the time step from t = {start:g}, however short")

@@ -14,6 +14,8 @@ from fem.system import System
 from meshes.cells import Array
 from meshes.mesh import Mesh
 
+_IN_TIME = 10 * TOLERANCE  # Lanczos stops on the change between two checks, which may be less than its error
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -41,14 +43,16 @@ def solve(model: Conduction, mesh: Mesh, times: Sequence[float] = (np.inf,)) -> 
     if transient and model.heat_capacity is None:
         raise ValueError("a transient problem needs a heat capacity")
     system = assemble(model, mesh)
-    states, errors = {0.0: system.initial}, {0.0: TOLERANCE}
+    states = {0.0: system.initial}
+    errors = {0.0: TOLERANCE}
     if transient and (system.varying or system.nonlinear):
         states, time_error = settle(system, transient)
         errors |= {t: time_error + round_off(system.linearised(states[t]), states[t], t) for t in transient}
     elif transient:
         for t, state, cancellation in zip(transient, *evolve(system, transient), strict=True):
             # What is left after a pulse has died away carries the round-off of the pulse.
-            states[t], errors[t] = state, round_off(system, state, t) * cancellation
+            errors[t] = round_off(system, state, t) * cancellation
+            states[t] = state
     if np.inf in times:
         if not any(_anchors(condition) for _, condition in model.conditions):
             raise ValueError("a steady state needs a boundary with a film, radiation or a fixed temperature")
@@ -59,13 +63,16 @@ def solve(model: Conduction, mesh: Mesh, times: Sequence[float] = (np.inf,)) -> 
     if system.nonlinear:
         for t in times:
             system.nonlinear.require_physical(states[t])
-    return [Solution(states[t], errors[t]) for t in times]
+    # A time may be asked for twice, and each solution has an array of its own.
+    return [Solution(states[t].copy(), errors[t]) for t in times]
 
 
 def _anchors(condition: Condition) -> bool:
-    """Whether it ties the temperature to some level."""
-    if isinstance(condition, Robin | Radiation):
-        return (condition.film_coefficient if isinstance(condition, Robin) else condition.coefficient) != 0
+    """Whether the condition ties the temperature to some level."""
+    if isinstance(condition, Robin):
+        return condition.film_coefficient != 0
+    if isinstance(condition, Radiation):
+        return condition.coefficient != 0
     return isinstance(condition, Fixed)
 
 
@@ -77,4 +84,4 @@ def round_off(system: System, state: Array, t: float) -> float:
     free = np.where(system.fixed & (system.gain == 0), 0, state)
     energy = free @ (system.stiffness @ free) + free @ (system.mass @ free) / t
     gross = system.stiffness.diagonal() @ free**2
-    return float(10 * TOLERANCE + (np.finfo(float).eps * gross / abs(energy) if energy else 0))
+    return float(_IN_TIME + (np.finfo(float).eps * gross / abs(energy) if energy else 0))

@@ -12,8 +12,12 @@ from fem.radau import radau
 from fem.system import Resolvent, System
 from meshes.cells import Array
 
-_SETTLED = 1e-10
-_MOST_STEPS = 1024
+_SETTLED = 1e-10  # of the state; far below the error in space of the meshes that these problems are solved on
+_NOISE = 1e-8  # a change this small that has stopped falling is round-off, which more steps would only add to
+_STAGES = 5  # for order 9; with more, the eigenvectors that uncouple the stages cost digits
+_MOST_STEPS = 1024  # smooth data settle in far fewer at that order
+_BEST_GAIN = 32  # the most that one halving is trusted to cut the error, since a stiff problem does not show order 9
+_CAUTION = 4  # the next halving may gain this many times less than the last did
 
 
 @dataclass(frozen=True)
@@ -21,13 +25,14 @@ class Method:
     title: str
     order: int
     march: Callable[[System, Array, Array], Array]
-    """From a state at the first of some evenly spaced times to the state at the last."""
+    """It takes a state at the first of some evenly spaced times to the last of them."""
 
 
 def _crank_nicolson(system: System, state: Array, times: Array) -> Array:
     """The first two steps are four of backward Euler, which damp what a sudden start excites (Rannacher)."""
     shift = 2 / (times[1] - times[0])
-    resolvent, damped = Resolvent(system, shift), min(len(times) - 1, 2)
+    resolvent = Resolvent(system, shift)
+    damped = min(len(times) - 1, 2)
     for t in np.linspace(times[0], times[damped], 2 * damped + 1)[1:]:
         loads, walls = system.drive(t)
         state = resolvent(loads + shift * (system.mass @ state), walls)
@@ -39,8 +44,10 @@ def _crank_nicolson(system: System, state: Array, times: Array) -> Array:
 
 
 def _bdf2(system: System, state: Array, times: Array) -> Array:
+    """(3Tₙ₊₁ − 4Tₙ + Tₙ₋₁)/2Δ stands for Ṫ, after one step of backward Euler."""
     step = times[1] - times[0]
-    resolvent, before, state = Resolvent(system, 1.5 / step), state, radau(1, system, state, times[:2])
+    resolvent = Resolvent(system, 1.5 / step)
+    before, state = state, radau(1, system, state, times[:2])
     for t in times[2:]:
         loads, walls = system.drive(t)
         before, state = state, resolvent(loads + system.mass @ (2 * state - before / 2) / step, walls)
@@ -76,30 +83,36 @@ def longest_step(system: System, t: float, steps: int) -> float:
 
 
 def settle(system: System, times: Sequence[float]) -> tuple[dict[float, Array], float]:
-    """States of any system, by a method of order 9 whose steps halve until nothing changes.
+    """The states of any system by their time, and an estimate of their largest relative error."""
+    states = {0.0: system.initial}
+    worst = 0.0
+    for start, stop in pairwise(_stops(system, times)):
+        states[stop], error = _settled(system, states[start], start, stop)
+        worst = max(worst, error)
+    return states, worst
 
-    Also returns an estimate of their largest relative error.
-    """
-    states, worst = {0.0: system.initial}, 0.0
+
+def _settled(system: System, initial: Array, start: float, stop: float) -> tuple[Array, float]:
+    """The steps of Radau IIA are halved until nothing changes."""
     # Newton's method factorises anew at each step, so it costs nothing to crowd the steps after a sudden change.
     grading = 3 if system.nonlinear else 1
 
-    def marched(start: float, stop: float, steps: int) -> Array:
+    def marched(steps: int) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            return radau(5, system, states[start], start + (stop - start) * np.linspace(0, 1, steps + 1) ** grading)
+            return radau(_STAGES, system, initial, start + (stop - start) * np.linspace(0, 1, steps + 1) ** grading)
 
-    for start, stop in pairwise(_stops(system, times)):
-        steps, change, error, state = 2, 0.0, np.inf, marched(start, stop, 2)
-        while error > _SETTLED:
-            steps *= 2
-            if steps > _MOST_STEPS:
-                raise SolverError(f"the time integration did not settle in {_MOST_STEPS} steps before t = {stop:g}")
-            before, state = state, marched(start, stop, steps)
-            size = max(np.abs(state).max(), np.abs(states[start]).max()) or 1.0
-            earlier, change = change, float(np.abs(state - before).max() / size)
-            # The change is the error before this halving, which has cut it much as the last one did.
-            error = change * max(min(4 * change / (earlier or change or 1), 1), 1 / 32)
-            if earlier / 2 < change < 1e-8 and earlier:
-                break  # round-off, which more steps would only add to
-        states[stop], worst = state, max(worst, error)
-    return states, worst
+    steps = 2
+    state = marched(steps)
+    change = 0.0
+    while steps < _MOST_STEPS:
+        steps *= 2
+        before, state = state, marched(steps)
+        size = max(np.abs(state).max(), np.abs(initial).max()) or 1.0
+        earlier, change = change, float(np.abs(state - before).max() / size)
+        # The change is the error before this halving, which has cut it much as the last one did.
+        share = _CAUTION * change / earlier if earlier else 1
+        error = change * max(min(share, 1), 1 / _BEST_GAIN)
+        # An error that is no number comes from an overflow, which `solve` reports.
+        if not error > _SETTLED or 0 < earlier / 2 < change < _NOISE:
+            return state, error
+    raise SolverError(f"the time integration did not settle in {_MOST_STEPS} steps before t = {stop:g}")

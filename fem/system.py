@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.sparse import csr_matrix
 
+from fem.evaluation import at_time, history_factor, in_time
 from fem.linear import Vector, factorise
-from fem.model import CONSTANT, Coefficient, History, Load, Sine, Varying, at_time, history_factor, in_time
+from fem.model import CONSTANT, Coefficient, History, Load, Sine, Varying
 from fem.nonlinear import Nonlinear
 from meshes.cells import Array, Mask
 
@@ -26,7 +27,7 @@ class System:
     drives: dict[History, Array] = field(default_factory=dict)
     varying: list[Callable[[float], Array]] = field(default_factory=list)
     nonlinear: Nonlinear | None = None
-    """Further terms, beside those of the two matrices."""
+    """The terms that the two matrices leave out."""
 
     def drive(self, t: float) -> Array:
         total = np.zeros((2, self.initial.size))
@@ -37,14 +38,17 @@ class System:
         return total
 
     def add(self, drive: Callable[[Coefficient], Array], load: Load, history: History) -> None:
-        if isinstance(data := in_time(load), Varying):
+        """Add a load, which `drive` turns into a drive. Those with the same history are summed."""
+        data = in_time(load)
+        if isinstance(data, Varying):
             self.varying.append(lambda t: history_factor(history, t) * drive(at_time(data, t)))
         elif data != 0:
             parts: dict[History, float] = {history: 1.0}
             if isinstance(history, Sine):
                 parts = {CONSTANT: history.mean, Sine(0.0, 1.0, history.period): history.amplitude}
-            for part, size in ((part, size) for part, size in parts.items() if size):
-                self.drives[part] = self.drives.get(part, 0) + size * drive(data)
+            for part, size in parts.items():
+                if size:
+                    self.drives[part] = self.drives.get(part, 0) + size * drive(data)
 
     def stored(self, state: Array) -> Array:
         return np.asarray(self.mass @ state + (self.nonlinear.stored(state) if self.nonlinear else 0))
@@ -52,7 +56,8 @@ class System:
     def shortfall(self, state: Array, t: float, drive: Array) -> Array:
         """The part of a drive that a state leaves over, if no heat goes into store."""
         outflow = self.stiffness @ state + (self.nonlinear.outflow(state, t) if self.nonlinear else 0)
-        return np.asarray(drive - [outflow, state - self.gain * (self.volume @ state / self.volume.sum())])
+        mean = self.volume @ state / self.volume.sum()
+        return np.asarray(drive - [outflow, state - self.gain * mean])
 
     def linearised(self, state: Array) -> "System":
         if self.nonlinear is None:
@@ -85,5 +90,6 @@ class Resolvent:
         given = np.zeros(self._fixed.size) if walls is None else walls[self._fixed]
         solved = self._solve(loads[self._free] - self._coupling @ given)
         out = np.empty(loads.size, solved.dtype)
-        out[self._fixed], out[self._free] = given, solved
+        out[self._fixed] = given
+        out[self._free] = solved
         return out

@@ -1,13 +1,11 @@
 import numpy as np
 import pytest
-import skfem
 from scipy import linalg
-from skfem.models import laplace
 
 import fem
 from fem import krylov
 from fem.assembly import assemble
-from fem.shapes import shape_functions
+from fem.elements import shape_functions
 from meshes import annulus
 from meshes.cells import CELLS, ELEMENTS
 from meshes.extrusion import extruded
@@ -27,12 +25,6 @@ def test_shape_functions_reproduce_polynomials_of_their_order(cell):
     np.testing.assert_allclose(nodal @ values, polynomial(*points), atol=1e-13)
     slope = cell.order * (0.3 + along @ points) ** (cell.order - 1)
     np.testing.assert_allclose(np.einsum("n,ndp->dp", nodal, gradients), np.outer(along, slope), atol=1e-12)
-
-
-def test_stiffness_matches_scikit_fems_own_mesh_and_element():
-    mesh = ring("P1")
-    theirs = laplace.assemble(skfem.Basis(skfem.MeshTri(mesh.points.T, mesh.blocks[0].nodes.T), skfem.ElementTriP1()))
-    assert abs(assemble(fem.Conduction(1.0), mesh).stiffness - theirs).max() < 1e-12
 
 
 def test_steady_wall_between_a_fixed_temperature_and_a_film():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fem.shapes import shape_functions
+from fem.elements import shape_functions
 from meshes import CellType
 from meshes.cells import Array, Indices
 from meshes.formats.contents import Contents
