@@ -1,4 +1,5 @@
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -69,6 +70,18 @@ def test_verify_keeps_to_the_stated_interface_of_analytic():
         assert used <= {own, *(f"analytic.{name}" for name in ("approximate", "body", "constants", "expression"))}, (
             module
         )
+
+
+def test_no_import_names_a_private_part_of_another_package():
+    others = (path for folder in ("benchmarks", "docs", "examples", "tests") for path in (ROOT / folder).rglob("*.py"))
+    for source, tree in (TREES | {path: ast.parse(path.read_bytes()) for path in others}).items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for alias in node.names:
+                    name = f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
+                    if name.partition(".")[0] not in (*MAY_IMPORT, "benchmarks", "tests"):
+                        # meshio's modules named `common` are private in all but their name.
+                        assert not re.search(r"(^|\.)_(?!_)|^meshio\..*\bcommon\b", name), f"{source} imports {name}"
 
 
 def test_only_the_report_builds_sections():

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ from meshes.text import decode
 
 LARGEST_FILE = 2 * 2**30
 MOST_NUMBERS = 100_000_000  # in one array
-_BEST_COMPRESSION = 2000
-_SHORT_TEXT = 2**22
+_BEST_COMPRESSION = 2000  # twice the ratio that deflate can reach
+_SHORT_TEXT = 2**22  # bytes that are split into words at once
 _SPACE = re.compile(rb"\s")
 
 UPPER_TRIANGLE = [0, 3, 5, 1, 4, 2]  # our order of a symmetric tensor, from one that is listed row by row
@@ -29,6 +30,11 @@ EXODUS_ORDER = {"hexahedron20": _TWENTY, "hexahedron27": [*_TWENTY, 23, 24, 25, 
 
 class ContentError(ValueError):
     """What a reader finds wrong with a file, in words that follow its name."""
+
+
+def node_count(cell_type: str) -> int:
+    """meshio's name for a type of cell ends in the number of its nodes, unless it has only corners."""
+    return _CORNERS.get(cell_type) or int(cell_type.lstrip(ascii_lowercase))
 
 
 @dataclass(frozen=True)
@@ -73,7 +79,8 @@ class Samples:
 
     @staticmethod
     def joined(parts: "list[Samples]") -> "Samples":
-        points, values = np.concatenate([p.points for p in parts]), np.concatenate([p.values for p in parts])
+        points = np.concatenate([part.points for part in parts])
+        values = np.concatenate([part.values for part in parts])
         grids = tuple({id(grid): grid for part in parts for grid in part.grids}.values())
         return Samples(points, values, parts[0].nodal, grids, tuple(piece for part in parts for piece in part.cells))
 
@@ -89,7 +96,7 @@ class StoredField:
     whole_numbers: bool = False
     nodal: bool | None = None
     files: tuple[Path, ...] = ()
-    """Those that hold this record alone."""
+    """The files that hold this record alone."""
 
 
 @dataclass
@@ -150,7 +157,8 @@ class Contents:
         )
 
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
-        place, components = self.at_nodes if nodal else self.at_centres, int(np.prod(values.shape[1:]))
+        place = self.at_nodes if nodal else self.at_centres
+        components = math.prod(values.shape[1:])
         self.records.append(
             StoredField(name, time, components, lambda: place(values, where), values.dtype.kind in "iu", nodal)
         )
@@ -202,8 +210,9 @@ def numbers(text: bytes | str, dtype: Any = float) -> Array:
 
 
 def _many(text: bytes | str, dtype: Any) -> Array:
-    """A piece at a time, since a list of all the words would take ten times their memory."""
-    data, parts, start = text.encode() if isinstance(text, str) else text, [], 0
+    """Convert a piece at a time, since a list of all the words would take ten times their memory."""
+    data = text.encode() if isinstance(text, str) else text
+    parts, start = [], 0
     while start < len(data):
         gap = _SPACE.search(data, start + _SHORT_TEXT)
         stop = gap.end() if gap else len(data)
@@ -220,7 +229,7 @@ def _piece(data: bytes, dtype: Any) -> Array:
 
 
 def stored_array(dataset: Any, *index: slice) -> Array:
-    """From HDF5, unless its shape claims more than its storage can hold."""
+    """An array from HDF5, unless its shape claims more than its storage can hold."""
     stored = dataset.id.get_storage_size() * (_BEST_COMPRESSION if dataset.compression else 1) / dataset.dtype.itemsize
     wanted = math.prod(len(range(*part.indices(size))) for part, size in zip(index, dataset.shape, strict=False))
     require_count(wanted * math.prod(dataset.shape[len(index) :]), 0 if dataset.external else stored)

@@ -11,8 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from meshio._common import num_nodes_per_cell
-from meshio.gmsh.common import _gmsh_to_meshio_order, _gmsh_to_meshio_type
+from meshio.gmsh import gmsh_to_meshio_type
 
 from meshes.cells import Array, Indices
 from meshes.formats.contents import (
@@ -22,6 +21,7 @@ from meshes.formats.contents import (
     Samples,
     StoredField,
     lookup,
+    node_count,
     numbers,
     read_bytes,
     require_count,
@@ -29,6 +29,16 @@ from meshes.formats.contents import (
 from meshes.write import FIRST_REGION_TAG
 
 _SECTION = re.compile(rb"^\$(\w+)[ \t]*\r?\n", re.MULTILINE)
+_MOST_ROWS = 4096  # that are read ahead in the hope that they are alike
+# Where Gmsh keeps each node of meshio's order, from the section "Node ordering" of its manual.
+_BRICK = [*range(8), 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]
+_GMSH_ORDER = {
+    "tetra10": [*range(8), 9, 8],
+    "pyramid13": [*range(5), 5, 8, 10, 6, 7, 9, 11, 12],
+    "wedge15": [*range(6), 6, 9, 7, 12, 14, 13, 8, 10, 11],
+    "hexahedron20": _BRICK,
+    "hexahedron27": [*_BRICK, 22, 23, 21, 24, 20, 25, 26],
+}
 
 Elements = tuple[str, Indices, list[Indices]]  # a type, rows of a number and its nodes, and columns of physical tags
 
@@ -37,7 +47,8 @@ class _Stream:
     """The numbers of one section, in order, whether it is text or binary."""
 
     def __init__(self, body: bytes, binary: bool) -> None:
-        self.binary, self.body, self.position = binary, body, 0
+        self.binary, self.body = binary, body
+        self.position = 0
         self.words = np.zeros(0) if binary else numbers(body)
 
     def take(self, kind: str, count: int) -> Array:
@@ -81,9 +92,7 @@ def read(path: Path) -> Contents:
     else:
         raise ContentError(f"it is MSH {version.decode()}; save it as version 2.2 or 4.1")
     cells = [CellGroup(kind, lookup(labels, rows[:, 1:], "node")) for kind, rows, _ in elements]
-    contents = Contents(
-        points, [CellGroup(g.type, _gmsh_to_meshio_order(g.type, g.nodes)) for g in cells], stamps_always=True
-    )
+    contents = Contents(points, [group.reordered(_GMSH_ORDER) for group in cells], stamps_always=True)
     highest = max((group.dimension for group in cells), default=0)
     for dimension, tag, name in re.findall(rb'(\d+)\s+(\d+)\s+"(.*)"', first.get("PhysicalNames", b"")):
         members = [
@@ -118,9 +127,9 @@ def _sections(data: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _cell(code: int) -> tuple[str, int]:
-    if code not in _gmsh_to_meshio_type:
+    if code not in gmsh_to_meshio_type:
         raise ContentError(f"Gmsh's element type {code} is not supported")
-    return _gmsh_to_meshio_type[code], num_nodes_per_cell[_gmsh_to_meshio_type[code]]
+    return gmsh_to_meshio_type[code], node_count(gmsh_to_meshio_type[code])
 
 
 def _old_nodes(body: bytes, binary: bool) -> tuple[Indices, Array]:
@@ -131,7 +140,8 @@ def _old_nodes(body: bytes, binary: bool) -> tuple[Indices, Array]:
 
 def _old_elements(body: bytes, binary: bool) -> Iterator[Elements]:
     head, _, rest = body.partition(b"\n")
-    stream, left = _Stream(rest, binary), int(head)
+    stream = _Stream(rest, binary)
+    left = int(head)
     require_count(left, len(rest))
     runs: dict[tuple[int, int], list[Indices]] = defaultdict(list)
     while left > 0:
@@ -142,7 +152,7 @@ def _old_elements(body: bytes, binary: bool) -> Iterator[Elements]:
             # Take at once as many of the next rows as have the type and the number of tags of the first.
             _, code, tags = stream.peek(3)
             width = 3 + tags + _cell(code)[1]
-            ahead = stream.words[stream.position :][: min(left, 4096) * width]
+            ahead = stream.words[stream.position :][: min(left, _MOST_ROWS) * width]
             alike = (ahead[1::width][: len(ahead) // width] == code) & (ahead[2::width][: len(ahead) // width] == tags)
             count = max(len(alike) if alike.all() else int(alike.argmin()), 1)
             rows = np.delete(stream.whole("<i4", count * width).reshape(count, -1), [1, 2], axis=1)
@@ -170,7 +180,8 @@ def _nodes(stream: _Stream) -> tuple[Indices, Array]:
     labels, points = [], []
     blocks, total, _, _ = stream.whole("<u8", 4).tolist()
     for _ in range(blocks):
-        (dimension, _, parametric), count = stream.whole("<i4", 3).tolist(), stream.whole("<u8", 1).item()
+        dimension, _, parametric = stream.whole("<i4", 3).tolist()
+        count = stream.whole("<u8", 1).item()
         labels.append(stream.whole("<u8", count))
         points.append(stream.take("<f8", count * (width := 3 + dimension * parametric)).reshape(count, width)[:, :3])
     require_count(total, sum(map(len, labels)))
@@ -179,7 +190,8 @@ def _nodes(stream: _Stream) -> tuple[Indices, Array]:
 
 def _elements(stream: _Stream, physical: dict[tuple[int, int], list[int]]) -> Iterator[Elements]:
     for _ in range(stream.whole("<u8", 4)[0]):
-        (dimension, entity, code), count = stream.whole("<i4", 3).tolist(), stream.whole("<u8", 1).item()
+        dimension, entity, code = stream.whole("<i4", 3).tolist()
+        count = stream.whole("<u8", 1).item()
         kind, size = _cell(code)
         rows = stream.whole("<u8", count * (1 + size)).reshape(count, 1 + size)
         yield kind, rows, [np.full(count, tag) for tag in physical.get((dimension, entity), [])]
@@ -210,7 +222,8 @@ def _records(
                 count, _, body = body.partition(b"\n")
                 *lines, body = body.split(b"\n", int(count))
                 tags.append(lines)
-            name, time = b"".join(tags[0][:1]).strip().strip(b'"').decode(errors="replace"), float([*tags[1], b"0"][0])
+            name = b"".join(tags[0][:1]).strip().strip(b'"').decode(errors="replace")
+            time = float(tags[1][0]) if tags[1] else 0.0
             step, components, size = map(int, tags[2][:3])
             steps[name, time, step].append((kind, body, components, size))
     return [
@@ -224,13 +237,15 @@ def _element_nodes(
 ) -> Iterator[Samples]:
     starts = np.cumsum([0, *(len(group.nodes) for group in contents.cells)])
     while count > 0:
-        size, start = stream.peek(2)[1], stream.position
+        size = stream.peek(2)[1]
+        start = stream.position
         width = 8 * (1 + size * components) if stream.binary else 2 + size * components
         room = (len(stream.body if stream.binary else stream.words) - start) // width
-        labels, values = stream.labelled(max(min(count, room, 4096), 1), 2, size * components)
+        labels, values = stream.labelled(max(min(count, room, _MOST_ROWS), 1), 2, size * components)
         # Rows past the first one of another size were cut at the wrong places, and are read again.
         alike = len(labels) if (labels[:, 1] == size).all() else int((labels[:, 1] == size).argmin())
-        stream.position, count = start + alike * width, count - alike
+        stream.position = start + alike * width
+        count -= alike
         where = lookup(cells, labels[:alike, 0], "cell")
         for group, first in zip(contents.cells, starts, strict=False):
             mine = (where >= first) & (where < first + len(group.nodes))
@@ -238,6 +253,6 @@ def _element_nodes(
                 if size > group.nodes.shape[1]:
                     raise ContentError("its element-node data are of a higher order than its cells")
                 points = contents.points[group.nodes[where[mine] - first, :size].ravel()]
-                order = _gmsh_to_meshio_order(group.type, np.arange(group.nodes.shape[1])[None])[0]
+                order = np.array(_GMSH_ORDER.get(group.type, range(size)))
                 found = values[:alike][mine].reshape(-1, size, components)[:, order[order < size]]
                 yield Samples(points, found.reshape(-1, components), True, (contents,))

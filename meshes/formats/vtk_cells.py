@@ -3,15 +3,23 @@
 from collections.abc import Mapping
 
 import numpy as np
-from meshio._vtk_common import vtk_to_meshio_type
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import CellGroup, ContentError, Contents
+from meshes.formats.contents import CellGroup, ContentError, Contents, node_count
 
+# meshio's names for the numbers in VTK's vtkCellType.h. The empty cell (0), and runs of vertices, lines and triangles
+# (2, 4 and 6), have none, and are given one of the right dimension.
+_NAMES = {
+    **{0: "vertex", 1: "vertex", 2: "vertex", 3: "line", 4: "line0", 21: "line3", 35: "line4"},
+    **{5: "triangle", 22: "triangle6", 34: "triangle7", 6: "polygon", 7: "polygon"},
+    **{8: "quad", 9: "quad", 30: "quad6", 23: "quad8", 28: "quad9"},
+    **{10: "tetra", 24: "tetra10", 14: "pyramid", 27: "pyramid13", 74: "Lagrange pyramid"},
+    **{13: "wedge", 31: "wedge12", 26: "wedge15", 32: "wedge18", 15: "penta_prism", 16: "hexa_prism"},
+    **{11: "hexahedron", 12: "hexahedron", 25: "hexahedron20", 33: "hexahedron24", 29: "hexahedron27"},
+    **{42: "polyhedron", **dict.fromkeys(range(75, 82), "Bézier")},
+}
 _LAGRANGE = {68: "line", 69: "triangle", 70: "quad", 71: "tetra", 72: "hexahedron", 73: "wedge"}
-_LINEAR = {"line2", "triangle3", "quad4", "tetra4", "hexahedron8", "wedge6"}
-_BOXES = {8: ("quad", [0, 1, 3, 2]), 11: ("hexahedron", [0, 1, 3, 2, 4, 5, 7, 6])}  # pixels and voxels
-_RENAMED = {0: "vertex", 2: "vertex", 4: "line0", 6: "polygon"}  # nothing; runs of vertices, lines and triangles
+_BOXES = {8: [0, 1, 3, 2], 11: [0, 1, 3, 2, 4, 5, 7, 6]}  # pixels and voxels list their corners row by row
 
 
 def vtk_piece(
@@ -46,13 +54,14 @@ def _cells(connectivity: Indices, ends: Indices, types: Indices) -> tuple[list[C
     for code in np.unique(types):
         for size in np.unique(sizes[types == code]):
             order.append(np.flatnonzero((types == code) & (sizes == size)))
-            name = (
-                f"{_LAGRANGE[code]}{size}"
-                if code in _LAGRANGE
-                else (vtk_to_meshio_type | _RENAMED).get(code, f"VTK type {code}")
-            )
-            # From third order on, VTK numbers the nodes of a quadrilateral in its own way.
-            name = name[:-1] if name in _LINEAR else f"quad0{size}" if code == 70 and size > 9 else name
-            name, places = _BOXES.get(code, (name, [*range(size)]))
-            groups.append(CellGroup(name, connectivity[(ends - sizes)[order[-1], None] + np.array(places, np.int64)]))
+            places = np.array(_BOXES.get(code, range(size)), np.int64)
+            groups.append(CellGroup(_name(code, size), connectivity[(ends - sizes)[order[-1], None] + places]))
     return groups, np.concatenate(order)
+
+
+def _name(code: int, size: int) -> str:
+    if not (shape := _LAGRANGE.get(code)):
+        return _NAMES.get(code, f"VTK type {code}")
+    if shape == "quad" and size > 9:
+        return f"quad0{size}"  # from third order on, VTK numbers its nodes in its own way
+    return shape if size == node_count(shape) else f"{shape}{size}"

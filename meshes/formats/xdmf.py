@@ -7,15 +7,14 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import groupby
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import h5py
 import numpy as np
-from meshio._common import num_nodes_per_cell
-from meshio.xdmf.common import translate_mixed_cells, xdmf_to_meshio_type
 
-from meshes.cells import Array
+from meshes.cells import Array, Indices
 from meshes.formats.contents import (
     UPPER_TRIANGLE,
     CellGroup,
@@ -24,6 +23,7 @@ from meshes.formats.contents import (
     Samples,
     StoredField,
     companion,
+    node_count,
     numbers,
     read_bytes,
     require_count,
@@ -31,45 +31,24 @@ from meshes.formats.contents import (
 )
 from meshes.formats.vtu import parse_xml
 
-_CELL_TYPES = {name.lower(): kind for name, kind in xdmf_to_meshio_type.items()}
+# The types of cell in XdmfTopology.h, by meshio's names. The linear ones are by their number in a mixed topology.
+_LINEAR = {1: "vertex", 2: "line", 4: "triangle", 5: "quad", 6: "tetra", 7: "pyramid", 8: "wedge", 9: "hexahedron"}
+_QUADRATIC = ["line3", "triangle6", "quad8", "quad9", "tetra10", "pyramid13", "wedge15", "wedge18"]
+_BRICKS = [f"hexahedron{count}" for count in (20, 24, *(side**3 for side in range(3, 12)))]
+_CELL_TYPES = {*_LINEAR.values(), *_QUADRATIC, *_BRICKS}
+_RENAMED = {"polyvertex": "vertex", "polyline": "line", "edge": "line", "quadrilateral": "quad"}
+_RENAMED |= {"tri": "triangle", "tetrahedron": "tetra", "tet": "tetra", "hex": "hexahedron"}
+_LAYOUTS = ("X", "XY", "XYZ", "X_Y", "X_Y_Z")
 _MOST_LINKS = 200_000  # that are followed in one file, so that a circle or a fan of them ends
+
+_Parts = list[tuple[tuple[Element | None, ...], Element]]  # of a field: a topology and a geometry, and an attribute
 
 
 def read(path: Path) -> Contents:
     document = _Document(path)
+    mesh = cache(partial(_mesh, document))
 
-    @cache
-    def mesh(topology: Element | None, geometry: Element | None) -> Contents:
-        if topology is None or geometry is None:
-            raise ContentError("it holds no XDMF grid with a topology and a geometry")
-        kind = (topology.get("TopologyType") or topology.attrib["Type"]).lower()
-        layout = (geometry.get("GeometryType") or geometry.get("Type", "XYZ")).upper()
-        if layout not in ("X", "XY", "XYZ", "X_Y", "X_Y_Z") or kind not in (
-            *_CELL_TYPES,
-            "mixed",
-            "2dsmesh",
-            "3dsmesh",
-        ):
-            raise ContentError(
-                f"its topology {kind} with the geometry {layout} is not supported; write it unstructured"
-            )
-        parts = [document.data(item) for item in document.children(geometry, "DataItem")]
-        points = (
-            np.column_stack([part.ravel() for part in parts]) if "_" in layout else parts[0].reshape(-1, len(layout))
-        )
-        if kind.endswith("smesh"):
-            return Contents(points)
-        nodes = np.asarray(document.data(document.children(topology, "DataItem")[0]), np.int64) - int(
-            topology.get("BaseOffset", 0)
-        )
-        if kind == "mixed":
-            return Contents(
-                points, [CellGroup(block.type, block.data) for block in translate_mixed_cells(nodes.ravel())]
-            )
-        width = int(topology.get("NodesPerElement", 0)) or num_nodes_per_cell.get(_CELL_TYPES[kind], nodes.shape[-1])
-        return Contents(points, [CellGroup(_CELL_TYPES[kind], nodes.reshape(-1, width))])
-
-    def load(parts: list[tuple[tuple[Element | None, ...], Element]], nodal: bool, width: int) -> Samples:
+    def load(parts: _Parts, nodal: bool, width: int) -> Samples:
         found = []
         for shape, attribute in parts:
             values = document.data(document.children(attribute, "DataItem")[0]).reshape(-1, width)
@@ -83,9 +62,7 @@ def read(path: Path) -> Contents:
         for grid, _, _ in grids
     ]
     meshes = list(dict.fromkeys(shape for shape in shapes if None not in shape)) or [(None, None)]
-    fields: dict[
-        tuple[str, float | None, bool, int, bool, Element], list[tuple[tuple[Element | None, ...], Element]]
-    ] = {}
+    fields: dict[tuple[str, float | None, bool, int, bool, Element], _Parts] = {}
     for (grid, time, whole), shape in zip(grids, shapes, strict=True):
         for attribute in document.children(grid, "Attribute"):
             if (centre := attribute.get("Center", "Node")) in ("Node", "Cell"):
@@ -105,8 +82,48 @@ def read(path: Path) -> Contents:
     return Contents(first.points, first.cells, records=records, companions=document.companions)
 
 
+def _mesh(document: "_Document", topology: Element | None, geometry: Element | None) -> Contents:
+    if topology is None or geometry is None:
+        raise ContentError("it holds no XDMF grid with a topology and a geometry")
+    name = (topology.get("TopologyType") or topology.attrib["Type"]).lower()
+    shape, _, count = name.partition("_")
+    kind = _RENAMED.get(shape, shape) + count
+    layout = (geometry.get("GeometryType") or geometry.get("Type", "XYZ")).upper()
+    if layout not in _LAYOUTS or kind not in (*_CELL_TYPES, "mixed", "2dsmesh", "3dsmesh"):
+        raise ContentError(f"its topology {name} with the geometry {layout} is not supported; write it unstructured")
+    parts = [document.data(item) for item in document.children(geometry, "DataItem")]
+    points = np.column_stack([part.ravel() for part in parts]) if "_" in layout else parts[0].reshape(-1, len(layout))
+    if kind.endswith("smesh"):
+        return Contents(points)
+    nodes = np.asarray(document.data(document.children(topology, "DataItem")[0]), np.int64)
+    base = int(topology.get("BaseOffset", 0))
+    if kind == "mixed":
+        return Contents(points, _mixed_cells(nodes.ravel(), base))
+    width = int(topology.get("NodesPerElement", 0)) or node_count(kind)
+    return Contents(points, [CellGroup(kind, nodes.reshape(-1, width) - base)])
+
+
+def _mixed_cells(entries: Indices, base: int) -> list[CellGroup]:
+    """Each cell is the number of its type and then its nodes. Vertices and lines have a count in between."""
+    cells, start = [], 0
+    while start < len(entries):
+        code = entries[start]
+        kind = _LINEAR.get(code)
+        counted = kind in ("vertex", "line")
+        if kind is None or (counted and entries[start + 1] != node_count(kind)):
+            raise ContentError(f"its mixed topology has a cell of XDMF's type {code} that is not a plain linear one")
+        first = start + (2 if counted else 1)
+        cells.append((kind, first))
+        start = first + node_count(kind)
+    return [
+        CellGroup(kind, entries[np.add.outer([first for _, first in run], range(node_count(kind)))] - base)
+        for kind, run in groupby(cells, key=lambda cell: cell[0])
+    ]
+
+
 def _width(attribute: Element, item: Element) -> int:
-    kind, sizes = attribute.get("AttributeType") or attribute.get("Type"), item.get("Dimensions", "").split()
+    kind = attribute.get("AttributeType") or attribute.get("Type")
+    sizes = item.get("Dimensions", "").split()
     return {"Scalar": 1, "Tensor6": 6, "Tensor": 9}.get(kind or "") or math.prod(map(int, sizes[1:]))
 
 
@@ -114,7 +131,9 @@ class _Document:
     """The tree, with its includes and references followed."""
 
     def __init__(self, path: Path) -> None:
-        self.root, self.companions, self.links = parse_xml(read_bytes(path)), list[Path](), 0
+        self.root = parse_xml(read_bytes(path))
+        self.companions: list[Path] = []
+        self.links = 0
         if self.root.tag != "Xdmf":
             raise ContentError("it holds no XDMF grid with a topology and a geometry")
         self.homes = dict.fromkeys(self.root.iter(), (path, self.root))
@@ -124,11 +143,11 @@ class _Document:
         return [element for child in parent for element in self._followed(child) if element.tag == tag]
 
     def _followed(self, element: Element) -> Iterator[Element]:
-        (path, root), reference = self.homes[element], element.get("Reference")
+        path, root = self.homes[element]
         if element.tag.endswith("}include"):
             root = self._tree(companion(path, element.attrib["href"])) if element.get("href") else root
             pointer = element.get("xpointer", "")
-        elif reference:
+        elif reference := element.get("Reference"):
             pointer = (element.text or "").strip() if reference == "XML" else reference
         else:
             yield element
@@ -165,7 +184,8 @@ class _Document:
                 )
 
     def data(self, item: Element, part: tuple[slice, ...] = ()) -> Array:
-        kind, form = item.get("ItemType") or item.get("Type", "Uniform"), item.get("Format", "XML")
+        kind = item.get("ItemType") or item.get("Type", "Uniform")
+        form = item.get("Format", "XML")
         if kind == "HyperSlab":
             selection, source = self.children(item, "DataItem")
             return self.data(source, _slices(self.data(selection).reshape(3, -1)))
@@ -194,7 +214,7 @@ def _slices(rows: Array) -> tuple[slice, ...]:
 
 
 def _pointed(root: Element, pointer: str) -> list[Element]:
-    """By XPointer's element(), or as much of XPath as XDMF files use."""
+    """The elements that a pointer names, by XPointer's element() or by as much of XPath as XDMF files use."""
     if numbered := re.fullmatch(r"element\(/1((?:/\d+)*)\)", pointer):
         for position in numbered[1].split("/")[1:]:
             root = root[int(position) - 1]
