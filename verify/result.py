@@ -51,7 +51,7 @@ class Level(Data):
     errors: Norms
     relative_errors: Norms
     orders: Norms = Norms()
-    """Observed between the level before and this one."""
+    """The orders between the level before and this one."""
     floor: float = 0.0
     """The error that round-off or the digits of a file explain."""
     time_step: float | None = None
@@ -66,7 +66,7 @@ class Placement(Data):
     model: ModelName
     axis: AxisName
     origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """In the unit of the files."""
+    """The origin is in the unit of the files."""
     inferred: tuple[str, ...] = ()
     """Which of the three were not given."""
 
@@ -129,7 +129,7 @@ class Quantity(Data):
     verdict: Verdict
     reason: str
     value: float
-    """On the finest grid."""
+    """The value on the finest grid."""
     order: float | None = None
     extrapolated: float | None = None
     gci_fine: float | None = None
@@ -181,7 +181,7 @@ class FormulaResult(Data):
     quantity: str
     tolerance: float | None
     worst_error: float | None
-    """Relative; None if the formula has no finite value somewhere."""
+    """The error is relative. It is None if the formula has no finite value somewhere."""
     typical_error: float | None
     worst_at: dict[str, float]
     worst_time: Time | None
@@ -226,7 +226,7 @@ class Target(Data):
     """Whether it misses the exact value by more than a unit of its last digit."""
     exact: float
     computed: float | None
-    """On the finest level."""
+    """The solver's value on the finest level."""
     interpolated: bool = False
     """Whether the files have no value there, so that a quadratic was fitted to the nearest."""
 
@@ -244,13 +244,13 @@ class SolveCounts(Data):
     """Where the results of a driven solver came from."""
 
     solved: int
-    """In this run."""
+    """Those that were made in this run."""
     reused: int
     elsewhere: int
-    """In folders that were prepared, and that somebody else ran."""
+    """Those that were found in prepared folders."""
     oldest_reused: str | None = None
     newest_reused: str | None = None
-    """When those solves ended, in UTC."""
+    """When the reused solves ended, in UTC."""
 
 
 class Gap(Data):

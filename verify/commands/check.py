@@ -105,9 +105,8 @@ def _times(time: float | str | Sequence[float | str] | None, files: Sequence[Res
         return [choose_time(files, case.times)]
     if "all" in (str(one).lower() for one in asked):
         asked = [one for one in asked if str(one).lower() != "all"]
-        asked += [t for t in case.times if all(file.frame(t, asked=False) for file in files)] or [
-            choose_time(files, case.times)
-        ]
+        present = [t for t in case.times if all(file.frame(t, asked=False) for file in files)]
+        asked += present or [choose_time(files, case.times)]
     times = sorted({_time(one) for one in asked})
     for file in files:
         frames = [id(frame) for t in times if (frame := file.frame(t, asked=True))]
@@ -168,13 +167,11 @@ def assert_order(
 
 def _samples(number: int, points: ArrayLike, values: ArrayLike, tensors: bool) -> Samples:
     with blaming(f"level {number}"):
-        where, what = np.asarray(points, float), np.asarray(values, float)
+        where = np.asarray(points, float)
+        what = np.asarray(values, float)
         where = where[:, None] if where.ndim == 1 else where
-        what = (
-            what.reshape(len(where), -1)
-            if tensors and what.size in (6 * len(where), 9 * len(where))
-            else what.reshape(-1, 1)
-        )
+        is_tensor = tensors and what.size in (6 * len(where), 9 * len(where))
+        what = what.reshape(len(where), -1) if is_tensor else what.reshape(-1, 1)
         if where.shape not in [(len(what), dimension) for dimension in (1, 2, 3)]:
             raise ValueError(f"{len(what)} values need points of shape ({len(what)}, 1, 2 or 3), not {where.shape}")
     return Samples(np.pad(where, ((0, 0), (0, 3 - where.shape[1]))), what, nodal=None)

@@ -103,7 +103,8 @@ def _measure(
         for one in by_mesh(fields):
             with blaming(one.source or case.name):
                 series.add(one)
-        judged, study = series, series.study(case.name, "external", list(notes))
+        judged = series
+        study = series.study(case.name, "external", list(notes))
     return Measured(series, judged, study.model_copy(update={"routine_notes": tuple(filter(notes.get, notes))}))
 
 

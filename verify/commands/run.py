@@ -160,15 +160,10 @@ def _in_capitals(elements: Sequence[str]) -> list[str]:
 
 
 def _cases(cases: Sequence[CaseLike], every_case: bool) -> list[Case]:
-    return _distinct(
-        [*map(load_case, cases)] if cases else [*map(built_in_case, CASES.titles() if every_case else SUITE)]
-    )
-
-
-def _distinct(cases: list[Case]) -> list[Case]:
     """Cases from different folders may share a name; their studies and files must not."""
+    loaded = map(load_case, cases) if cases else map(built_in_case, CASES.titles() if every_case else SUITE)
     named: dict[str, Case] = {}
-    for number, case in enumerate(cases, start=1):
+    for number, case in enumerate(loaded, start=1):
         name = case.name
         while spatial.file_stem(name).lower() in named:
             name = f"{number}-{name}"

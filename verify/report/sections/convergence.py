@@ -39,7 +39,7 @@ def case_sections(studies: Sequence[Study], quantities: Sequence[Quantity]) -> l
 
 
 def best_powers(studies: Sequence[Study]) -> dict[str, dict[str, float]]:
-    """For each cause and element, the best that any passed study achieves."""
+    """The smallest error that any passed study would catch, by cause and element."""
     best: dict[str, dict[str, float]] = {}
     for study in studies:
         for cause, power in (study.resolving_power or {}).items():

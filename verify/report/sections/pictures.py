@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, rounded, table
-from verify.report.views import Family, FieldPictures, FieldView, FilesView, Projection, Ray
+from verify.report.views import ON_THE_RAY, Family, FieldPictures, FieldView, FilesView, Projection, Ray
 from verify.result import field_name, when
 
 
@@ -82,7 +82,7 @@ def _profiles(name: str, solver: str, rays: Sequence[Ray]) -> Panel:
         title = "" if ray.angle is None else f"φ = {round(np.degrees(ray.angle), 2) % 360:.4g}°"
         plots.append(Plot(title=title, x_label=ray.direction, y_label=name, curves=tuple(curves)))
     widest = max(ray.width for ray in rays)
-    where = f"within {np.degrees(widest):.2g}° of the ray" if widest > 1e-4 else "on the ray"
+    where = f"within {np.degrees(widest):.2g}° of the ray" if widest > ON_THE_RAY else "on the ray"
     along, where = ("Through the body", "") if rays[0].angle is None else ("Along a radius", f" {where}")
     caption = f"{along}: exact (lines), and {solver} on the finest level at its points{where} (circles)."
     return Panel(caption=caption, figures=tuple(plots))

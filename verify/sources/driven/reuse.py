@@ -30,6 +30,8 @@ _LONGEST_VERSION = 200  # characters, which the first page has room for
 # the verdict treats as negligible. A solver with more noise than this is simply run again.
 _SAME = 1e-10
 
+Origin = Literal["solved", "reused", "elsewhere"]
+
 
 @dataclass(frozen=True)
 class Solved:
@@ -37,10 +39,10 @@ class Solved:
     file: ResultFile
     rows: Array
     """The coordinates and the value of each point, sorted, since a parallel solver may write them in any order."""
-    origin: Literal["solved", "reused", "elsewhere"]
+    origin: Origin
 
     @classmethod
-    def read(cls, folder: Folder, t: float, origin: Literal["solved", "reused", "elsewhere"]) -> "Solved":
+    def read(cls, folder: Folder, t: float, origin: Origin) -> "Solved":
         file = ResultFile.open(folder.result, Wanted("temperature", folder.solver.keys.field))
         samples, _ = file.load(t)
         rows = np.column_stack([samples.points, samples.values]).astype(float)
