@@ -11,6 +11,7 @@ import pytest
 import fem
 import verify
 from tests.support import DATA
+from verify.report.coverage import by_pair
 from verify.report.summary import remarks
 
 NAME = r"=cmd|<b>$x_1^2$ & 50% \input{a} [#]"
@@ -118,3 +119,15 @@ def test_routine_notes_are_those_on_how_the_files_were_read():
     files = [DATA / "solvers" / f"steady_cps4_L{level}.frd" for level in range(3)]
     (study,) = verify.check("tube-boiler", files, order=2, time="steady").studies
     assert [note.split()[1] for note in study.routine_notes] == ["field", "model"]
+
+
+def test_a_pair_of_features_that_cannot_occur_is_no_gap():
+    result = verify.load_result(DATA / "release-2/driven.json")
+    steady, transient = (
+        result.studies[0].model_copy(update={"features": features})
+        for features in (("steady",), ("transient", "variable-capacity"))
+    )
+    with_steady, with_transient = by_pair(result.model_copy(update={"studies": (steady, transient)}))[
+        "variable-capacity"
+    ]
+    assert (with_steady, with_transient.verdict) == (False, "pass")

@@ -8,7 +8,7 @@ from verify.result import FEATURES, SHAPES, Result, Study, Verdict, when, worst
 
 class Covered(NamedTuple):
     verdict: Verdict
-    """The worst."""
+    """The worst verdict among the studies."""
     share: str
     """How many of the studies have it."""
     first: int
@@ -27,7 +27,7 @@ def _cell(result: Result, wanted: Iterable[str], element: str | None = None) -> 
 
 
 def elements(result: Result) -> list[str]:
-    """Empty for a result that was stored without features."""
+    """The elements that were studied; none if the result was stored without features."""
     return list(dict.fromkeys(study.element for study in result.studies if study.features))
 
 
@@ -45,11 +45,11 @@ def by_pair(result: Result) -> dict[str, list[Covered | bool | None]]:
 
 
 def _exclude(*pair: str) -> bool:
-    return any({*pair} <= group for group in ({*SHAPES}, {"steady", "transient"}, {"steady", "history"}))
+    return {*pair} <= {*SHAPES} or ("steady" in pair and bool({*pair} & {"transient", "history", "variable-capacity"}))
 
 
 def not_verified(result: Result) -> list[tuple[str, str]]:
-    """Each is a reason, and what it applies to."""
+    """The reasons why something was not verified, each with what it applies to."""
     found: dict[str, list[str]] = {}
     for verdict, words in (("fail", "Failed"), ("inconclusive", "Inconclusive")):
         named = [*(_named(study) for study in result.studies if study.verdict == verdict)]
