@@ -97,7 +97,7 @@ def body_cells(mesh: Mesh, rule: Rule, components: int = 1) -> Iterator[Cells]:
 def boundary_cells(mesh: Mesh, name: str) -> Cells:
     """The facets of a boundary, as cells of their own.
 
-    scikit-fem's `FacetBasis` finds its points by inverting the map to 1e-12 of a cell, which small cells cannot reach.
+    scikit-fem's `FacetBasis` inverts the map by Newton's method, which fails in a small cell far from the origin.
     """
     facets = boundary_facets(mesh, name)
     regions = mesh.node_regions[facets].min(axis=1)

@@ -1,7 +1,8 @@
 """Cholesky's factorisation of a sparse matrix that is in the order of a nested dissection, by the multifrontal method.
 
-In a solid nearly all the work lies in the separators of the mesh, which are dense. LAPACK does those three times as
-fast as SuperLU, which cannot use the symmetry either. SciPy has no sparse Cholesky, and CHOLMOD's is under the GPL.
+SciPy has no sparse Cholesky, and CHOLMOD's is under the GPL. SciPy's SuperLU cannot do large solids: it raises
+MemoryError for a matrix of more than 72 million entries, however much memory is free. Below that it stores two factors
+for one, and a study of 230,000 unknowns takes twice the time. Here LAPACK does the separators, which hold the work.
 """
 
 from collections import defaultdict
@@ -18,7 +19,7 @@ _LEAF = 128  # unknowns; a piece of the mesh that is no larger counts as dense
 
 
 class _Supernode(NamedTuple):
-    """Some columns of the factor: their triangle, and their entries in the later `rows`."""
+    """The columns `own` of the factor: their triangle, and their entries in the later `rows`."""
 
     own: slice
     triangle: Array
@@ -27,17 +28,19 @@ class _Supernode(NamedTuple):
 
 
 class Cholesky:
-    """Raises LinAlgError unless the matrix is positive definite. Only its upper triangle is read."""
+    """A solver for a matrix, of which it reads the upper triangle. It raises LinAlgError unless that is definite."""
 
     def __init__(self, matrix: csr_matrix) -> None:
-        upper, self._blocks = triu(matrix, format="csr"), list[_Supernode]()
+        self._blocks: list[_Supernode] = []
+        upper = triu(matrix, format="csr")
         edges = [*_block_starts(upper), upper.shape[0]]
         # What the elimination of a block leaves waits for the block that holds its first row.
         waiting: dict[int, list[tuple[Indices, Array]]] = defaultdict(list)
         for number, (start, stop) in enumerate(pairwise(edges)):
             front, rows = _front(upper, start, stop, waiting.pop(number, []))
             size = stop - start
-            triangle, below = cholesky(front[:size, :size], lower=True, check_finite=False), front[size:, :size].copy()
+            triangle = cholesky(front[:size, :size], lower=True, check_finite=False)
+            below = front[size:, :size].copy()
             if rows.size:
                 below = blas.dtrsm(1, triangle, below, side=1, lower=1, trans_a=1)
                 update = blas.dsyrk(-1, below, 1, front[size:, size:], lower=1)
@@ -55,7 +58,7 @@ class Cholesky:
 
 
 def _block_starts(upper: csr_matrix) -> list[int]:
-    """Where each small piece of the mesh begins, and each separator. Any other choice would only be slower."""
+    """The first unknown of each small piece of the mesh and of each separator. Other blocks would only be slower."""
     by_column = upper.tocsc()
     pieces: list[int] = []  # where those begin that no unknown has joined yet
     starts: list[int] = []
@@ -74,7 +77,7 @@ def _block_starts(upper: csr_matrix) -> list[int]:
 
 
 def _front(upper: csr_matrix, start: int, stop: int, updates: list[tuple[Indices, Array]]) -> tuple[Array, Indices]:
-    """The lower triangle of what is left of the matrix in a block and in the later rows that it touches; and those."""
+    """The lower triangle that is left in a block and the later rows that it touches, and these rows."""
     entries = slice(upper.indptr[start], upper.indptr[stop])
     touched = np.unique(np.concatenate([upper.indices[entries], *(rows for rows, _ in updates)]))
     front = np.zeros((touched.size, touched.size), order="F")
@@ -82,7 +85,7 @@ def _front(upper: csr_matrix, start: int, stop: int, updates: list[tuple[Indices
     front[np.searchsorted(touched, upper.indices[entries]), columns] = upper.data[entries]
     for rows, update in updates:
         places = np.searchsorted(touched, rows)
-        # Runs of neighbouring columns, since a slice is far quicker than a list of places.
+        # The columns are taken in runs, since a slice is far quicker than a list of places.
         for first, last in pairwise([0, *(np.flatnonzero(np.diff(places) > 1) + 1).tolist(), places.size]):
             front[places[first:], places[first] : places[last - 1] + 1] += update[first:, first:last]
     return front, touched[stop - start :]

@@ -33,7 +33,7 @@ def evaluate(given: Property, points: Array, regions: Indices | None = None, tem
         return _one_for_each(points, given)
     arguments = _arguments(given)
     if arguments == "x, y, t":
-        raise ValueError(f"only a load may depend on the time: {_EXPECTED}")
+        raise ValueError(f"only a load may depend on the time, and not by region: {_EXPECTED}")
     return _call(given, arguments, points) if arguments else _call_both_ways(given, points)
 
 

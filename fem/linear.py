@@ -15,7 +15,7 @@ from fem.model import SolverError
 
 Vector = NDArray[Any]  # real, or complex for a complex shift
 
-_WORTH_DISSECTING = 10_000
+_WORTH_DISSECTING = 10_000  # unknowns; with fewer, the ordering takes longer than it saves
 _SYMMETRIC = 1e-13  # of the diagonal; the round-off of an assembly
 _NARROW_PANELS = {"relax": 1, "panel_size": 4}  # suit the small supernodes of a plane mesh
 
@@ -26,7 +26,8 @@ def factorise(matrix: csr_matrix, dimension: int = 2) -> Callable[[Vector], Vect
     if dimension < 3 or matrix.shape[0] < _WORTH_DISSECTING or not find_spec("pymetis"):
         return _lu(matrix, "MMD_AT_PLUS_A", **(_NARROW_PANELS if dimension < 3 else {}))
     order = _dissection(matrix)
-    solve, back = _in_order(matrix[order][:, order]), np.argsort(order)
+    solve = _in_order(matrix[order][:, order])
+    back = np.argsort(order)
     return lambda loads: solve(loads[order])[back]
 
 
@@ -50,6 +51,7 @@ def _lu(matrix: csr_matrix, ordering: str, **tuning: int) -> Callable[[Vector], 
 
 
 def _dissection(matrix: csr_matrix) -> Vector:
+    """The order of the unknowns by METIS, which is not installed on every machine."""
     import pymetis
 
     below = tril(matrix != 0, -1, "csr")

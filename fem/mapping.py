@@ -52,7 +52,7 @@ class NodalMapping(skfem.Mapping):
     """The isoparametric map of a `NodalMesh`, at reference points X [direction, point] that all cells share.
 
     scikit-fem's `MappingIsoparametric` loses digits in a small cell far from the origin, accepts a cell that is turned
-    inside out, and maps no facet of more than second order.
+    inside out, and cannot map a mesh of facets.
     """
 
     def __init__(self, mesh: NodalMesh) -> None:
