@@ -58,6 +58,7 @@ def drawn(*figures):
     """The first axes of a panel that has been laid out and rendered."""
     with house_style():
         page = panel_figure(Panel(caption="", figures=figures))
+        page.set_dpi(180)
         FigureCanvasAgg(page).draw()
         yield page.axes[0]
 
@@ -189,10 +190,11 @@ def crowded_panels():
     curves = tuple(Curve(label=f"t = {k / 7:.4g}", x=narrow, y=narrow + k, colour=k) for k in range(20))
     many = Plot(title=name, x_label=name, y_label=name, curves=curves)
     thin = FieldMap(x=0.015 + X / 1e4, y=Y / 100, values=-1e-7 * X, signed=True, **LABELS)
-    return [(many, thin), (SKETCH, many, GRID, MAP)]
+    flat = FieldMap(x=20 * X, y=Y, values=X, **LABELS)
+    return [(many, thin, flat, SKETCH, GRID), (MAP, MESH)]
 
 
-@pytest.mark.parametrize("figures", crowded_panels(), ids=["two", "four"])
+@pytest.mark.parametrize("figures", crowded_panels(), ids=["crowded", "to scale"])
 def test_no_text_is_cut_off_or_covers_another(figures):
     with drawn(*figures) as first:
         page, texts = first.figure, []
@@ -201,7 +203,8 @@ def test_no_text_is_cut_off_or_covers_another(figures):
             if axes.axison:
                 texts += [axes.xaxis.label, axes.yaxis.label, *axes.get_xticklabels(), *axes.get_yticklabels()]
         boxes = [(text, Text.get_window_extent(text)) for text in texts if text.get_text()]
-        assert len(boxes) > 30
+        assert len(boxes) > 20
+        assert all(len(bar.get_yticks()) > 1 for axes in page.axes for bar in axes.child_axes)
         assert [text for text, box in boxes if page.bbox.count_contains(box.corners()) < 4] == []
         assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []
 

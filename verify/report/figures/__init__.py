@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib.style
-from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from verify.exhibits import Panel
 from verify.report.figures.painters import paint
@@ -27,7 +29,9 @@ _STYLE = {
     "svg.hashsalt": "heatverify",  # or else the ids are random
 }
 _MOST_COLUMNS = 3
-_WIDTH, _WIDTH_ALONE, _BOX_HEIGHT, _LABELS_HEIGHT = 7.0, 5.2, 2.1, 0.7  # inches
+_WIDTH, _WIDTH_ALONE, _BOX_HEIGHT = 504, 374, 150  # points
+_BESIDE_BOX = 48  # points; enough for the labels of most plots, which then need no narrowing
+_PAD = 3  # points round each figure
 _NO_METADATA = dict.fromkeys(["Date", "Creator", "Format", "Type"])
 _DOTS_PER_INCH = 180  # of the image in a map
 _ONE_AT_A_TIME = threading.RLock()  # Matplotlib's settings are global
@@ -42,28 +46,47 @@ def house_style() -> Iterator[None]:
 
 
 def panel_figure(panel: Panel) -> Figure:
-    """The figures of a panel side by side, on a page that is as high as they and their legends need."""
+    """The figures of a panel in rows, on a page that is as high as they need.
+
+    Matplotlib's layout engines keep the size of the page, and cut off the labels of figures that are drawn to scale.
+    """
+    page = Figure((1 / 72, 1 / 72), dpi=72)  # one point square, so that positions are in points until the end
     count = len(panel.figures)
-    rows = math.ceil(count / _MOST_COLUMNS)
-    page = Figure((_WIDTH if count > 1 else _WIDTH_ALONE, _BOX_HEIGHT * rows), _DOTS_PER_INCH)
-    # The painters fit their text to the axes, so these start at about the size that the layout will give them.
-    page.subplots_adjust(left=0.07, right=0.99, bottom=0, top=1, wspace=0.2, hspace=0)
-    heights = [0.0] * rows
-    for number, figure in enumerate(panel.figures):
-        axes = page.add_subplot(rows, min(count, _MOST_COLUMNS), number + 1)
-        paint(axes, figure)
-        height = axes.get_position().height * page.get_figheight() + _LABELS_HEIGHT
-        if legend := axes.get_legend():
-            height += legend.get_window_extent().height / page.dpi
-        heights[number // _MOST_COLUMNS] = max(heights[number // _MOST_COLUMNS], height)
-    page.set_figheight(sum(heights))
-    page.set_layout_engine("constrained")
+    column = _WIDTH / min(count, _MOST_COLUMNS) if count > 1 else _WIDTH_ALONE
+    boxes, width, height = {}, column, 0.0
+    for first in reversed(range(0, count, _MOST_COLUMNS)):
+        extents = {}
+        for figure in panel.figures[first : first + _MOST_COLUMNS]:
+            beside = 2 * _PAD if figure.kind == "sketch" else _BESIDE_BOX
+            axes = page.add_axes((0, 0, column - beside, _BOX_HEIGHT))
+            paint(axes, figure)
+            extents[axes] = _fit(axes, column)
+        row = Bbox.union(list(extents.values()))
+        left = 0.0
+        for axes, extent in extents.items():
+            spare = max(column - extent.width, 0)
+            boxes[axes] = axes.get_position(original=True).translated(left + spare / 2 - extent.x0, height - row.y0)
+            left += extent.width + spare
+        width = max(width, left)
+        height += row.height
+    page.set_size_inches(width / 72, height / 72)
+    for axes, box in boxes.items():
+        axes.set_position(Bbox(box.get_points() / (width, height)))
     return page
+
+
+def _fit(axes: Axes, width: float) -> Bbox:
+    """Narrow the axes if they are too wide with their labels, and return the extent of it all."""
+    renderer = RendererSVG(0, 0, io.StringIO())
+    extent = (axes.get_tightbbox(renderer) or axes.bbox).padded(_PAD)
+    if extent.width <= width:
+        return extent
+    axes.set_position((0, 0, max(axes.bbox.width - (extent.width - width), width / 3), _BOX_HEIGHT))
+    return _fit(axes, math.inf)
 
 
 def panel_svg(panel: Panel) -> bytes:
     svg = io.BytesIO()
     with house_style():
-        # `savefig` would draw everything twice.
-        FigureCanvasSVG(panel_figure(panel)).print_svg(svg, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
+        panel_figure(panel).savefig(svg, format="svg", dpi=_DOTS_PER_INCH, metadata=_NO_METADATA)
     return svg.getvalue()

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from meshes.cells import Array
 
 _LETTER_WIDTH = 0.62  # of a digit, as a share of the font's size
+_LINE_SPACING = 3  # the least between labels one above another, in widths of a letter
 _LARGEST = 1e300  # so that no difference overflows
 _SMALLEST = 1e-280  # Matplotlib takes a range much below this for none
 _NARROWEST = 1e-12  # relative; values that differ by less are drawn as equal
@@ -56,13 +57,15 @@ class RoomyTicks(ticker.Locator):
             if intervals == 1:
                 del ticks[1:-1]
             start, *places, stop = axis.get_transform().transform([low, *ticks, high])
-            needed = max(map(len, axis.get_major_formatter().format_ticks(ticks)), default=0) + 1 if across else 3
+            longest = max(map(len, axis.get_major_formatter().format_ticks(ticks)), default=0)
+            needed = longest + 1 if across else _LINE_SPACING
             if all(np.diff(places) / (stop - start) * length > needed):
                 return ticks
         return ticks[-1:]
 
 
 def _round_values(low: float, high: float, intervals: int, log: bool) -> list[float]:
+    """On a logarithmic axis: powers of ten for two decades or more, and 1, 2 and 5 where two of those are in range."""
     if log and high / 100 >= low:
         powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
         return [10.0**power for power in powers[:: math.ceil(len(powers) / (intervals + 1))]]

@@ -30,7 +30,11 @@ _MARKERS = "os^Dv<>p"
 _SHADES = ("#dde6ee", "#b9c9d8", "#f0e6d2", "#cfdcc8")
 _INK = "#33475b"
 _BANDS = 51  # of colour; odd, so that zero is in the middle of one
-_MARGIN = 0.05
+_HAIR = 1e-3  # of the range of colours, to spare so that the extremes lie within the first and the last band
+_MARGIN = 0.05  # of the range of an axis
+_ON_BORE = 1 + 1e-5  # times the least radius, which allows for coordinates of six digits
+_IN_HOLE = 0.9  # times its radius, since the straight triangles of a coarse mesh cut a little into the hole
+_FEWEST_LETTERS, _MOST_LINES = 10, 4  # of wrapped text
 _SAMPLE = 3  # the letters that a line in a legend takes
 _SKETCH_REACH = np.array([2.3, 1.65])  # from its centre, labels included
 _PLATE = {"facecolor": "white", "linewidth": 0, "pad": 1}
@@ -59,9 +63,9 @@ def paint(axes: Axes, figure: Figure) -> None:
 
 
 def _wrapped(text: str, room: float) -> str:
-    if any(east_asian_width(letter) in "WF" for letter in text):
+    if any(east_asian_width(letter) in "WF" for letter in text):  # Chinese letters, for example, are twice as wide
         room /= 2
-    return textwrap.fill(printable(text), max(int(room), 10), max_lines=4, placeholder="…")
+    return textwrap.fill(printable(text), max(int(room), _FEWEST_LETTERS), max_lines=_MOST_LINES, placeholder="…")
 
 
 def _frame(axes: Axes, x: ArrayLike, y: ArrayLike, log_x: bool = False, log_y: bool = False, margin: float = 0) -> None:
@@ -97,8 +101,8 @@ def _style(curve: Curve) -> dict[str, Any]:
 
 
 def _legend(axes: Axes, named: dict[Line2D, str]) -> None:
-    """Put it below the label of the x axis, where it covers no curve."""
-    room = letters(axes.bbox.width, axes)
+    """Put the legend below the label of the x axis, where it covers no curve."""
+    room = letters(axes.bbox.width, axes) + _SAMPLE  # it may be a little wider than the axes
     labels = [_wrapped(label, room - _SAMPLE) for label in named.values()]
     rows = math.ceil(len(labels) / max(room // (max(map(len, labels)) + _SAMPLE), 1))
     gap = 3.7 + 1.2 * axes.get_xlabel().count("\n")  # in font sizes
@@ -137,8 +141,9 @@ def _sketch(axes: Axes, sketch: Sketch) -> None:
         at, tip = np.clip([label.at, label.points_to or label.at], low, high)
         room = letters(axes.bbox.width, axes) * (1 - abs(at[0]) / high[0])
         text = "\n".join(_wrapped(row, room) for row in label.text.split("\n"))
-        arrow = _ARROW if label.points_to else None
-        axes.annotate(text, tip, at, arrowprops=arrow, ha="center", va="center", parse_math=False)
+        # A note with no arrow hangs from its place, clear of the labels above it.
+        arrow, anchor = (_ARROW, "center") if label.points_to else (None, "top")
+        axes.annotate(text, tip, at, arrowprops=arrow, ha="center", va=anchor, parse_math=False)
 
 
 def _field_map(axes: Axes, field: FieldMap) -> None:
@@ -146,8 +151,7 @@ def _field_map(axes: Axes, field: FieldMap) -> None:
     axes.set_aspect("equal" if field.to_scale else "auto")
     x, y = bounded(field.x), bounded(field.y)
     values = bounded(field.values)[np.arange(x.size)]
-    # With a hair to spare, so that the extremes lie within the first and the last band.
-    low, high = limits([values, -values] if field.signed else values, margin=1e-3)
+    low, high = limits([values, -values] if field.signed else values, margin=_HAIR)
     colours = _colour_bar(axes, Normalize(low, high), "RdBu_r" if field.signed else "inferno")
     triangles = np.arange(x.size)[np.array(field.triangles)] if field.triangles else _triangles(field, x, y)
     if not len(triangles):
@@ -167,14 +171,14 @@ def _triangles(field: FieldMap, x: Array, y: Array) -> Indices:
     except (ValueError, RuntimeError):  # the points are on one line
         return np.zeros((0, 3), np.int64)
     r = np.hypot(x, y)
-    spans_hole = (r[triangles] <= r.min() * (1 + 1e-5)).all(axis=1)
-    inside_hole = np.hypot(x[triangles].mean(axis=1), y[triangles].mean(axis=1)) < 0.9 * field.hole
+    spans_hole = (r[triangles] <= r.min() * _ON_BORE).all(axis=1)
+    inside_hole = np.hypot(x[triangles].mean(axis=1), y[triangles].mean(axis=1)) < _IN_HOLE * field.hole
     return np.asarray(triangles[~(spans_hole | inside_hole)] if field.hole else triangles)
 
 
 def _contour_map(axes: Axes, grid: ContourMap) -> None:
     if not grid.x or np.shape(grid.values) != (len(grid.y), len(grid.x)):
-        raise IndexError
+        raise IndexError("the values do not fill the grid")
     _frame(axes, grid.x, grid.y, grid.log_x, grid.log_y)
     x, columns = np.unique(bounded(grid.x), return_index=True)
     y, rows = np.unique(bounded(grid.y), return_index=True)
@@ -203,8 +207,11 @@ def _edges(nodes: Array, axis: Axis) -> Array:
 def _colour_bar(axes: Axes, norm: Normalize, name: str) -> dict[str, Any]:
     """Add a bar, and return the options that paint in its colours, as one image behind the lines."""
     colours = matplotlib.colormaps[name].resampled(_BANDS)
-    inches = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)  # type: ignore[arg-type]
-    beside = axes.inset_axes((0.1, 0, 0.1, 1), transform=blended_transform_factory(inches, axes.transAxes))
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0.5, axes.transAxes)  # type: ignore[arg-type]
+    if axes.get_position().height * axes.figure.bbox.height < axes.figure.dpi:  # a flat map still gets an inch of bar
+        beside = axes.inset_axes((0.1, -0.5, 0.1, 1), transform=inches)
+    else:
+        beside = axes.inset_axes((0.1, 0, 0.1, 1), transform=blended_transform_factory(inches, axes.transAxes))
     bar = axes.figure.colorbar(ScalarMappable(norm, colours), beside, ticks=RoomyTicks(), format=WholeValues())
     bar.minorticks_off()
     axes.set_rasterization_zorder(0)
