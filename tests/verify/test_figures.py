@@ -270,6 +270,15 @@ assert before == dict(matplotlib.rcParams) and before["font.size"] == 30 and "ma
     assert (done.stdout, done.stderr) == (panel_svg(panel), b"")
 
 
+@pytest.mark.parametrize(("backend", "kept"), [("pdf", "pdf"), ("of-another-environment", None)])
+def test_the_backend_of_the_environment_is_kept_and_need_not_exist(backend, kept):
+    code = f"""
+import os, verify.report.figures, matplotlib
+assert (os.environ["MPLBACKEND"], matplotlib.get_backend(auto_select=False)) == {backend, kept}
+"""
+    subprocess.run([sys.executable, "-c", code], env=os.environ | {"MPLBACKEND": backend}, check=True)
+
+
 def test_the_painters_draw_on_any_axes_and_for_any_format(tmp_path):
     page = Figure(figsize=(15, 3))
     for axes, figure in zip(page.subplots(1, 5), (PLOT, MAP, GRID, MESH, SKETCH), strict=True):

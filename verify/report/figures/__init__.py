@@ -2,10 +2,20 @@
 
 import io
 import math
+import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+# Matplotlib does not load if MPLBACKEND names a backend that is missing, as in a command that a notebook has started.
+if "matplotlib" not in sys.modules and (_backend := os.environ.pop("MPLBACKEND", None)):
+    import matplotlib
+
+    os.environ["MPLBACKEND"] = _backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = _backend
 
 import matplotlib.style
 from matplotlib.axes import Axes
