@@ -119,3 +119,18 @@ def test_the_depth_of_the_first_cells_is_that_of_most():
 
     assert found(6) is None
     assert found(5)
+
+
+def test_the_deepest_point_counts_if_there_is_no_full_second_row():
+    points = np.hstack([grid(TUBE.domain, [2.5], turn(8)), grid(TUBE.domain, [2.49, 2])])
+    assert advice(TUBE, points, 0.01)
+
+
+def test_centres_along_a_line():
+    assert advice(TUBE, grid(TUBE.domain, [2.1, 2.41, 2.47]), 0.01) is None
+    assert stretched(SLAB, grid(SLAB.domain, [0.1, 1.5, 1.99]), 0.01) is None
+
+
+def test_the_typical_length_of_few_cells_and_of_very_many():
+    assert stretched(SLAB, grid(SLAB.domain, [0, 2], [0, 0.01, 0.5, 1, 1.01, 1.02, 2]), 0.01) is None
+    assert stretched(SLAB, grid(SLAB.domain, [2], 0.16 * np.arange(10_001)), 0.01)

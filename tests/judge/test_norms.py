@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from meshes.cells import CellType
+from meshes.mesh import CellBlock, Mesh
 from tests.judge.bodies import strip
 from verify.judge.norms import Field, Function, Traits, cell_size, measure
 from verify.problems.base import Exact
-from verify.problems.models import AXISYMMETRIC, PLANE
+from verify.problems.models import AXISYMMETRIC, LINE, PLANE
 
 
 def parabola(points, regions=None):
@@ -35,6 +37,25 @@ def test_the_error_of_linear_interpolation(element):
     found = measure(interpolant(strip([0, 2, 4], 3.0, element)), parabola)
     assert found.errors == pytest.approx({"rms": 0, "max": 0, "L2": 4 / np.sqrt(30), "H1": 2 / np.sqrt(3)})
     assert (found.sizes["L2"], found.sizes["H1"]) == pytest.approx((16 / np.sqrt(5), 8 / np.sqrt(3)))
+
+
+def line(x, order, nodes):
+    return Mesh(np.array(x, float)[:, None], (CellBlock(CellType("line", order), nodes, np.zeros(len(nodes), int)),))
+
+
+def test_the_error_of_quadratic_interpolation():
+    """Between −1 and 1, x³ is interpolated by x, and the mean square of the difference is 8/105."""
+    field = interpolant(line([-1, 1, 0], 2, np.array([[0, 1, 2]])), LINE)
+    found = measure(
+        replace(field, values=field.points[0]), lambda points, regions=None: Exact(points[0] ** 3, points[1])
+    )
+    assert found.errors["L2"] == pytest.approx(np.sqrt(8 / 105))
+
+
+def test_a_large_mesh():
+    numbers = np.arange(100_001)
+    found = measure(interpolant(line(numbers / 1000, 1, np.transpose([numbers[:-1], numbers[1:]])), LINE), parabola)
+    assert found.errors["H1"] == pytest.approx(0.001 / np.sqrt(3))
 
 
 def test_a_mesh_of_two_kinds_of_cell():

@@ -131,6 +131,8 @@ def test_orders(orders, verdict):
         (sequence(3, 1.99, expected=3), Reason.LOW),
         (sequence(1, 0.51, expected=1), Reason.NOT_CLEARLY_LOW),
         (sequence(1, 0.49, expected=1), Reason.LOW),
+        (sequence(1.5, 0.76, expected=1.5), Reason.NOT_CLEARLY_LOW),
+        (sequence(1.5, 0.74, expected=1.5), Reason.LOW),
         # An error that does not fall
         (sequence(1, 0.21), Reason.LOW),
         (sequence(1, 0.19), Reason.NOT_CONVERGING),
@@ -165,6 +167,7 @@ UNTIL_FLOOR = Reason.AS_EXPECTED, Reason.UNTIL_FLOOR
         ([64e-5, 16e-5, 4e-5, 4e-5], 4e-5 / 3.1, (Reason.NOT_CONVERGING,)),
         ([64e-5, 16e-5, 4e-5, 4e-5, 4e-5], 2e-5, UNTIL_FLOOR),
         ([64e-5, 16e-5, 4e-5, 4e-5, 4e-5], [0, 0, 0, 0, 2e-5], (Reason.NOT_CONVERGING,)),
+        ([64e-5, 16e-5, 4e-5, 2e-5], 1e-5, UNTIL_FLOOR),
         # The first level that has reached the floor may be the finest, and no later one.
         ([64e-5, 16e-5, 4e-5], 5e-5, UNTIL_FLOOR),
         ([64e-5, 16e-5, 4e-5, 1e-5], 2e-4, (Reason.EARLY_FLOOR,)),
@@ -179,11 +182,13 @@ UNTIL_FLOOR = Reason.AS_EXPECTED, Reason.UNTIL_FLOOR
         ([1.01e-8] * 3, 1e-6, (Reason.EARLY_FLOOR,)),
         ([0, 0, 0], 0, (Reason.AT_FLOOR,)),
         ([1e-3, 1e-9, 1e-9], 1e-6, (Reason.AT_FLOOR,)),
+        ([1e-3, 1e-3, 1e-9], [1, 0, 1e-6], (Reason.AT_FLOOR,)),
         ([1e-14] * 2, 1e-12, (Reason.FEW_LEVELS,)),
         ([0.1] * 3, [9, 9, 0.99], (Reason.EARLY_FLOOR,)),
         ([0.1] * 3, [0.5, 0.5, 1], (Reason.NO_FIELD,)),
         # Round-off grows with refinement, so the best of the levels that stay within the floor is the evidence.
         ([2e-11, 1e-11, 1e-9, 1e-7], [1e-9, 1e-8, 1e-7, 1e-6], (Reason.AT_FLOOR,)),
+        ([1e-9, 1e-7, 1e-7], 1e-6, (Reason.AT_FLOOR,)),
         ([2e-11, 1e-11, 1e-9, 2e-6], [1e-9, 1e-8, 1e-7, 1e-6], (Reason.EARLY_FLOOR,)),
         ([2e-11, 1e-11, 2e-7, 1e-7], [1e-9, 1e-8, 1e-7, 1e-6], (Reason.EARLY_FLOOR,)),
     ],
@@ -266,3 +271,14 @@ def test_an_order_needs_two_levels_that_differ_and_two_errors():
     assert order_between([3, 3], [0.9, 0.1], 1) is None
     assert order_between([3, 1], [0.9, 0], 1) is None
     assert order_between([3, 1], [math.inf, 0.1], 1) is None
+
+
+def test_no_error_in_a_field_of_zero_is_negligible():
+    nothing = relative([0, 0, 0], size=0)
+    assert nothing.is_negligible
+    assert judge(nothing).verdict == "pass"
+
+
+def test_some_levels_of_a_sequence():
+    whole = ErrorSequence("L2", 2, [8, 4, 2, 1], [9, 7, 5, 3], [1, 2, 3, 4], SIZE)
+    assert whole.levels(1, 3) == ErrorSequence("L2", 2, [4, 2], [7, 5], [2, 3], SIZE)

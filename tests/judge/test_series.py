@@ -32,10 +32,11 @@ def series(problem=TUBE, expected=2, time=STEADY, floor=0.0, element="Q1", point
     block = CellBlock(ELEMENTS[element], np.zeros((0, 0), int), np.zeros(0, int))
     mesh = Mesh(points[:2].T, (block,)) if "L2" in errors else None
     errors = {"max": errors.get("L2") or errors["rms"]} | errors
-    for k in range(len(errors["max"])):
-        found.fields.append(Field(points, points[0], 0.1 / 2**k, mesh=mesh, time_step=0.4 / 2**k))
+    for k, share in enumerate(np.broadcast_to(floor, len(errors["max"]))):
+        step = 0.4 / 2**k if refinement == "time" else 0.2
+        found.fields.append(Field(points, points[0], 0.1 / 2**k, mesh=mesh, time_step=step))
         level = {norm: values[k] for norm, values in errors.items()}
-        found.measurements.append(Measurement(level, dict.fromkeys(level, SIZE), dict.fromkeys(level, SIZE * floor), 0))
+        found.measurements.append(Measurement(level, dict.fromkeys(level, SIZE), dict.fromkeys(level, SIZE * share), 0))
     return found
 
 
@@ -74,7 +75,7 @@ def test_a_pass_in_both_norms_keeps_the_note_and_the_hidden_error_of_l2():
     [
         ({"L2": falling(2, 2, last=0.99e-8)}, "pass"),
         ({"L2": falling(2, 2, last=1.01e-8)}, "fail"),
-        ({"L2": falling(2, 2), "floor": 1e-3}, "pass"),
+        ({"L2": falling(2, 2), "floor": [0, 0, 1e-3]}, "pass"),
         ({"L2": falling(2, 2), "floor": 0.99e-3}, "fail"),
         ({"L2": falling(2, 2), "refinement": "combined"}, "pass"),
         ({"rms": falling(2, 2)}, "pass"),
@@ -102,7 +103,7 @@ def test_a_corner_limits_the_order_in_space():
         (series(SLAB, rms=falling(1, 0, last=0.6e-6), floor=1e-6), Reason.EARLY_FLOOR),
         (series(SLAB, rms=falling(0, last=1e-9), floor=1e-6), Reason.FEW_LEVELS),
         (series(SLAB, time=9.0, rms=falling(0, 0, last=1e-9), floor=1e-6), Reason.TOO_GOOD),
-        (series(rms=falling(9, 0, last=1e-9), floor=2**9 * 1e-9), Reason.TOO_GOOD),
+        (series(rms=falling(9, 0, last=1e-9), floor=[2**9 * 1e-9, 1e-8, 1e-8]), Reason.TOO_GOOD),
         (series(rms=falling(9, 0, last=1e-9), floor=2**8 * 1e-9), Reason.AT_FLOOR),
         (series(L2=falling(0, 0, last=1e-9), floor=1e-6), Reason.AT_FLOOR),
     ],
@@ -134,11 +135,21 @@ def test_long_cells_excuse_a_loss_of_order(norm, element, expected, loss):
     assert judged(expected - loss + 0.01, FINE).verdict == "fail"
 
 
+def test_long_cells_do_not_excuse_an_error_that_has_stopped_falling():
+    assert series(expected=1, points=LONG, rms=falling(0.3, 0)).judge().verdict == "fail"
+
+
+def test_the_largest_error_is_held_to_the_sizes_of_the_same_levels():
+    found = series(rms=falling(2, 2, 2), max=falling(1, 1, 1))
+    found.fields[0] = replace(found.fields[0], h=9.0)
+    assert "at order 1.00" in found.study("c", "e").notes[0]
+
+
 def test_the_second_finest_mesh_must_resolve_the_layer_unless_the_study_is_in_time():
     # The layer is 0.1 deep, the first cells of FINE 0.125, and those of `graded` 0.01.
     graded = grid(TUBE.domain, [2, 2.25, 2.49, 2.5], turn(32))
-    for refinement, coarse, verdict in (("space", 2, "inconclusive"), ("space", 1, "fail"), ("time", 2, "fail")):
-        found = series(time=0.01, points=graded, refinement=refinement, rms=falling(1, 1, 1))
+    for refinement, coarse, verdict in (("space", 3, "inconclusive"), ("space", 2, "fail"), ("time", 3, "fail")):
+        found = series(time=0.01, points=graded, refinement=refinement, rms=falling(1, 1, 1, 1))
         found.fields[coarse] = replace(found.fields[coarse], points=FINE)
         assert found.judge().verdict == verdict
     assert "boundary layer" in series(time=0.01, points=LONG, rms=falling(1.4, 1.4)).judge().reason
@@ -172,7 +183,7 @@ def test_unequal_refinement():
         ((1.01, 1.01), (0, 0), {}, True),
         ((0.99, 0.99), (0, 0), {}, False),
         ((2, 2), (1, 1), {"floor": 1e-2 / 3.1}, True),
-        ((2, 2), (1, 1), {"floor": 1e-2 / 2.9}, False),
+        ((2, 2), (1, 1), {"floor": [0, 0, 1e-2 / 2.9]}, False),
         ((2, 2), (1, 1), {"floor": 1}, False),
         ((2, 2), (1, 1), {"refinement": "time"}, False),
         ((2,), (1,), {}, False),
@@ -232,6 +243,16 @@ def test_a_level_holds_only_finite_numbers():
     found.measurements[0].sizes.update(rms=0.0, max=1e-320)
     level = found.study("c", "e").levels[0]
     assert (level.relative_errors, level.floor, level.spacing) == (Norms(), 0, None)
+
+
+def test_the_finest_level_gives_the_size_of_the_field():
+    found = series(rms=falling(2, 2))
+    found.measurements[-1].sizes["rms"] = 7.0
+    assert found.errors_in("rms").size == 7
+
+
+def test_one_level_has_no_order():
+    assert series(L2=[1.0], H1=[0.0], max=[0.0]).study("c", "e").levels[0].orders == Norms()
 
 
 def test_a_study_in_time_refines_the_step():

@@ -59,7 +59,12 @@ def test_results_must_tend_to_within_five_per_cent(order, rest, verdict, words):
 
 
 def test_the_note_gives_the_distance_in_per_cent():
-    assert "are 90 % from" in judged(results(rest=0.9))[1].notes[2]
+    assert "are 90 % from" in judged(results(rest=0.9, steps=(8, 4, 2, 1, 0.5)))[1].notes[2]
+
+
+def test_the_distance_from_a_field_of_zero_is_absolute():
+    fields = [Field(grid(SLAB.domain, [0.0]), np.array([0.5 + step**2]), 0.5, time_step=step) for step in STEPS]
+    assert "are 50 % from" in judged(fields)[1].notes[2]
 
 
 def test_three_steps_cannot_cancel_the_mesh_error():
@@ -94,4 +99,5 @@ def test_a_corner_does_not_limit_the_order_in_time():
 def test_an_error_is_measured_against_zero_and_relative_to_the_solution_of_its_cell():
     truth = against_zero(RefinementSeries(CONTACT, "temperature", STEADY, 2))
     exact = truth(grid(CONTACT.domain, [1.1]).reshape(3, 1, 1), np.array([0]))
+    assert truth(np.zeros((3, 1))).value.item() == 0
     assert (exact.value.item(), exact.error.item(), exact.yardstick.item()) == (0, 0, pytest.approx(2.75))
