@@ -87,7 +87,7 @@ def panel_figure(panel: Panel) -> Figure:
 
 def _fit(axes: Axes, width: float) -> Bbox:
     """Narrow the axes if they are too wide with their labels, and return the extent of it all."""
-    renderer = RendererSVG(0, 0, io.StringIO())
+    renderer = RendererSVG(0, 0, io.StringIO())  # type: ignore[no-untyped-call]
     extent = (axes.get_tightbbox(renderer) or axes.bbox).padded(_PAD)
     if extent.width <= width:
         return extent
