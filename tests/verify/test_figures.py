@@ -270,6 +270,7 @@ assert before == dict(matplotlib.rcParams) and before["font.size"] == 30 and "ma
     assert (done.stdout, done.stderr) == (panel_svg(panel), b"")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("backend", "kept"), [("pdf", "pdf"), ("of-another-environment", None)])
 def test_the_backend_of_the_environment_is_kept_and_need_not_exist(backend, kept):
     code = f"""
