@@ -69,7 +69,7 @@ def _round_values(low: float, high: float, intervals: int, log: bool) -> list[fl
     if log and high / 100 >= low:
         powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
         return [10.0**power for power in powers[:: math.ceil(len(powers) / (intervals + 1))]]
-    if log and high / 6 > low and intervals > 1:
+    if log and high / 6 > low:
         locator: ticker.Locator = ticker.LogLocator(subs=(1, 2, 5), numticks=9)
     else:
         locator = ticker.MaxNLocator(intervals, steps=[1, 2, 5, 10])
