@@ -73,27 +73,23 @@ def read_mesh(path: Path | str) -> Mesh:
     mesh = read_in_space(path)
     extents = np.ptp(mesh.points, axis=0)
     if (extents[mesh.dimension :] > 1e-9 * extents.max()).any():
-        raise MeshError(
-            f"{path}: its cells do not lie {'in one plane z = constant' if mesh.dimension > 1 else 'along x'}"
-        )
+        where = "in one plane z = constant" if mesh.dimension > 1 else "along x"
+        raise MeshError(f"{path}: its cells do not lie {where}")
     return replace(mesh, points=mesh.points[:, : mesh.dimension])
 
 
 def read_in_space(path: Path | str) -> Mesh:
-    """The same with all three coordinates, wherever it lies."""
+    """The mesh of `read_mesh` with all three coordinates, wherever it lies."""
     contents = read_contents(Path(path))
     kinds: dict[str, list[CellGroup]] = defaultdict(list)
     for group in contents.body:
         kinds[group.type].append(group)
     if not kinds:
         found = ", ".join(sorted({group.type for group in contents.cells})) or "no"
-        raise MeshError(
-            f"{path}: it has no surface cells ({found} cells only); mesh the surface, and put it in a group"
-        )
-    if unknown := [kind for kind in kinds if kind not in CELLS]:
-        raise MeshError(
-            f"{path}: cannot solve on {', '.join(unknown)} cells; use simplices, quadrilaterals or hexahedra"
-        )
+        mend = "mesh the surface, and put it in a group"
+        raise MeshError(f"{path}: it has no surface cells ({found} cells only); {mend}")
+    if unknown := ", ".join(kind for kind in kinds if kind not in CELLS):
+        raise MeshError(f"{path}: cannot solve on {unknown} cells; use simplices, quadrilaterals or hexahedra")
     if len({CELLS[kind].order for kind in kinds}) > 1:
         raise MeshError(f"{path}: it mixes cells of different order ({', '.join(kinds)})")
     if len({CELLS[kind].facet for kind in kinds}) > 1:
@@ -107,7 +103,8 @@ def read_in_space(path: Path | str) -> Mesh:
         once = np.sort(np.unique(corners, axis=0, return_index=True)[1])
         blocks.append(CellBlock(CELLS[kind], nodes[once], regions[once]))
     mesh = Mesh(contents.points, tuple(blocks))
-    facets, corners = mesh.free_facets, mesh.free_facets[:, : mesh.facet.corners]
+    facets = mesh.free_facets
+    corners = facets[:, : mesh.facet.corners]
     named = {name: facets[np.isin(corners, nodes).all(axis=1)] for name, nodes in contents.named_nodes.items()}
     mesh = replace(mesh, boundaries={k: v for k, v in named.items() if len(v)}).renumbered(np.arange(len(mesh.points)))
     if not np.isfinite(mesh.points).all():

@@ -2,29 +2,27 @@
 
 import codecs
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
-def _wide_or_marked(data: bytes) -> str | None:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+def _wide_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     head = data[:400]
-    if encoding is None and head.count(0) > len(head) // 4:
+    if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return encoding
+    return None
 
 
 def is_unicode(data: bytes) -> bool:
-    return bool(_wide_or_marked(data)) or data.decode(errors="ignore").encode() == data
+    return bool(_wide_encoding(data)) or data.decode(errors="ignore").encode() == data
 
 
 def decode(data: bytes) -> str:
     """The text, with plain newlines and without byte-order marks. Raises UnicodeError if it is not text."""
-    encoding = _wide_or_marked(data)
+    encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:

@@ -1,26 +1,17 @@
-"""What any mesh or result file holds, and the checks that all readers share."""
+"""What any mesh or result file holds."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from string import ascii_lowercase
-from typing import Any
 
 import numpy as np
 
 from meshes.cells import Array, Indices
-from meshes.text import decode
 
-LARGEST_FILE = 2 * 2**30
-MOST_NUMBERS = 100_000_000  # in one array
-_BEST_COMPRESSION = 2000  # twice the ratio that deflate can reach
-_SHORT_TEXT = 2**22  # bytes that are split into words at once
-_SPACE = re.compile(rb"\s")
-
+_STRAIGHT = 1e-4  # the width, over its length, that rounding may give a straight line
 UPPER_TRIANGLE = [0, 3, 5, 1, 4, 2]  # our order of a symmetric tensor, from one that is listed row by row
 _CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
 # Where Exodus, and for 20 nodes CalculiX's results too, keep each node of meshio's order.
@@ -69,11 +60,11 @@ class Samples:
     values: Array
     nodal: bool | None  # False at cell centres, and None where the file does not say
     grids: "tuple[Contents, ...]" = ()
-    """What holds the cells that they lie in, where the file has any."""
+    """The meshes that the points lie in, if the file has cells."""
     cells: "tuple[tuple[Contents, Indices], ...]" = ()
-    """For values in cells: the number of the cell of each, piece by piece."""
+    """The number of the cell that each value is in, mesh by mesh."""
     angle_unit: float | None = None
-    """If the points are r, an angle and z instead: the radians in a unit of that angle."""
+    """The radians in a unit of the angle, if the points are r, an angle and z instead."""
     absent_from: tuple[int, ...] = ()
     """The blocks of the body that have no values."""
 
@@ -108,7 +99,7 @@ class Contents:
     companions: list[Path] = field(default_factory=list)
     """Other files that this one refers to."""
     notes: list[str] = field(default_factory=list)
-    """What was inferred in reading it."""
+    """What was inferred in reading the file."""
     stamps_always: bool = False
     """Whether the format needs a time, so that a lone stamp of 0 may be only a placeholder."""
 
@@ -117,10 +108,8 @@ class Contents:
             raise ContentError("its points do not have one to three coordinates")
         self.points = np.pad(self.points.astype(float), ((0, 0), (0, 3 - self.points.shape[1])))
         self.cells = [replace(group, nodes=group.nodes.astype(np.int64, copy=False)) for group in self.cells]
-        if any(
-            group.nodes.size and not 0 <= group.nodes.min() <= group.nodes.max() < len(self.points)
-            for group in self.cells
-        ):
+        used = (group.nodes for group in self.cells if group.nodes.size)
+        if any(nodes.min() < 0 or nodes.max() >= len(self.points) for nodes in used):
             raise ContentError("a cell refers to a node that the file does not hold")
 
     @cached_property
@@ -129,7 +118,7 @@ class Contents:
         highest = max((group.dimension for group in self.cells if group.nodes.size), default=0)
         if highest == 1 and np.isfinite(self.points).all():
             extents = np.linalg.svd(self.points - self.points.mean(axis=0), compute_uv=False)
-            highest = int(extents[1] <= 1e-4 * extents[0])
+            highest = int(extents[1] <= _STRAIGHT * extents[0])
         return [group for group in self.cells if group.dimension == highest > 0]
 
     @property
@@ -152,88 +141,19 @@ class Contents:
         dimensions = np.concatenate([np.full(len(group.nodes), group.dimension) for group in self.cells])
         cells = np.arange(len(centres)) if cells is None else cells
         inside = dimensions[cells] == dimensions.max()
-        return Samples(
-            centres[cells[inside]], _rows(values, len(cells))[inside], False, self._grids, ((self, cells[inside]),)
-        )
+        kept = cells[inside]
+        return Samples(centres[kept], _rows(values, len(cells))[inside], False, self._grids, ((self, kept),))
 
     def add(self, name: str, time: float | None, values: Array, *, nodal: bool, where: Indices | None = None) -> None:
-        place = self.at_nodes if nodal else self.at_centres
+        load = partial(self.at_nodes if nodal else self.at_centres, values, where)
         components = math.prod(values.shape[1:])
-        self.records.append(
-            StoredField(name, time, components, lambda: place(values, where), values.dtype.kind in "iu", nodal)
-        )
+        self.records.append(StoredField(name, time, components, load, values.dtype.kind in "iu", nodal))
 
 
 def _rows(values: Array, count: int) -> Array:
     if len(values) != count:
         raise ContentError(f"a field has {len(values)} values for {count} points or cells")
     return values.reshape(count, -1).astype(float)
-
-
-def require_size(path: Path) -> int:
-    size = path.stat().st_size
-    if size > LARGEST_FILE:
-        raise ContentError(f"{path.name} is larger than the limit of 2 GiB")
-    if size == 0 or not path.is_file():
-        raise ContentError("it is a folder" if path.is_dir() else "the file is empty")
-    return size
-
-
-def read_bytes(path: Path) -> bytes:
-    """The file, in UTF-8 with no byte-order mark if it is text that has one."""
-    require_size(path)
-    data = path.read_bytes()
-    marked = (
-        data.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf"))
-        or data[1:8:2] == bytes(4)
-        or data[:8:2] == bytes(4)
-    )
-    return decode(data).encode() if marked else data
-
-
-def require_count(claimed: int, available: float) -> None:
-    """Refuse a header's claim before anything is allocated for it."""
-    if not 0 <= claimed <= available:
-        raise ContentError(f"a header claims {claimed:,} entries, more than the file holds; is it cut short?")
-    if claimed > MOST_NUMBERS:
-        raise ContentError(f"an array of {claimed:,} entries is beyond the limit of {MOST_NUMBERS:,}")
-
-
-def numbers(text: bytes | str, dtype: Any = float) -> Array:
-    """Numbers that are separated by white space."""
-    try:
-        return (
-            np.array(text.split(), float).astype(dtype, copy=False) if len(text) < _SHORT_TEXT else _many(text, dtype)
-        )
-    except ValueError as error:
-        raise ContentError(f"it has text where a number belongs ({str(error).rpartition(': ')[2][:40]})") from error
-
-
-def _many(text: bytes | str, dtype: Any) -> Array:
-    """Convert a piece at a time, since a list of all the words would take ten times their memory."""
-    data = text.encode() if isinstance(text, str) else text
-    parts, start = [], 0
-    while start < len(data):
-        gap = _SPACE.search(data, start + _SHORT_TEXT)
-        stop = gap.end() if gap else len(data)
-        parts.append(_piece(data[start:stop], dtype))
-        start = stop
-    return np.concatenate(parts)
-
-
-def _piece(data: bytes, dtype: Any) -> Array:
-    if np.dtype(dtype).kind == "i" and data.strip():
-        with suppress(ValueError):  # three times as quick, if all are written as integers
-            return np.loadtxt([data.translate(bytes.maketrans(b"\r\n", b"  ")).decode()], dtype, None, ndmin=1)
-    return np.array(data.split(), float).astype(dtype, copy=False)
-
-
-def stored_array(dataset: Any, *index: slice) -> Array:
-    """An array from HDF5, unless its shape claims more than its storage can hold."""
-    stored = dataset.id.get_storage_size() * (_BEST_COMPRESSION if dataset.compression else 1) / dataset.dtype.itemsize
-    wanted = math.prod(len(range(*part.indices(size))) for part, size in zip(index, dataset.shape, strict=False))
-    require_count(wanted * math.prod(dataset.shape[len(index) :]), 0 if dataset.external else stored)
-    return np.asarray(dataset[index])
 
 
 def joined(pieces: Sequence[Contents]) -> Contents:
@@ -278,20 +198,3 @@ def in_time(times: Sequence[float], step: Callable[[int], Contents]) -> Contents
 
     series.records = [replace(r, time=t, load=partial(load, r, k)) for k, t in enumerate(times) for r in last.records]
     return series
-
-
-def lookup(labels: Indices, wanted: Indices, what: str) -> Indices:
-    """The positions of the `wanted` among the numbers that a file gives its nodes or cells."""
-    order = np.argsort(labels, kind="stable")
-    found = np.minimum(np.searchsorted(labels[order], wanted), len(labels) - 1)
-    if wanted.size and (not labels.size or (labels[order[found]] != wanted).any()):
-        raise ContentError(f"it refers to a {what} that it does not hold")
-    return order[found]
-
-
-def companion(path: Path, name: str) -> Path:
-    other = path.parent / name.strip().replace("\\", "/")
-    if not other.is_file():
-        raise ContentError(f"it needs the file {name.strip()}, which is missing; keep the two together")
-    require_size(other)
-    return other

@@ -9,32 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import (
-    EXODUS_ORDER,
-    CellGroup,
-    ContentError,
-    Contents,
-    Samples,
-    StoredField,
-    lookup,
-    read_bytes,
-    require_count,
-)
+from meshes.formats.contents import EXODUS_ORDER, CellGroup, ContentError, Contents, Samples, StoredField, node_count
+from meshes.formats.parsing import lookup, read_bytes, require_count
 
-_CELLS = {
-    1: ("hexahedron", 8),
-    2: ("wedge", 6),
-    3: ("tetra", 4),
-    4: ("hexahedron20", 20),
-    5: ("wedge15", 15),
-    6: ("tetra10", 10),
-    7: ("triangle", 3),
-    8: ("triangle6", 6),
-    9: ("quad", 4),
-    10: ("quad8", 8),
-    11: ("line", 2),
-    12: ("line3", 3),
-}
+_CELLS = {1: "hexahedron", 2: "wedge", 3: "tetra", 4: "hexahedron20", 5: "wedge15", 6: "tetra10"}
+_CELLS |= {7: "triangle", 8: "triangle6", 9: "quad", 10: "quad8", 11: "line", 12: "line3"}
 _SHORT, _LONG, _SINGLE, _DOUBLE = range(4)  # the format indicator that ends a block's header
 
 
@@ -44,7 +23,9 @@ def read(path: Path) -> Contents:
         raise ContentError("it does not begin as a CalculiX result does")
     if not data.rstrip().endswith(b"9999"):
         raise ContentError("it lacks the closing 9999, so it is cut short or the run did not finish")
-    stream, contents, labels = io.BytesIO(data), Contents(), np.zeros(0, np.int64)
+    stream = io.BytesIO(data)
+    contents = Contents()
+    labels = np.zeros(0, np.int64)
     while line := stream.readline():
         key = line[:6].strip()
         if key not in (b"2C", b"3C", b"100C"):
@@ -85,7 +66,8 @@ def _table(block: memoryview, count: int, width: int, form: int) -> tuple[Indice
     if form > _LONG:
         rows = np.frombuffer(block, [("node", "<i4"), ("values", "<f4" if form == _SINGLE else "<f8", (width,))])
         return rows["node"].astype(np.int64), rows["values"].astype(float)
-    text, digits = bytes(block), 5 if form == _SHORT else 10
+    text = bytes(block)
+    digits = 5 if form == _SHORT else 10
     # More than six values go on in lines that begin with -2; and old Windows builds print three exponent digits.
     lines = re.sub(rb"\r?\n -2.{%d}" % digits, b"", text).splitlines() if width > 6 else text.splitlines()
     if len(lines) != count:
@@ -103,14 +85,15 @@ def _elements(stream: io.BytesIO, count: int, form: int) -> dict[str, list[list[
     digits = 5 if form == _SHORT else 10
     for _ in range(count):
         if form > _LONG:
-            kind, size = _CELLS[int.from_bytes(stream.read(16)[4:8], "little")]
-            nodes = np.frombuffer(stream.read(4 * size), "<i4", size).tolist()
+            kind = _CELLS[int.from_bytes(stream.read(16)[4:8], "little")]
+            nodes = np.frombuffer(stream.read(4 * node_count(kind)), "<i4", node_count(kind)).tolist()
         else:
             line = stream.readline()
             if not line.startswith(b" -1"):
                 raise ContentError(f"a header claims {count:,} elements, more than its block holds")
-            (kind, size), nodes = _CELLS[int(line[3 + digits : 8 + digits])], []
-            while len(nodes) < size and (line := stream.readline().rstrip()):
+            kind = _CELLS[int(line[3 + digits : 8 + digits])]
+            nodes = []
+            while len(nodes) < node_count(kind) and (line := stream.readline().rstrip()):
                 nodes += [int(line[at : at + digits]) for at in range(3, len(line), digits)]
         cells[kind].append(nodes)
     return cells

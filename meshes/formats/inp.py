@@ -7,16 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import (
-    CellGroup,
-    ContentError,
-    Contents,
-    companion,
-    lookup,
-    numbers,
-    read_bytes,
-    require_count,
-)
+from meshes.formats.contents import CellGroup, ContentError, Contents
+from meshes.formats.parsing import companion, lookup, numbers, read_bytes, require_count
 
 _DEEPEST = 8
 # The dimension of an element by the start of its name, which goes on with its number of nodes.
@@ -38,7 +30,8 @@ def read(path: Path) -> Contents:
         head, body = re.match(r"((?:.*,[ \t]*\n(?=[ \t]*[A-Za-z]\w*=))*.*)((?s:.*))", card).groups()  # type: ignore[union-attr]
         keyword, *words = ["".join(word.split()) for word in head.split(",")]
         options = {key.upper(): value for key, _, value in (word.partition("=") for word in words)}
-        keyword, name = keyword.upper(), options.get("NSET", "").lower()
+        keyword = keyword.upper()
+        name = options.get("NSET", "").lower()
         if keyword == "NODE":
             nodes.append(_nodes(body, options.get("SYSTEM", "R").upper()))
             sets.setdefault(name, []).append(nodes[-1][:, 0].astype(np.int64))
@@ -53,9 +46,8 @@ def read(path: Path) -> Contents:
     table = np.concatenate(nodes)[::-1]  # of two lines for one node, the later counts
     labels, first = np.unique(table[:, 0].astype(np.int64), return_index=True)
     cells = [CellGroup(kind, lookup(labels, rows, "node")) for kind, rows in elements]
-    named = {
-        name: np.flatnonzero(np.isin(labels, np.concatenate(parts))) for name, parts in sets.items() if name and parts
-    }
+    members = {name: np.concatenate(parts) for name, parts in sets.items() if name and parts}
+    named = {name: np.flatnonzero(np.isin(labels, listed)) for name, listed in members.items()}
     return Contents(table[first, 1:], cells, named, companions=companions)
 
 
@@ -85,7 +77,8 @@ def _elements(name: str, body: str) -> Iterator[tuple[str, Indices]]:
     """Springs, beams and the like are no part of a body, and are passed over."""
     for dimension, family in _FAMILIES.items():
         if (found := re.match(rf"(?:{family})(\d\d|\d)", name)) and int(found[1]) in _TYPES[dimension]:
-            size, flat = int(found[1]), numbers(body.replace(",", " ")).astype(np.int64)
+            size = int(found[1])
+            flat = numbers(body.replace(",", " ")).astype(np.int64)
             if flat.size % (size + 1):
                 raise ContentError(f"its {name} elements do not all have {size} nodes")
             rows = flat.reshape(-1, size + 1)[:, 1:]

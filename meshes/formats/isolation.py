@@ -39,9 +39,8 @@ def isolated(worker: Path, library: str, path: Path, *arguments: object) -> Iter
         except subprocess.TimeoutExpired as error:
             raise ContentError(f"{library} had not read it after {_PATIENCE} s") from error
         if done.returncode == _REFUSED:
-            raise ContentError(
-                f"{library} cannot read it: {' '.join(done.stdout.decode(errors='replace').split())[-200:]}"
-            )
+            reason = " ".join(done.stdout.decode(errors="replace").split())
+            raise ContentError(f"{library} cannot read it: {reason[-200:]}")
         if done.returncode:
             raise ContentError(f"{library} crashed on it, or needed more than the limit of 4 GiB of memory")
         yield Path(folder)

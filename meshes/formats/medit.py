@@ -6,28 +6,21 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array
-from meshes.formats.contents import CellGroup, ContentError, Contents, companion, numbers, read_bytes, require_count
+from meshes.formats.contents import CellGroup, ContentError, Contents, node_count
+from meshes.formats.parsing import companion, numbers, read_bytes, require_count
 
-_CELLS = {
-    "edges": ("line", 2),
-    "triangles": ("triangle", 3),
-    "quadrilaterals": ("quad", 4),
-    "tetrahedra": ("tetra", 4),
-    "prisms": ("wedge", 6),
-    "hexahedra": ("hexahedron", 8),
-}
+_CELLS = {"edges": "line", "triangles": "triangle", "quadrilaterals": "quad"}
+_CELLS |= {"tetrahedra": "tetra", "prisms": "wedge", "hexahedra": "hexahedron"}
 
 
 def read(path: Path) -> Contents:
     sections = _sections(path)
     beside = [] if "vertices" in sections else [companion(path, f"{path.stem}.mesh")]
     mesh = _sections(beside[0]) if beside else sections
-    dimension, kinds = int(numbers(mesh["dimension"])[0]), [kind for kind in _CELLS if kind in mesh]
-    cells = [
-        CellGroup(_CELLS[kind][0], _rows(mesh[kind], _CELLS[kind][1] + 1)[:, :-1].astype(np.int64) - 1)
-        for kind in kinds
-    ]
-    contents = Contents(_rows(mesh["vertices"], dimension + 1)[:, :-1], cells, companions=beside)
+    dimension = int(numbers(mesh["dimension"])[0])
+    kinds = {name: kind for name, kind in _CELLS.items() if name in mesh}
+    cells = [CellGroup(kind, _rows(mesh[name], node_count(kind)).astype(np.int64) - 1) for name, kind in kinds.items()]
+    contents = Contents(_rows(mesh["vertices"], dimension), cells, companions=beside)
     starts = dict(zip(kinds, np.cumsum([0, *(len(group.nodes) for group in cells)]), strict=False))
     time = float(numbers(sections["time"])[0]) if "time" in sections else None
     for place in (name.removeprefix("solat") for name in sections if name.startswith("solat")):
@@ -39,7 +32,8 @@ def read(path: Path) -> Contents:
         for number, values in enumerate(np.split(table, np.cumsum(widths)[:-1], axis=1), start=1):
             # Its symmetric tensors are the lower triangle, row by row.
             values = values[:, [0, 2, 5, 1, 4, 3]] if values.shape[1] == 6 else values
-            name, nodal = "solution" if types.size == 1 else f"solution {number}", place == "vertices"
+            name = "solution" if types.size == 1 else f"solution {number}"
+            nodal = place == "vertices"
             contents.add(name, time, values, nodal=nodal, where=None if nodal else starts[place] + np.arange(count))
     return contents
 
@@ -52,6 +46,7 @@ def _sections(path: Path) -> dict[str, bytes]:
 
 
 def _rows(body: bytes, width: int) -> Array:
+    """The rows of a section, less the reference number that ends each."""
     flat = numbers(body)
-    require_count(int(flat[0]) * width, flat.size - 1)
-    return flat[1:].reshape(int(flat[0]), width)
+    require_count(int(flat[0]) * (width + 1), flat.size - 1)
+    return flat[1:].reshape(int(flat[0]), width + 1)[:, :-1]

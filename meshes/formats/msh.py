@@ -14,18 +14,8 @@ import numpy as np
 from meshio.gmsh import gmsh_to_meshio_type
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import (
-    CellGroup,
-    ContentError,
-    Contents,
-    Samples,
-    StoredField,
-    lookup,
-    node_count,
-    numbers,
-    read_bytes,
-    require_count,
-)
+from meshes.formats.contents import CellGroup, ContentError, Contents, Samples, StoredField, node_count
+from meshes.formats.parsing import lookup, numbers, read_bytes, require_count
 from meshes.write import FIRST_REGION_TAG
 
 _SECTION = re.compile(rb"^\$(\w+)[ \t]*\r?\n", re.MULTILINE)
@@ -40,6 +30,7 @@ _GMSH_ORDER = {
     "hexahedron27": [*_BRICK, 22, 23, 21, 24, 20, 25, 26],
 }
 
+Sections = list[tuple[str, bytes]]  # each with its name
 Elements = tuple[str, Indices, list[Indices]]  # a type, rows of a number and its nodes, and columns of physical tags
 
 
@@ -47,15 +38,16 @@ class _Stream:
     """The numbers of one section, in order, whether it is text or binary."""
 
     def __init__(self, body: bytes, binary: bool) -> None:
-        self.binary, self.body = binary, body
+        self.binary = binary
+        self.data: Array = np.frombuffer(body, np.uint8) if binary else numbers(body)
         self.position = 0
-        self.words = np.zeros(0) if binary else numbers(body)
 
     def take(self, kind: str, count: int) -> Array:
         width = np.dtype(kind).itemsize if self.binary else 1
-        require_count(count, ((len(self.body) if self.binary else len(self.words)) - self.position) // width)
-        start, self.position = self.position, self.position + count * width
-        return np.frombuffer(self.body, kind, count, start) if self.binary else self.words[start : self.position]
+        require_count(count, (len(self.data) - self.position) // width)
+        taken = self.data[self.position :][: count * width]
+        self.position += len(taken)
+        return taken.view(kind) if self.binary else taken
 
     def whole(self, kind: str, count: int) -> Indices:
         return self.take(kind, count).astype(np.int64)
@@ -103,12 +95,10 @@ def read(path: Path) -> Contents:
         ]
         if members:
             contents.named_nodes[name.decode(errors="replace")] = np.concatenate(members)
-    bodies = [
-        (k, columns[0]) for k, (_, _, columns) in enumerate(elements) if columns and cells[k].dimension == highest
-    ]
-    tags_used = np.unique(np.concatenate([np.zeros(0, np.int64), *(column for _, column in bodies)]))
+    bodies = {k: tags[0] for k, (_, _, tags) in enumerate(elements) if tags and cells[k].dimension == highest}
+    tags_used = np.unique(np.concatenate([np.zeros(0, np.int64), *bodies.values()]))
     ours = b'"region' in first.get("PhysicalNames", b"") and tags_used.min(initial=FIRST_REGION_TAG) >= FIRST_REGION_TAG
-    for k, column in bodies:
+    for k, column in bodies.items():
         regions = column - FIRST_REGION_TAG if ours else np.searchsorted(tags_used, column)
         contents.cells[k] = replace(contents.cells[k], regions=regions)
     cell_labels = np.concatenate([np.zeros(0, np.int64), *(rows[:, 0] for _, rows, _ in elements)])
@@ -152,7 +142,7 @@ def _old_elements(body: bytes, binary: bool) -> Iterator[Elements]:
             # Take at once as many of the next rows as have the type and the number of tags of the first.
             _, code, tags = stream.peek(3)
             width = 3 + tags + _cell(code)[1]
-            ahead = stream.words[stream.position :][: min(left, _MOST_ROWS) * width]
+            ahead = stream.data[stream.position :][: min(left, _MOST_ROWS) * width]
             alike = (ahead[1::width][: len(ahead) // width] == code) & (ahead[2::width][: len(ahead) // width] == tags)
             count = max(len(alike) if alike.all() else int(alike.argmin()), 1)
             rows = np.delete(stream.whole("<i4", count * width).reshape(count, -1), [1, 2], axis=1)
@@ -197,9 +187,7 @@ def _elements(stream: _Stream, physical: dict[tuple[int, int], list[int]]) -> It
         yield kind, rows, [np.full(count, tag) for tag in physical.get((dimension, entity), [])]
 
 
-def _records(
-    contents: Contents, sections: list[tuple[str, bytes]], binary: bool, nodes: Indices, cells: Indices
-) -> list[StoredField]:
+def _records(contents: Contents, sections: Sections, binary: bool, nodes: Indices, cells: Indices) -> list[StoredField]:
     def load(parts: list[tuple[str, bytes, int, int]]) -> Samples:
         found: list[Samples] = []
         for kind, body, components, count in parts:
@@ -240,7 +228,7 @@ def _element_nodes(
         size = stream.peek(2)[1]
         start = stream.position
         width = 8 * (1 + size * components) if stream.binary else 2 + size * components
-        room = (len(stream.body if stream.binary else stream.words) - start) // width
+        room = (len(stream.data) - start) // width
         labels, values = stream.labelled(max(min(count, room, _MOST_ROWS), 1), 2, size * components)
         # Rows past the first one of another size were cut at the wrong places, and are read again.
         alike = len(labels) if (labels[:, 1] == size).all() else int((labels[:, 1] == size).argmin())

@@ -9,18 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import (
-    UPPER_TRIANGLE,
-    CellGroup,
-    ContentError,
-    Contents,
-    Samples,
-    StoredField,
-    joined,
-    numbers,
-    require_count,
-    require_size,
-)
+from meshes.formats.contents import UPPER_TRIANGLE, CellGroup, ContentError, Contents, Samples, StoredField, joined
+from meshes.formats.parsing import numbers, require_count, require_size
 
 _LARGEST = 2**29  # unpacked
 _WIDTHS = {b"volScalarField": 1, b"volSymmTensorField": 6, b"volTensorField": 9}
@@ -38,11 +28,8 @@ def read(path: Path) -> Contents:
 
 
 def _times(folder: Path) -> dict[float, Path]:
-    return dict(
-        sorted(
-            (float(d.name), d) for d in folder.iterdir() if d.is_dir() and re.fullmatch(r"[\d.]+(e[-+]?\d+)?", d.name)
-        )
-    )
+    named = (entry for entry in folder.iterdir() if re.fullmatch(r"[\d.]+(e[-+]?\d+)?", entry.name))
+    return dict(sorted((float(entry.name), entry) for entry in named if entry.is_dir()))
 
 
 def _case(folder: Path) -> Contents:
@@ -67,10 +54,10 @@ def _case(folder: Path) -> Contents:
         for file in sorted(file for file in directory.iterdir() if file.is_file() and file.suffix in ("", ".gz")):
             kind = re.search(rb"class\s+(\w+)", _bytes(file, 2000))
             if kind and kind[1] in _WIDTHS:
-                name, width = file.name.removesuffix(".gz"), _WIDTHS[kind[1]]
-                contents.records.append(
-                    StoredField(name, time, width, partial(load, file, width), nodal=False, files=(file,))
-                )
+                name = file.name.removesuffix(".gz")
+                width = _WIDTHS[kind[1]]
+                record = StoredField(name, time, width, partial(load, file, width), nodal=False, files=(file,))
+                contents.records.append(record)
     return contents
 
 
@@ -88,7 +75,8 @@ def _bytes(path: Path, most: int) -> bytes:
 
 class _FoamFile:
     def __init__(self, path: Path) -> None:
-        self.name, size = path.name, require_size(path)
+        self.name = path.name
+        size = require_size(path)
         self.data = _bytes(path, (most := _LARGEST if path.suffix == ".gz" else size) + 1)
         if len(self.data) > most:
             raise ContentError(f"{self.name} unpacks to more than the limit of 512 MiB")
@@ -108,7 +96,8 @@ class _FoamFile:
             bits = re.search(rf"{kind}=(\d+)".encode(), self.header)
             size = int(bits[1]) // 8 if bits else 4 if kind == "label" else 8
             require_count(count * width, (len(self.data) - start) // size)
-            self.position, order = start + count * width * size, ">" if b"MSB" in self.header else "<"
+            self.position = start + count * width * size
+            order = ">" if b"MSB" in self.header else "<"
             flat = np.frombuffer(self.data, f"{order}{'i' if kind == 'label' else 'f'}{size}", count * width, start)
         else:
             closing = re.compile(rb"\)\s*\)" if width > 1 and count else rb"\)").search(self.data, start)
@@ -151,7 +140,8 @@ def _polyhedra(nodes: Indices, sizes: Indices, owner: Indices, neighbour: Indice
 
 def _centres(points: Array, nodes: Indices, sizes: Indices, owner: Indices, neighbour: Indices, count: int) -> Array:
     """Each face is a fan of triangles round the mean of its nodes, and each cell pyramids round that of its faces."""
-    centre, area, starts = np.empty((sizes.size, 3)), np.empty((sizes.size, 3)), np.cumsum(sizes) - sizes
+    centre, area = np.empty((2, sizes.size, 3))
+    starts = np.cumsum(sizes) - sizes
     for size in np.unique(sizes):
         for faces in np.array_split(found := np.flatnonzero(sizes == size), 1 + found.size // 5000):
             corners = points[nodes[starts[faces, None] + np.arange(size)]]
@@ -163,10 +153,8 @@ def _centres(points: Array, nodes: Indices, sizes: Indices, owner: Indices, neig
     cells, faces = np.r_[owner, neighbour], np.r_[np.arange(owner.size), np.arange(neighbour.size)]
 
     def mean(values: Array, weights: Array) -> Array:
-        return (
-            np.column_stack([np.bincount(cells, weights * x, count) for x in values.T])
-            / np.bincount(cells, weights, count)[:, None]
-        )
+        sums = np.column_stack([np.bincount(cells, weights * x, count) for x in values.T])
+        return sums / np.bincount(cells, weights, count)[:, None]
 
     apex = mean(bases := centre[faces], np.ones(cells.size))[cells]
     return mean(0.75 * bases + 0.25 * apex, np.abs(np.einsum("ij,ij->i", area[faces], bases - apex)))

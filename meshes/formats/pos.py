@@ -9,7 +9,8 @@ import numpy as np
 
 from meshes.cells import Array
 from meshes.formats import msh
-from meshes.formats.contents import ContentError, Contents, Samples, StoredField, numbers, read_bytes
+from meshes.formats.contents import ContentError, Contents, Samples, StoredField
+from meshes.formats.parsing import numbers, read_bytes
 
 _VIEW = re.compile(rb'View\s*"([^"]*)"\s*\{')
 _ELEMENT = re.compile(rb"\bS([PTQSHI])2?\s*\(([^()]*)\)\s*\{([^{}]*)\}")

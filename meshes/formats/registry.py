@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from meshes.formats.contents import ContentError
-from meshes.text import decode
+from meshes.text import MARKS, decode
 
 
 @dataclass(frozen=True)
@@ -57,22 +57,15 @@ FORMATS = (
 
 
 def identify(path: Path) -> Format | None:
-    """None for what may be a table. Raises ContentError for a format that is known but not read."""
+    """The format, or None for what may be a table. Raises ContentError for a format that is known but not read."""
     head = _head(path)
     by_content = (known for known in FORMATS if known.signature and re.search(known.signature, head))
     by_name = (known for known in FORMATS if re.search(rf"\.({known.suffix})$", path.name, re.IGNORECASE))
     found, named = next(by_content, None), next(by_name, None)
     if found is None or (found is FORMATS[-1] and named):
         # Text under the suffix of a binary format is somebody's table.
-        textual = (
-            named
-            and named.instead
-            and head
-            and "\0" not in head
-            and not head.startswith("HDF5")
-            and len(head.split("\n")) > 2
-        )
-        found = None if textual else named
+        is_text = "\0" not in head and not head.startswith("HDF5") and head.count("\n") > 1
+        found = None if named and named.instead and is_text else named
     if path.is_dir() and not found:
         found = next(known for known in FORMATS if known.name == "OpenFOAM")
     if found and found.instead:
@@ -92,5 +85,5 @@ def _head(path: Path) -> str:
             return f"HDF5 {' '.join(stored)} "
         raise ContentError("it is an HDF5 file that is damaged or cut short")
     with suppress(UnicodeError):
-        return decode(head) if head[:2] in (b"\xff\xfe", b"\xfe\xff", b"\xef\xbb") else head.decode("latin-1")
+        return decode(head) if head.startswith(MARKS) else head.decode("latin-1")
     return head.decode("latin-1")

@@ -7,24 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array, CellType, Indices
-from meshes.formats.contents import (
-    CellGroup,
-    ContentError,
-    Contents,
-    in_time,
-    joined,
-    numbers,
-    read_bytes,
-    require_count,
-)
+from meshes.formats.contents import CellGroup, ContentError, Contents, in_time, joined, node_count
+from meshes.formats.parsing import numbers, read_bytes, require_count
 
-_CELLS = {
-    "LINESEG": ("line", 2),
-    "TRIANGLE": ("triangle", 3),
-    "QUADRILATERAL": ("quad", 4),
-    "TETRAHEDRON": ("tetra", 4),
-    "BRICK": ("hexahedron", 8),
-}
+_CELLS = {"LINESEG": "line", "TRIANGLE": "triangle", "QUADRILATERAL": "quad"}
+_CELLS |= {"TETRAHEDRON": "tetra", "BRICK": "hexahedron"}
+_NO_DATA = re.compile(r"(?mi)^[ \t]*(?:#|TEXT\b|DATASETAUXDATA|VARAUXDATA).*")
 _SETTING = re.compile(r"""[\s,]*(?:AUXDATA\s+)?([A-Za-z][\w.]*)\s*=\s*("[^"]*"|\([^)]*\)|[^\s,]+)""")
 _AXIS = re.compile(r"(?:coordinate)?([xyzr])(?:\s*[(\[].*)?", re.IGNORECASE)
 
@@ -32,9 +20,7 @@ Zone = tuple[list[Array], list[CellGroup]]
 
 
 def read(path: Path) -> Contents:
-    text = re.sub(
-        r"(?mi)^[ \t]*(?:#|TEXT\b|DATASETAUXDATA|VARAUXDATA).*", "", read_bytes(path).decode(errors="replace")
-    )
+    text = _NO_DATA.sub("", read_bytes(path).decode(errors="replace"))
     head, *bodies = re.split(r"(?mi)^[ \t]*ZONE\b", text)
     listed = re.search(r"(?is)VARIABLES\s*=(.*?)(?=^\s*\w+\s*=|\Z)", head)
     if not listed or not bodies:
@@ -47,9 +33,11 @@ def read(path: Path) -> Contents:
     zones: list[Zone] = []
     steps: dict[float | None, list[Contents]] = {}
     for body in bodies:
-        settings, position = {}, 0
+        settings = {}
+        position = 0
         while found := _SETTING.match(body, position):
-            settings[found[1].upper()], position = found[2].upper(), found.end()
+            settings[found[1].upper()] = found[2].upper()
+            position = found.end()
         centred = _listed(settings.get("VARLOCATION", ""), r"=\s*(CELLCENTERED)")
         zones.append(_zone(settings, _numbers(body[position:]), len(names), set(centred), zones))
         columns, cells = zones[-1]
@@ -74,7 +62,7 @@ def _numbers(text: str) -> Array:
 
 
 def _listed(text: str, value: str) -> dict[int, str]:
-    """From a setting such as ([1,3-5]=value): the variables, numbered from 0, each with its value."""
+    """The variables in a setting such as ([1,3-5]=value), numbered from 0, each with its value."""
     found: dict[int, str] = {}
     for members, given in re.findall(rf"\[([\d,\s-]+)\]\s*{value}", text):
         for first, last in re.findall(r"(\d+)(?:\s*-\s*(\d+))?", members):
@@ -88,18 +76,16 @@ def _zone(settings: dict[str, str], flat: Array, count: int, centred: set[int], 
         raise ContentError(f"its zones of type FE{kind} are not supported; export triangles, quadrilaterals or bricks")
     shared = _listed(settings.get("VARSHARELIST", ""), r"(?:=\s*(\d+))?")
     own = [k for k in range(count) if k not in shared and k not in _listed(settings.get("PASSIVEVARLIST", ""), "()")]
-    shape = (
-        [int(settings.get(key, 1)) for key in "KJI"] if settings.keys() & {*"IJK"} else [1, 1, flat.size // len(own)]
-    )
+    is_sized = settings.keys() & {*"IJK"}
+    shape = [int(settings.get(key, 1)) for key in "KJI"] if is_sized else [1, 1, flat.size // len(own)]
     if kind == "ORDERED":
         nodes, cells = math.prod(shape), math.prod(max(size - 1, 1) for size in shape)
     else:
         nodes, cells = (int(settings.get(key) or settings[key[0]]) for key in ("NODES", "ELEMENTS"))
     sizes = [cells if k in centred else nodes for k in own]
     require_count(used := sum(sizes), flat.size)
-    by_points = (
-        "POINT" in settings.get("DATAPACKING", settings.get("F", "")) or len(settings.keys() & {*"IJKNE", "NODES"}) == 0
-    )
+    packing = settings.get("DATAPACKING", settings.get("F", ""))
+    by_points = "POINT" in packing or settings.keys().isdisjoint({*"IJKNE", "NODES"})
     parts = flat[:used].reshape(nodes, -1).T if by_points else np.split(flat[:used], np.cumsum(sizes)[:-1])
     columns = dict(zip(own, parts, strict=True)) | {k: earlier[int(zone or 0) - 1][0][k] for k, zone in shared.items()}
     if kind == "ORDERED":
@@ -107,10 +93,8 @@ def _zone(settings: dict[str, str], flat: Array, count: int, centred: set[int], 
     elif "CONNECTIVITYSHAREZONE" in settings:
         groups = earlier[int(settings["CONNECTIVITYSHAREZONE"]) - 1][1]
     else:
-        require_count(cells * _CELLS[kind][1], flat.size - used)
-        groups = [
-            CellGroup(_CELLS[kind][0], flat[used:][: cells * _CELLS[kind][1]].astype(np.int64).reshape(cells, -1) - 1)
-        ]
+        require_count(entries := cells * node_count(_CELLS[kind]), flat.size - used)
+        groups = [CellGroup(_CELLS[kind], flat[used : used + entries].astype(np.int64).reshape(cells, -1) - 1)]
     return [columns.get(k, np.zeros(0)) for k in range(count)], groups
 
 

@@ -8,6 +8,7 @@ import json
 import lzma
 import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -19,16 +20,8 @@ from defusedxml.ElementTree import fromstring
 
 from meshes.cells import Array
 from meshes.formats import vtk_library
-from meshes.formats.contents import (
-    ContentError,
-    Contents,
-    companion,
-    in_time,
-    joined,
-    numbers,
-    read_bytes,
-    require_count,
-)
+from meshes.formats.contents import ContentError, Contents, in_time, joined
+from meshes.formats.parsing import companion, numbers, read_bytes, require_count
 from meshes.formats.vtk_cells import vtk_piece
 
 _DEEPEST = 3
@@ -49,7 +42,7 @@ def read(path: Path, within: int = 0) -> Contents:
     head, marker, tail = read_bytes(path).partition(b"<AppendedData")
     if marker and b"</AppendedData>" not in tail[-200:]:
         raise ContentError("it is cut short")
-    root = parse_xml(head + b"</VTKFile>" * bool(marker))
+    root = parse_xml(head + b"</VTKFile>" if marker else head)
     kind = root.get("type", "")
     if root.tag != "VTKFile":
         raise ContentError(f"it holds {root.tag}, and no VTK data")
@@ -68,7 +61,7 @@ def read(path: Path, within: int = 0) -> Contents:
 
 
 def read_series(path: Path) -> Contents:
-    """ParaView's index in JSON."""
+    """Read ParaView's index of a series, which is in JSON."""
     return _series(path, [(float(entry["time"]), entry["name"]) for entry in json.loads(read_bytes(path))["files"]], 0)
 
 
@@ -94,14 +87,8 @@ def _piece(piece: Element, arrays: "_Arrays", time: float | None) -> Contents:
     if cell_count:
         ends, types = (arrays.read(topology[name], cell_count).astype(np.int64) for name in ("offsets", "types"))
         connectivity = arrays.read(topology["connectivity"], int(ends[-1])).astype(np.int64, copy=False)
-    on_points, on_cells = (
-        {
-            a.get("Name", ""): arrays.read(a, count)
-            for a in piece.iterfind(f"{place}/DataArray")
-            if a.get("type") not in _NO_NUMBERS
-        }
-        for place, count in (("PointData", point_count), ("CellData", cell_count))
-    )
+    on_points = arrays.fields(piece.iterfind("PointData/DataArray"), point_count)
+    on_cells = arrays.fields(piece.iterfind("CellData/DataArray"), cell_count)
     return vtk_piece(points, connectivity, ends, types, on_points, on_cells, time)
 
 
@@ -117,8 +104,12 @@ class _Arrays:
         offsets = sorted({int(a.attrib["offset"]) for a in root.iter("DataArray") if "offset" in a.attrib})
         self.ends = dict(pairwise([*offsets, len(self.appended)]))
 
+    def fields(self, arrays: Iterable[Element], count: int) -> dict[str, Array]:
+        return {one.get("Name", ""): self.read(one, count) for one in arrays if one.get("type") not in _NO_NUMBERS}
+
     def read(self, array: Element, count: int) -> Array:
-        dtype, components = np.dtype(array.attrib["type"].lower()), max(int(array.get("NumberOfComponents") or 1), 1)
+        dtype = np.dtype(array.attrib["type"].lower())
+        components = max(int(array.get("NumberOfComponents") or 1), 1)
         require_count(count * components, np.inf)
         text = "".join([array.text or "", *(child.tail or "" for child in array)])
         if array.get("format", "ascii") == "ascii":
@@ -134,9 +125,8 @@ class _Arrays:
             values = np.frombuffer(self._payload(data, count * components * dtype.itemsize), stored)
         require_count(count * components, values.size)
         if values.size != count * components:
-            raise ContentError(
-                f"the array {array.get('Name', '')} has {values.size} values for {count} points or cells"
-            )
+            name = array.get("Name", "")
+            raise ContentError(f"the array {name} has {values.size} values for {count} points or cells")
         return values.reshape(count, components) if components > 1 else values
 
     def _payload(self, data: bytes, expected: int) -> bytes:

@@ -15,20 +15,8 @@ import h5py
 import numpy as np
 
 from meshes.cells import Array, Indices
-from meshes.formats.contents import (
-    UPPER_TRIANGLE,
-    CellGroup,
-    ContentError,
-    Contents,
-    Samples,
-    StoredField,
-    companion,
-    node_count,
-    numbers,
-    read_bytes,
-    require_count,
-    stored_array,
-)
+from meshes.formats.contents import UPPER_TRIANGLE, CellGroup, ContentError, Contents, Samples, StoredField, node_count
+from meshes.formats.parsing import companion, numbers, read_bytes, require_count, stored_array
 from meshes.formats.vtu import parse_xml
 
 # The types of cell in XdmfTopology.h, by meshio's names. The linear ones are by their number in a mixed topology.
@@ -41,6 +29,7 @@ _RENAMED |= {"tri": "triangle", "tetrahedron": "tetra", "tet": "tetra", "hex": "
 _LAYOUTS = ("X", "XY", "XYZ", "X_Y", "X_Y_Z")
 _MOST_LINKS = 200_000  # that are followed in one file, so that a circle or a fan of them ends
 
+_Grid = tuple[Element, float | None, Element]  # a plain grid, its time, and the grid of which it is a part in space
 _Parts = list[tuple[tuple[Element | None, ...], Element]]  # of a field: a topology and a geometry, and an attribute
 
 
@@ -56,7 +45,7 @@ def read(path: Path) -> Contents:
             found.append(mesh(*shape).at_nodes(values) if nodal else mesh(*shape).at_centres(values))
         return Samples.joined(found)
 
-    grids = list(document.grids(document.root, None, None))
+    grids = list(document.grids(document.root))
     shapes = [
         tuple(next(iter(document.children(grid, tag)), None) for tag in ("Topology", "Geometry"))
         for grid, _, _ in grids
@@ -105,7 +94,8 @@ def _mesh(document: "_Document", topology: Element | None, geometry: Element | N
 
 def _mixed_cells(entries: Indices, base: int) -> list[CellGroup]:
     """Each cell is the number of its type and then its nodes. Vertices and lines have a count in between."""
-    cells, start = [], 0
+    cells = []
+    start = 0
     while start < len(entries):
         code = entries[start]
         kind = _LINEAR.get(code)
@@ -165,10 +155,7 @@ class _Document:
             self.companions.append(path)
         return self.trees[path.resolve()]
 
-    def grids(
-        self, parent: Element, time: float | None, whole: Element | None
-    ) -> Iterator[tuple[Element, float | None, Element]]:
-        """Each plain grid, its time, and the grid of which it is a part in space."""
+    def grids(self, parent: Element, time: float | None = None, whole: Element | None = None) -> Iterator[_Grid]:
         listed = [stamp for stamp in self.children(parent, "Time") if stamp.get("TimeType") == "List"]
         times = iter(self.data(self.children(listed[0], "DataItem")[0]).ravel().tolist()) if listed else None
         for domain in self.children(parent, "Domain"):
@@ -179,9 +166,8 @@ class _Document:
             if grid.get("GridType") not in ("Collection", "Tree"):
                 yield grid, own, grid if whole is None else whole
             else:
-                yield from self.grids(
-                    grid, own, grid if whole is None and grid.get("CollectionType") != "Temporal" else whole
-                )
+                is_whole = whole is None and grid.get("CollectionType") != "Temporal"
+                yield from self.grids(grid, own, grid if is_whole else whole)
 
     def data(self, item: Element, part: tuple[slice, ...] = ()) -> Array:
         kind = item.get("ItemType") or item.get("Type", "Uniform")

@@ -9,8 +9,8 @@ import pytest
 
 from meshes import MeshError, annulus, read_mesh
 from meshes.cells import ELEMENTS
-from meshes.export import SUFFIXES, export
 from meshes.read import read_contents, reading
+from meshes.write import SUFFIXES, export
 from tests.support import DATA
 
 SOLVERS = DATA / "solvers"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from meshes.export import SUFFIXES, export
+from meshes.write import SUFFIXES, export
 from verify.cases.case import CaseLike, load_case
 from verify.errors import InputError, blaming, suggestion
 from verify.report.output import check_writable, write_sealed

@@ -14,8 +14,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from meshes import Mesh
 from meshes.cells import Array
-from meshes.export import as_exported, export
-from meshes.write import in_space, region_names
+from meshes.write import as_exported, export, in_space, region_names
 from verify.cases.case import Case
 from verify.errors import InputError
 from verify.result import stamp

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analytic.constants import Positive, StrictModel
 from meshes.cells import ELEMENTS
-from meshes.export import SUFFIXES
+from meshes.write import SUFFIXES
 from verify.cases.case import listed
 from verify.cases.catalogue import SOLVERS
 from verify.cases.features import feature_named

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from meshes.cells import Array
-from meshes.formats.contents import Contents, Samples, StoredField, lookup
+from meshes.formats.contents import Contents, Samples, StoredField
+from meshes.formats.parsing import lookup
 from verify.errors import InputError, blaming
 from verify.text.blocks import STATED_TIME, read_blocks
 from verify.text.coordinates import coordinate_columns, coordinates
