@@ -112,6 +112,10 @@ def test_the_order_on_the_next_three_grids_must_agree_too(coarser, factor):
     assert (found.coarser_order, found.uncertainty) == pytest.approx((coarser, factor))
 
 
+def test_no_order_on_the_next_three_grids_confirms_no_first_order():
+    assert estimate([101, 102, 104, 105], [1, 2, 4, 8], order=1).uncertainty == pytest.approx(3)
+
+
 def test_only_four_grids_count_for_the_safety_factor():
     found = estimate([101, 104, 116, 125, 0], [1, 2, 4, 5, 9])
     assert (found.coarser_order, found.uncertainty) == pytest.approx((2, 1.25))
@@ -137,7 +141,7 @@ def test_the_orders_at_which_a_monotone_series_passes(observed, formal, doubt):
 
 
 def test_extreme_series_do_not_overflow():
-    assert estimate([1, 2, 1e12], [1, 1e6, 1e12]).order == pytest.approx(2)
+    assert estimate([1, 2, 1e12], [1, 1e12, 1e24]).order == pytest.approx(1)
     assert np.isfinite(estimate(1e9 + H**1e-3).target_h)
 
 
@@ -174,7 +178,7 @@ def test_values_that_agree_to_round_off_or_to_their_noise():
 
 def test_only_changes_of_one_sign_suggest_a_singularity():
     assert "singular" in estimate([1.4, 1.2, 1.1]).reason
-    assert "singular" not in estimate([1.4, 1.0, 1.1]).reason
+    assert "singular" not in estimate([1.4, 1.0, 1.1]).reason + estimate([1.1, 1, 1]).reason
     assert "do not shrink" in estimate([1.4, 1.2, 1.1]).reason
     assert estimate([3, 2, 1]).convergence == estimate([1, 2, 1]).convergence == "divergent"
     assert estimate([1.1, 1, 1, 3], [1, 2, 4, 8]).convergence == "divergent"
@@ -221,6 +225,8 @@ def eca_and_hoekstra(h, values, exponents, weighted, parameters, safety):
         (GRIDS**2.11, 2, [[1], [2]], 3),
         (GRIDS**3.1, 3, [[1.5], [3]], 1.25),
         (GRIDS**9, 2, [[1], [2]], 3),
+        (np.log(GRIDS), 2, [[1], [2], [1, 2]], 3),
+        (np.array([0, 2, -1, 3, 1]), 2, [[1], [2], [1, 2]], 3),
         (1 / GRIDS, 2, [[1], [2], [1, 2]], 3),
         (SCATTER, 2, [[1], [2]], 3),
         (np.array([0, 1, -1, 1, 0.2]), 1, [[0.5], [1]], 3),
@@ -239,20 +245,19 @@ def test_least_squares_falls_back_on_whole_orders(values, formal, forms, safety)
     assert (found.extrapolated, found.uncertainty) == pytest.approx(fits[form, weighted][:2])
 
 
-@pytest.mark.parametrize(("order", "formal"), [(0.51, 2), (1.99, 2), (2, 2), (0.76, 3), (5.9, 6)])
+@pytest.mark.parametrize(("order", "formal"), [(0.51, 2), (1.99, 2), (2, 2), (0.76, 3), (5.9, 6), (0.9, 1)])
 def test_least_squares_keeps_a_free_order_from_a_quarter_of_the_formal_one_up_to_it(order, formal):
     found = richardson.least_squares(GRIDS[:4], 5 + GRIDS[:4] ** order, formal)
     assert (found.order, found.extrapolated, found.uncertainty) == pytest.approx((order, 5, 1.25 * 0.5**order))
 
 
-def test_least_squares_on_scattered_values():
+def test_least_squares_takes_the_best_free_fit_with_or_without_weights():
     values = 5 + GRIDS**1.5 + 0.02 * SCATTER
     found = richardson.least_squares(GRIDS, values, 2)
-    best, *neighbours = (
-        eca_and_hoekstra(GRIDS, values, [found.order + shift], found.weighted, 3, 1.25) for shift in (0, -1e-4, 1e-4)
-    )
-    assert (found.extrapolated, found.uncertainty) == pytest.approx(best[:2])
-    assert all(best[2] < other[2] for other in neighbours)
+    *best, deviation = eca_and_hoekstra(GRIDS, values, [found.order], found.weighted, 3, 1.25)
+    assert [found.extrapolated, found.uncertainty] == pytest.approx(best)
+    for order in found.order + np.array([-0.1, -0.01, -1e-4, 1e-4, 0.01, 0.1]):
+        assert all(deviation < eca_and_hoekstra(GRIDS, values, [order], way, 3, 1)[2] for way in (False, True))
 
 
 def test_least_squares_needs_four_values_that_differ():
