@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import verify
 from tests.judge.bodies import SLAB, STEADY, TUBE, WAVY_TUBE, grid, tube, turn
 from verify.judge.norms import Field
 from verify.judge.quantities import engineering_quantities
@@ -13,6 +14,9 @@ from verify.judge.series import RefinementSeries
 FLOW = 8 * 2 * np.pi * 2.5  # all that enters the tubes must leave through the film
 PEAK = 8 * 2.5 * (1 / (4 * 2) + np.log(2.5 / 2))
 LOBED = tube("flux_cos = [8.0, 0.0, 0.0, 2.0]\nflux_sin = [0.0, 0.0, 0.0, 1.0]")
+ONE_WAVE = tube("flux_cos = [8.0, 4.0]")
+UNEQUAL_PEAKS = tube("flux_cos = [8.0, 0.2, 0.0, 0.0, 0.0, 2.0]")
+ROD = verify.load_case("rod-fuel").problem
 HELD = tube("flux_cos = [8.0]", film="inf")
 
 
@@ -92,3 +96,42 @@ def test_the_flow_needs_points_on_the_wall_and_round_it():
 def test_a_flow_that_is_lost_in_the_error_is_left_out(error, count):
     """The film is 2.5 warmer than the fluid."""
     assert len(quantities(series([16 * error, 4 * error, error]))) == count
+
+
+def with_finest(coarser, finest):
+    return replace(
+        coarser,
+        fields=[*coarser.fields[:-1], finest.fields[-1]],
+        measurements=[*coarser.measurements[:-1], finest.measurements[-1]],
+    )
+
+
+def test_the_finest_level_gives_the_noise_and_the_place_of_the_peak():
+    errors = [0.2, -0.2, 0.1]
+    peak = quantities(with_finest(series(errors, first=[2.5]), series(errors, first=[2.5], noise=0.5)))[0]
+    assert peak.uncertainty == pytest.approx(0.5 * (PEAK + 0.1) / PEAK)
+    assert quantities(with_finest(series(first=[2.1, 2]), series(first=[2, 2.5])))[0].exact == pytest.approx(PEAK)
+    assert quantities(series(first=[2, 2.2]))[0].exact < PEAK - 1
+
+
+@pytest.mark.parametrize(
+    ("problem", "computed", "low", "high"), [(ONE_WAVE, 3.0, -0.1, 0.1), (UNEQUAL_PEAKS, 2.4, 2.4, 2.6)]
+)
+def test_the_exact_peak_is_sought_within_half_a_wave(problem, computed, low, high):
+    found = series(problem=problem, second=[computed])
+    nearby = found.exact(grid(problem.domain, [2.5], np.linspace(low, high, 201))).value
+    assert quantities(found)[0].exact == pytest.approx(nearby.max())
+
+
+def test_the_exact_flow_is_taken_over_the_sector_of_the_finest_level():
+    found = with_finest(
+        series(problem=ONE_WAVE, second=turn(8)), series(problem=ONE_WAVE, second=np.linspace(2.5, 4, 9))
+    )
+    swing = found.exact(grid(TUBE.domain, [2.0])).value[0] - 2.5
+    mean = 2.5 + swing * (np.sin(4) - np.sin(2.5)) / 1.5
+    assert quantities(found)[1].exact == pytest.approx(FLOW * mean / 2.5, rel=5e-6)
+
+
+def test_a_film_that_varies_takes_away_all_that_the_source_makes():
+    flow = quantities(series(problem=ROD, first=[0.005], second=turn(16)))[1]
+    assert flow.exact == pytest.approx(np.pi * 0.005**2 * (3e8 + 1e8 / 2))
