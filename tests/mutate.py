@@ -128,7 +128,8 @@ class Workshop:
         if outcome.returncode:
             sys.exit(f"mutmut failed on {self.path}:\n{outcome.stdout[-3000:]}{outcome.stderr[-3000:]}")
         mutated = ast.parse((self.folder / "mutants" / self.path).read_bytes())
-        functions = {node.name: node for node in ast.walk(mutated) if isinstance(node, ast.FunctionDef)}
+        definitions = (node for node in ast.walk(mutated) if isinstance(node, ast.FunctionDef))
+        functions = {node.name: node for node in definitions if "__mutmut_" in node.name}
         for function in functions.values():
             function.name = "_"
         results = self.run("mutmut", "results", "--all", "true").stdout
@@ -138,7 +139,7 @@ class Workshop:
                 stem = function.rpartition("__mutmut_")[0]  # x_function or xǁClassǁmethod
                 place = stem.rpartition("ǁ")[2] if "ǁ" in stem else stem.removeprefix("x_")
                 mutant = Mutant(name, place, functions[f"{stem}__mutmut_orig"], functions[function])
-                yield mutant, status not in ("killed", "timeout")
+                yield mutant, status not in ("killed", "timeout", "segfault")
 
 
 def constants(scope: ast.Module | ast.ClassDef) -> Iterator[tuple[str, ast.stmt]]:

@@ -50,9 +50,19 @@ def test_the_fit_takes_the_seven_nearest_places():
 
 
 def test_the_nearest_places_weigh_most():
-    x = np.array([0.3, 0.65, 0.95, 1.06, 1.3, 1.6, 1.9])
-    plain = np.polyval(np.polyfit(x, np.exp(3 * x), 2), 1)
-    assert abs(along_x(SLAB, x, lambda x: np.exp(3 * x), 1.0)[0] - np.exp(3)) < abs(plain - np.exp(3)) / 10
+    x = np.array([0.3, 0.65, 0.95, 1.06, 1.3, 1.6, 1.8])
+    parabola = np.polyfit(x, np.exp(3 * x), 2, w=1 / (((x - 1) / 0.8) ** 2 + 0.01))
+    assert along_x(SLAB, x, lambda x: np.exp(3 * x), 1.0)[0] == pytest.approx(np.polyval(parabola, 1))
+
+
+@pytest.mark.parametrize(("gap", "is_distinct"), [(1e-4, True), (1e-6, False)])
+def test_places_that_agree_to_five_digits_are_one(gap, is_distinct):
+    x = 0.7 + 0.01 * np.array([1, 0.5, 0.5 + gap])
+    assert (along_x(SLAB, x, np.square, 0.7)[0] is not None) == is_distinct
+
+
+def test_a_layer_without_points_has_no_value():
+    assert along_x(LAYERS, [0.1, 0.4, 0.7], np.square, 1.5) == (None, True)
 
 
 @pytest.mark.parametrize("wanted", [0.97, 1.03])

@@ -10,6 +10,7 @@ from verify.judge.spacing import Cloud, box_share, spacings_by_points
 
 FLAT, RING = SLAB.domain, TUBE.domain  # 0 ≤ x ≤ 2, and 2 ≤ r ≤ 2.5
 ROD, BALL, SHELL = (wall(shape, inner).domain for shape, inner in (("cylinder", 0), ("sphere", 0), ("sphere", 2.0)))
+WIDE_RING = wall("cylinder", 2.0).domain
 QUARTER = np.pi / 2
 
 
@@ -47,6 +48,7 @@ LATTICES = [
     (RING, [nodes(5, 2, 2.5), nodes(12, 0.1, 0.1 + 2 * np.pi)], {"r": 0.1, "phi": 2.25 * np.pi / 6}),
     (RING, [nodes(5, 2, 2.5), nodes(6, 2.5, 4)], {"r": 0.1, "phi": 2.25 / 4}),
     (RING, [nodes(5, 2, 2.5), nodes(8, -2, 2), nodes(2)], {"r": 0.1, "phi": 2.25 / 2, "z": 1}),
+    (RING, [nodes(5, 2, 2.5), nodes(22, -2.75, 2.75)], {"r": 0.1, "phi": 2.25 / 4}),
     (ROD, [nodes(5), [0.0], nodes(4)], {"r": 0.4, "z": 0.5}),
     (SHELL, [nodes(5, 2, 4), nodes(4, 0, 1)], {"r": 0.4, "theta": 0.75}),
     (SHELL, [nodes(5, 2, 4), nodes(4, -QUARTER, QUARTER)], {"r": 0.4, "theta": 3 * np.pi / 4}),
@@ -203,3 +205,36 @@ def test_a_direction_is_layered_only_if_it_is_on_every_level():
     rough = Cloud(FLAT, scattered(FLAT, centres(8), nodes(6, 1, 4)), 1e-9)
     assert spacings_by_points([regular]) == [pytest.approx({"x": 0.25, "y": 1})]
     assert spacings_by_points([regular, rough])[0] == pytest.approx(dict.fromkeys("xy", 0.5))
+
+
+def test_the_turn_is_cut_between_two_rows_however_uneven_they_are():
+    rounded = np.array([2, 2.7 + (0.7 + np.pi) / 2])
+    rows = (
+        grid(RING, [r], [0, 1, 1.5, 2.7, 3.4, 4.1, 5.5, *(rounded + shift)]) for r, shift in ((2, -1e-4), (2.5, 1e-4))
+    )
+    assert by_points(RING, np.hstack(list(rows)), 1e-3) == pytest.approx({"r": 0.5, "phi": 2.25 * 2 * np.pi / 9})
+
+
+@pytest.mark.parametrize(("domain", "angle"), [(WIDE_RING, "phi"), (SHELL, "theta")])
+def test_an_angle_is_an_arc_at_the_radius_of_its_own_cell(domain, angle):
+    """The inner cell has an arc of 2.5, and the two outer ones of 1.75. All are 1 deep."""
+    cells = np.array([[0, 2, 3, 5], [3, 4, 6, 7], [4, 5, 7, 8]])
+    found = Cloud(domain, grid(domain, [2, 3, 4], [0, 0.5, 1]), 1e-9).by_cells([cells], 2)
+    assert found[angle] / found["r"] == pytest.approx(2)
+
+
+def test_every_place_of_a_layer_counts_in_a_solid():
+    i, j, _ = np.unravel_index(np.arange(200), (10, 10, 2))
+    points = grid(FLAT, nodes(9), nodes(9), nodes(1))[:, (i + j) % 10 < 4]
+    assert not Cloud(FLAT, points, 1e-9).is_layered("x")
+
+
+def test_one_line_of_points_is_counted_where_two_directions_are_layered():
+    """The three points within the tolerance of the outer wall count half, as the one on the inner wall does."""
+    points = grid(FLAT, [0, 1.97, 1.979, 1.988, 1.994, 1.997, 2], nodes(2), nodes(4))
+    assert by_points(FLAT, points, 0.01) == pytest.approx({"x": 0.4, "y": 1, "z": 0.5})
+
+
+def test_the_axis_is_a_boundary_of_an_axisymmetric_model():
+    points = scattered(FLAT, nodes(8), nodes(6, 1, 4))[[0, 2, 1]]
+    assert by_points(ROD, points) == pytest.approx({"r": 0.25, "z": 0.5})

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.judge.bodies import CONTACT, SLAB, TUBE, grid, turn
+from tests.judge.bodies import CONTACT, SLAB, TUBE, grid, turn, wall
 from verify.judge.norms import Field
 from verify.judge.transfer import transfer
 
@@ -68,7 +68,7 @@ def test_a_round_body_is_followed_in_its_own_directions(around):
 
 @pytest.mark.parametrize(("length", "is_stretched"), [(2.9, False), (3.1, True)])
 def test_ends_of_an_endless_body_that_moved_by_two_cells_are_laid_on_each_other(length, is_stretched):
-    coarse = field(SLAB.domain, [[0.9, 1.1], 5 + np.linspace(0, length, 3)], 0.5)
+    coarse = field(SLAB.domain, [[0.9, 1.1], 5 + np.linspace(0, length, 5)], 0.5)
     fine = field(SLAB.domain, [np.linspace(-1, 3, 9), 5 + np.linspace(0, 2, 9)], 0.25)
     link = transfer(SLAB.domain, coarse, fine)
     x, y, _ = coarse.points[:, link.coarse]
@@ -88,3 +88,23 @@ def test_one_layer_of_points_stands_for_the_middle_of_several():
 def test_a_finer_field_of_one_point():
     only = field(SLAB.domain, [[1.0]], 1.0)
     assert transfer(SLAB.domain, only, only).matrix.toarray() == pytest.approx(np.ones((1, 1)))
+
+
+def test_along_a_line_three_neighbours_weigh_by_the_inverse_square_of_their_distance():
+    x = np.array([0.7, 0.9, 1.4, 1.9])
+    link = transfer(SLAB.domain, field(SLAB.domain, [[1.0]], 1.0), field(SLAB.domain, [x], 1.0))
+    line = np.polyfit(x[:3], x[:3] ** 3, 1, w=1 / np.abs(x[:3] - 1))
+    assert link.matrix @ x[link.fine] ** 3 == pytest.approx([np.polyval(line, 1)], rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e4])
+def test_a_contact_parts_its_sides_in_any_unit(unit):
+    domain = wall(layers=(f"thickness = {unit}", f"thickness = {unit}, contact_conductance = 0.5")).domain
+    coarse, fine = field(domain, [[0.98 * unit]], unit), field(domain, [unit * centres(8)], unit / 4)
+    assert error(domain, coarse, fine, lambda x, y, z: 1.0 * (x > unit)) < 1e-6
+
+
+def test_the_angle_of_a_radial_line_does_not_matter():
+    coarse = replace(field(TUBE.domain, [[2.25]], 0.25), points=grid(TUBE.domain, [2.25], [1.0]))
+    fine = field(TUBE.domain, [np.linspace(2, 2.5, 5)], 0.125)
+    assert error(TUBE.domain, coarse, fine, lambda r, phi, z: np.sin(20 * r)) < 1e-5
