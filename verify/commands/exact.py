@@ -14,8 +14,7 @@ from verify.problems.stress import STRESSES
 from verify.progress import progress_bar, tracked
 from verify.result import Placement
 from verify.sources.placement.frame import Frame, PlacementOptions
-from verify.sources.placement.infer import placement_in_words
-from verify.sources.placement.points import is_inside, place_points
+from verify.sources.placement.infer import is_inside, place_points, placement_in_words
 from verify.text.blocks import read_table
 from verify.text.coordinates import coordinates
 from verify.text.files import PathLike, printable

@@ -1,6 +1,6 @@
 """From another solver's samples to fields that can be measured like our own."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -17,19 +17,21 @@ from verify.judge.rule import order_between
 from verify.judge.spacing import Cloud, Spacing, spacings_by_points
 from verify.judge.transfer import transfer
 from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.domain import Domain
 from verify.problems.models import cartesian, cylindrical
 from verify.problems.stress import polar_component
 from verify.result import Placement
 from verify.sources.files import contacts
 from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres, conventions
-from verify.sources.files.elements import MOST_NODES, function_in
+from verify.sources.files.method import function_in, traits
 from verify.sources.files.precision import rounding, value_rounding
-from verify.sources.files.traits import traits
 from verify.sources.placement.chords import chords, on_chords
+from verify.sources.placement.fit import PlacedPoints
 from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import Placed, Shape, place, placement_in_words
 
-MOST_POINTS = 10_000_000
+_MOST_POINTS = 10_000_000
+_MOST_NODES = 200_000  # beyond this, integrating would take far longer than the check itself
 _MARGIN = 3  # an error this many times the rounding shifts an order by less than 0.1
 _SAMPLE = 20_000
 _PLAUSIBLE = 2  # the factor within which another place for cell values is a rival to the best
@@ -38,8 +40,15 @@ _FLATTERED = 0.5  # the order that the best place may gain on a rival before it 
 
 @dataclass(frozen=True, eq=False)
 class _PlacedResult:
+    """One file's samples of the field `name` at the time `t`, and where they lie in the body."""
+
+    problem: Problem[Any]
+    name: str
+    t: float
+    given: PlacementOptions
     source: str
     samples: Samples
+    finer: "tuple[_PlacedResult, ...]"  # the finest first
 
     @cached_property
     def some(self) -> Indices:
@@ -63,7 +72,8 @@ class _PlacedResult:
         used = np.zeros(starts[-1], bool)
         for group in groups:
             used[group] = True
-        corners, number = np.concatenate([grid.points for grid in grids])[used].T, np.cumsum(used) - 1
+        corners = np.concatenate([grid.points for grid in grids])[used].T
+        number = np.cumsum(used) - 1
         return corners, [number[group] for group in groups], grids[0].body[0].dimension
 
     def steps(self, finer: Sequence["_PlacedResult"] = ()) -> Array:
@@ -74,17 +84,40 @@ class _PlacedResult:
         columns = [one.cells[0] if one.cells and not one.samples.nodal else one.samples.points.T for one in levels]
         columns = [some[:, :: max(some.shape[1] // 200_000, 1)] for some in columns]
         alike = ([x for one in columns for x in (one[k : k + 1] if unit else one)] for k in range(3))
-        found = map(rounding, columns[0], alike)
-        steps = np.array([[rms(step)] for step in found])
+        steps = np.array([[rms(step)] for step in map(rounding, columns[0], alike)])
         return steps if unit is None else steps * [[1], [unit * np.abs(columns[0][0]).max()], [1]]
 
+    def exact(self, points: Array) -> Array:
+        return self.problem.solution.exact(self.name, points, self.t).value
+
+    def values(self, frame: Frame, points: Array, rows: Indices | slice = slice(None)) -> Array:
+        """The values in the case's unit. Of a tensor they are one component, at these `points` of the body."""
+        stored = self.samples.values[rows]
+        if stored.shape[1] == 1:
+            return self.given.value_scale * stored[:, 0]
+        return self.given.value_scale * polar_component(self.name, frame.tensor_in_body(stored), points)
+
     @cached_property
-    def shape(self) -> Shape:
-        """The body is tested on the corners, where the values are in the cells."""
-        blur, own = float(np.linalg.norm(self.steps())), self.samples.angle_unit is not None
-        if self.cells and not self.samples.nodal:
-            return Shape(self.cells[0], True, blur)
-        return Shape(self.points, self.samples.nodal, blur, own)
+    def placed(self) -> Placed:
+        def outcome(frame: Frame) -> Array:
+            exact = self.exact(points := frame.in_body(self.points[:, self.some]))
+            is_tensor = self.samples.values.shape[1] > 1
+            return np.array([exact, self.values(frame, points, self.some)]) if is_tensor else exact
+
+        def misfit(frame: Frame) -> float:
+            values = self.given.value_scale * self.samples.values[self.some, 0]
+            return rms(values - self.problem.solution.datum(self.name) - outcome(frame))
+
+        with blaming(self.source):
+            _require_numbers(self.samples)
+            blur = float(np.linalg.norm(self.steps()))
+            shape = Shape(self.points, self.samples.nodal, blur, own=self.samples.angle_unit is not None)
+            if self.cells and not self.samples.nodal:
+                shape = Shape(self.cells[0], True, blur)  # only the corners of the cells reach the walls
+            shape = replace(shape, misfit=misfit if self.name == TEMPERATURE else None)
+            # The finest mesh shows the body best, so its placement is tried first on the others.
+            hint = self.finer[0].placed.fit.frame if self.finer else None
+            return place(self.problem, shape, self.given, outcome, hint)
 
 
 def external_fields(
@@ -99,62 +132,54 @@ def external_fields(
 
     Each of those notes comes with whether it is routine. `degree` is that of the solver's elements.
     """
-    levels, placed = [_PlacedResult(source, samples) for source, samples in results], {}
-    by_size, hint = sorted(levels, key=lambda level: -len(level.samples.points)), None
-    # The finest mesh shows the body best, so its placement is tried first on the others.
-    for level in by_size:
-        with blaming(level.source):
-            _require_numbers(level.samples)
-            placed[level] = _place(problem, name, t, level, given, hint)
-            hint = hint or placed[level].fit.frame
-    _refuse_polygons(by_size[:2], placed)
-    spacings = dict(zip(levels, _spacings(problem, levels, placed), strict=True))
-
-    def exact(points: Array) -> Array:
-        return problem.solution.exact(name, points, t).value
+    by_number: dict[int, _PlacedResult] = {}
+    for k in sorted(range(len(results)), key=lambda k: -len(results[k][1].points)):
+        by_number[k] = _PlacedResult(problem, name, t, given, *results[k], finer=tuple(by_number.values()))
+    levels = [by_number[k] for k in range(len(results))]
+    finest, *_ = by_size = list(by_number.values())
+    _refuse_polygons(finest.source, [level.placed.fit for level in by_size])
+    spacings = dict(zip(levels, _spacings(problem.domain, levels), strict=True))
 
     def field(level: _PlacedResult, convention: str) -> Field:
-        found = _field(problem, name, t, level, placed[level], given, by_size[: by_size.index(level)], convention)
-        found = contacts.with_sides(found, problem.domain, placed[level].fit.tolerance, exact)
+        found = contacts.with_sides(_field(level, convention), problem.domain, level.placed.fit.tolerance, level.exact)
         return replace(found, spacing=spacings[level], h=geometric_mean(spacings[level].values()))
 
     convention = CORNER_MEAN
-    notes = {placement_in_words(placed[level].record): True for level in levels}
-    if problem.domain.contacts and not by_size[0].samples.cells:
+    notes = {placement_in_words(level.placed.record): True for level in levels}
+    if problem.domain.contacts and not finest.samples.cells:
         notes[contacts.NOTE] = False
     if any(level.samples.cells for level in levels):
-        convention = _convention(problem, name, t, lambda way: [field(level, way) for level in by_size[:2]])
+        convention = _convention(problem.domain, finest.exact, lambda way: [field(one, way) for one in by_size[:2]])
         why = "" if convention == CORNER_MEAN else ", which fits their errors best"
         notes[f"The values are taken to be at {convention}{why}."] = True
-    fields, finest = {level: field(level, convention) for level in levels}, by_size[0]
-    functions = {}
-    if degree and len(finest.samples.points) <= MOST_NODES:
-        functions = {level: _function(problem, name, level, placed[level], given, degree) for level in by_size}
-    if functions and all(functions.values()):
-        fields = {level: replace(one, function=functions[level]) for level, one in fields.items()}
+    fields = {level: field(level, convention) for level in levels}
+    if degree and len(finest.samples.points) <= _MOST_NODES:
+        functions = {level: _function(level, degree) for level in by_size}
+        if all(functions.values()):
+            fields = {level: replace(one, function=functions[level]) for level, one in fields.items()}
     corners, cells, _ = finest.cells or (None, [], 0)
-    fields[finest] = replace(fields[finest], traits=traits(finest.samples, placed[finest].fit, corners, cells))
-    return list(fields.values()), placed[finest].record, notes
+    fields[finest] = replace(fields[finest], traits=traits(finest.samples, finest.placed.fit, corners, cells))
+    return list(fields.values()), finest.placed.record, notes
 
 
-def _function(
-    problem: Problem[Any], name: str, level: _PlacedResult, placed: Placed, given: PlacementOptions, degree: int
-) -> Function | None:
+def _function(level: _PlacedResult, degree: int) -> Function | None:
     if not level.samples.nodal:
         return None
-    values = given.value_scale * _scalar(name, level.samples.values, placed.fit.frame, placed.fit.points)
-    return function_in(level.samples, values - problem.solution.datum(name), placed.fit, degree)
+    fit = level.placed.fit
+    rise = level.values(fit.frame, fit.points) - level.problem.solution.datum(level.name)
+    return function_in(level.samples, rise, fit, degree)
 
 
-def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[str], list[Field]]) -> str:
+def _convention(domain: Domain, exact: Callable[[Array], Array], finest: Callable[[str], list[Field]]) -> str:
     """A wrong place adds an error that falls with h, while a wrong constant adds one that does not."""
     fields = finest(CORNER_MEAN)
     if len(fields) < 2:
         return CORNER_MEAN
-    link, changes, orders = transfer(problem.domain, fields[1], fields[0]), {}, {}
-    for way in conventions(problem.domain):
+    link = transfer(domain, fields[1], fields[0])
+    changes, orders = {}, {}
+    for way in conventions(domain):
         pairs = zip(fields if way == CORNER_MEAN else finest(way), (link.fine, link.coarse), strict=True)
-        fine, coarse = (one.values[k] - problem.solution.exact(name, one.points[:, k], t).value for one, k in pairs)
+        fine, coarse = (one.values[k] - exact(one.points[:, k]) for one, k in pairs)
         changes[way] = CONVENTIONS[way] * rms((fine := link.matrix @ fine) - coarse)
         orders[way] = order_between([fields[1].h, fields[0].h], [rms(coarse), rms(fine)], 1) or 0.0
     best = min(changes, key=changes.__getitem__)
@@ -164,7 +189,7 @@ def _convention(problem: Problem[Any], name: str, t: float, finest: Callable[[st
 
 
 def by_mesh(fields: Sequence[Field]) -> list[Field]:
-    """From coarse to fine."""
+    """The fields from coarse to fine. Two on one mesh are refused."""
 
     def radii(one: Field) -> Array:
         return np.quantile(cylindrical(one.points)[0], np.linspace(0, 1, 50))
@@ -180,8 +205,8 @@ def by_mesh(fields: Sequence[Field]) -> list[Field]:
 
 
 def _require_numbers(samples: Samples) -> None:
-    if not 2 <= len(samples.points) <= MOST_POINTS:
-        raise ValueError(f"it has {len(samples.points):,} values; from 2 to {MOST_POINTS:,} can be checked")
+    if not 2 <= len(samples.points) <= _MOST_POINTS:
+        raise ValueError(f"it has {len(samples.points):,} values; from 2 to {_MOST_POINTS:,} can be checked")
     for what, array in (("coordinates", samples.points), ("values", samples.values)):
         if bad := int((~np.isfinite(array)).any(axis=1).sum()):
             raise ValueError(f"{bad:,} of its {len(array):,} {what} are NaN or infinite")
@@ -189,65 +214,43 @@ def _require_numbers(samples: Samples) -> None:
         raise ValueError("its values are beyond 1e150; the solver has blown up")
 
 
-def _place(
-    problem: Problem[Any], name: str, t: float, level: _PlacedResult, given: PlacementOptions, hint: Frame | None
-) -> Placed:
-    def outcome(frame: Frame) -> Array:
-        points, values = frame.in_body(level.points[:, level.some]), level.samples.values[level.some]
-        exact = problem.solution.exact(name, points, t).value
-        if values.shape[1] == 1:
-            return exact
-        return np.array([exact, given.value_scale * _scalar(name, values, frame, points)])
-
-    def misfit(frame: Frame) -> float:
-        values = given.value_scale * level.samples.values[level.some, 0] - problem.solution.datum(name)
-        return rms(values - outcome(frame))
-
-    return place(problem, replace(level.shape, misfit=misfit if name == TEMPERATURE else None), given, outcome, hint)
-
-
-def _scalar(name: str, values: Array, frame: Frame, points: Array) -> Array:
-    return values[:, 0] if values.shape[1] == 1 else polar_component(name, frame.tensor_in_body(values), points)
-
-
-def _refuse_polygons(finest: Sequence[_PlacedResult], placed: Mapping[_PlacedResult, Placed]) -> None:
-    """The middles of straight sides lie on chords too, but on new ones at each level."""
-    found = [chords(fit.domain, fit.points, fit.tolerance) for fit in (placed[level].fit for level in finest)]
+def _refuse_polygons(source: str, fits: Sequence[PlacedPoints]) -> None:
+    """The middles of straight sides lie on chords too, but on new ones at each level. The finest fit comes first."""
+    found = [chords(fit.domain, fit.points, fit.tolerance) for fit in fits[:2]]
     if len(found) == 2 and found[0][0] == found[1][0] and found[0][1] > found[1][1]:
-        raise InputError(f"{finest[0].source}: {on_chords(found[0][0])}")
+        raise InputError(f"{source}: {on_chords(found[0][0])}")
 
 
-def _field(
-    problem: Problem[Any],
-    name: str,
-    t: float,
-    level: _PlacedResult,
-    placed: Placed,
-    given: PlacementOptions,
-    finer: Sequence[_PlacedResult],
-    convention: str,
-) -> Field:
-    frame, some = placed.fit.frame, level.some
-    points = frame.in_body(level.points)
-    values = given.value_scale * _scalar(name, level.samples.values, frame, points)
+def _field(level: _PlacedResult, convention: str) -> Field:
+    fit = level.placed.fit
+    points = fit.frame.in_body(level.points)
+    values = level.values(fit.frame, points)
     kept = _distinct(points, values)
     if level.samples.cells and convention != CORNER_MEAN:
-        points = centres(level.samples.cells, placed.fit, convention)
+        points = centres(level.samples.cells, fit, convention)
+    # No solver is free of round-off of its own, which grows with the condition number and so with the points.
+    floor = _MARGIN * _noise(level, points[:, level.some]) + (1e-12 + 1e-15 * kept.size) * rms(values)
+    rise = values[kept] - level.problem.solution.datum(level.name)
+    return Field(points[:, kept], rise, 0.0, floor, source=level.source, model=level.placed.model)
+
+
+def _noise(level: _PlacedResult, points: Array) -> float:
+    """The root-mean-square error that the file's digits cause, in its values and in `some` of its `points`."""
+    domain = level.problem.domain
+    frame = level.placed.fit.frame
     with blaming(level.source):
-        exact = problem.solution.exact(name, points[:, some], t)
-    slopes = np.ptp(exact.value) / problem.domain.thickness if exact.gradient is None else exact.gradient
-    if level.shape.own and problem.domain.is_round and exact.gradient is not None:
-        radial = np.sum(exact.gradient * cartesian(1.0, cylindrical(points[:, some])[1]), axis=0)
+        exact = level.problem.solution.exact(level.name, points, level.t)
+    slopes = np.ptp(exact.value) / domain.thickness if exact.gradient is None else exact.gradient
+    if level.samples.angle_unit is not None and domain.is_round and exact.gradient is not None:
+        radial = np.sum(exact.gradient * cartesian(1.0, cylindrical(points)[1]), axis=0)
         tangential = np.sqrt(np.maximum(np.sum(exact.gradient[:2] ** 2, axis=0) - radial**2, 0))
         slopes = np.array([radial, tangential, exact.gradient[2]])
+    shifts = slopes * frame.scale * level.steps(level.finer)[frame.order]
     # The centre of a cell is the mean of two roundings at least.
-    moved = np.sqrt(1.5 if level.samples.cells else 3) * rms(slopes * frame.scale * level.steps(finer)[frame.order])
+    moved = np.sqrt(1.5 if level.samples.cells else 3) * rms(shifts)
+    rounded = level.given.value_scale * rms(value_rounding(level.samples.values[level.some].ravel()))
     # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
-    noise = np.hypot(given.value_scale * rms(value_rounding(level.samples.values[some].ravel())), moved) / np.sqrt(12)
-    # No solver is free of round-off of its own, which grows with the condition number and so with the points.
-    floor = _MARGIN * noise + (1e-12 + 1e-15 * kept.size) * rms(values)
-    rise = values[kept] - problem.solution.datum(name)
-    return Field(points[:, kept], rise, 0.0, float(floor), source=level.source, model=placed.model)
+    return float(np.hypot(rounded, moved) / np.sqrt(12))
 
 
 def _distinct(points: Array, values: Array) -> Indices:
@@ -259,16 +262,15 @@ def _distinct(points: Array, values: Array) -> Indices:
     return np.sort(order[moved | (np.diff(values[order], prepend=0) > 1e-11 * np.abs(values).max())])
 
 
-def _spacings(
-    problem: Problem[Any], levels: Sequence[_PlacedResult], placed: Mapping[_PlacedResult, Placed]
-) -> list[Spacing]:
-    """From the cells if every level has them, so that all are measured alike."""
-    fits, cells = [placed[level].fit for level in levels], [level.cells for level in levels if level.cells]
+def _spacings(domain: Domain, levels: Sequence[_PlacedResult]) -> list[Spacing]:
+    """The spacings come from the cells if every level has them, so that all are measured alike."""
+    fits = [level.placed.fit for level in levels]
+    cells = [level.cells for level in levels if level.cells]
     if len(cells) == len(levels):
         return [
-            Cloud(problem.domain, fit.frame.in_body(corners), fit.tolerance).by_cells(numbers, dimension)
+            Cloud(domain, fit.frame.in_body(corners), fit.tolerance).by_cells(numbers, dimension)
             for fit, (corners, numbers, dimension) in zip(fits, cells, strict=True)
         ]
     in_body = (fit.frame.in_body(level.points) for level, fit in zip(levels, fits, strict=True))
     places = (points[:, _distinct(points, 0 * points[0])] for points in in_body)
-    return spacings_by_points([Cloud(problem.domain, p, fit.tolerance) for p, fit in zip(places, fits, strict=True)])
+    return spacings_by_points([Cloud(domain, p, fit.tolerance) for p, fit in zip(places, fits, strict=True)])

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,6 @@ class ResultFile:
     contents: Contents
     field: str
     frames: list[StoredField]
-
     twins: list[StoredField]
     """The same field in the cells, where `frames` has it at the nodes and the user chose neither."""
     chosen: bool = False
@@ -74,17 +74,18 @@ class ResultFile:
             replace(r, name=f"{r.name} ({'nodes' if r.nodal else 'cells'})") if r.name in both else r
             for r in contents.records
         ]
-        explicit = wanted.array in {record.name for record in records} or not both
-        name = _choose_array(path, records if explicit else contents.records, wanted)
-        field = wanted.field or next((stress for stress in STRESSES if _plain(name) == stress), TEMPERATURE)
-        frames = [record for record in (records if explicit else contents.records) if record.name == name]
+        if wanted.array not in {record.name for record in records}:
+            records = contents.records
+        name = _choose_array(path, records, wanted)
+        field = wanted.field or (_plain(name) if _plain(name) in STRESSES else TEMPERATURE)
+        frames = [record for record in records if record.name == name]
         if frames[0].components != 1 and (field == TEMPERATURE or frames[0].components not in (6, 9)):
             raise InputError(f"{path}: {name} has {frames[0].components} components, so it cannot be the {field}")
         twins = [record for record in frames if name in both and not record.nodal]
         return cls(path, contents, field, [record for record in frames if name not in both or record.nodal], twins)
 
     def with_frame(self, number: int) -> "ResultFile":
-        """From 1, or from the end if it is negative."""
+        """The file with only that frame, which is counted from 1, or from the end if it is negative."""
         if not 0 < abs(number) <= len(self.frames):
             counted = f"--frame counts from 1 to {len(self.frames)}, or back from -1"
             raise InputError(f"{self.path}: {counted}; they are stamped {self.stamps}")
@@ -97,8 +98,8 @@ class ResultFile:
         with as_bad_input(), reading(self.path):
             nodal, centred = self.frames[-1].load(), self.twins[-1].load()
         (grid, numbers), *_ = centred.cells
-        group = next(group for group in grid.cells if group.dimension == grid.body[0].dimension)
-        start = sum(len(other.nodes) for other in grid.cells[: [id(g) for g in grid.cells].index(id(group))])
+        group = grid.body[0]
+        start = sum(len(before.nodes) for before in takewhile(lambda other: other is not group, grid.cells))
         rows = np.flatnonzero((numbers >= start) & (numbers < start + len(group.nodes)))[:1000]
         nearest = KDTree(nodal.points).query(grid.points[group.nodes[numbers[rows] - start]])[1]
         gaps = np.abs(nodal.values[nearest].mean(axis=1) - centred.values[rows])
@@ -117,9 +118,8 @@ class ResultFile:
         if math.isinf(t):
             is_repeated = asked and len(times) > 1 and times[-1] == times[-2]
             if is_repeated and self.frames[-1].load().points.shape != self.frames[-2].load().points.shape:
-                raise InputError(
-                    f"{self.path}: its last frames have one stamp but different meshes; choose with --frame"
-                )
+                fault = "its last frames have one stamp but different meshes"
+                raise InputError(f"{self.path}: {fault}; choose with --frame")
             # Some solvers write their starting guess at 0 and the steady solution at 1.
             return self.frames[-1] if asked or times in ([0], [1], [0, 1]) or times[-1] == math.inf else None
         gaps = [abs(time - t) if time is not None else math.inf for time in times]
@@ -134,10 +134,8 @@ class ResultFile:
             raise InputError(f"{self.path}: it has no frame for {when(t)}; its frames are stamped {self.stamps}")
         with as_bad_input(), reading(self.path):
             samples = frame.load()
-        if samples.absent_from:
-            raise InputError(
-                f"{self.path}: {frame.name} is absent from element block {samples.absent_from[0]} of the body"
-            )
+        if blocks := samples.absent_from:
+            raise InputError(f"{self.path}: {frame.name} is absent from element block {blocks[0]} of the body")
         place = {True: " at nodes", False: " in cells", None: ""}[samples.nodal]
         stamped = "with no time stamp" if frame.time is None else f"stamped {frame.time:.6g}"
         which = "chosen frame" if self.chosen else "last frame" if math.isinf(t) and len(self.frames) > 1 else "frame"
@@ -202,13 +200,12 @@ def _choose_array(path: Path, records: Sequence[StoredField], wanted: Wanted) ->
     if not arrays:
         raise InputError(f"{path}: it holds no field of values")
     if wanted.array is not None:
-        alias = {"t": "NDTEMP"}.get(wanted.array.lower())  # CalculiX's name for the block whose one component is T
-        for same in (
-            lambda name: name == wanted.array,
-            lambda name: _plain(name) == _plain(wanted.array),
-            alias.__eq__,
-        ):
-            if len(found := [name for name in arrays if same(name) is True]) == 1:
+        same = [name for name in arrays if name == wanted.array]
+        alike = [name for name in arrays if _plain(name) == _plain(wanted.array)]
+        # NDTEMP is CalculiX's name for the block whose one component is T.
+        alias = [name for name in arrays if name == "NDTEMP" and wanted.array.lower() == "t"]
+        for found in (same, alike, alias):
+            if len(found) == 1:
                 return found[0]
         raise InputError(f"{path}: it has no field {wanted.array}; {suggestion(wanted.array, arrays)}")
     scalars = [name for name, record in arrays.items() if record.components == 1 and not record.whole_numbers]

@@ -1,13 +1,14 @@
 """The one placement in which points are the body, or a refusal that says why there is none."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from meshes.cells import Array
+from meshes.cells import Array, Mask
 from verify.problems.base import TEMPERATURE, Problem
 from verify.problems.domain import Domain
 from verify.problems.models import DIRECTIONS, Model
@@ -53,7 +54,8 @@ class Placed:
 
 def placement_in_words(placement: Placement) -> str:
     *others, last = placement.inferred or ("",)
-    how = f"{', '.join(others)}{' and ' * bool(others)}{last} inferred from the points" if last else "as given"
+    listed = f"{', '.join(others)} and {last}" if others else last
+    how = f"{listed} inferred from the points" if listed else "as given"
     return f"The model is {placement.model}, with {Frame(placement.axis, placement.origin)}: {how}."
 
 
@@ -63,30 +65,59 @@ def place(
     """Raises ValueError if no placement fits, or if two do that matter. A `hint` that fits is taken."""
     shape = replace(shape, own=shape.own and problem.domain.is_round)
     hinted = [_fit(problem, shape, hint)] if hint and not shape.own else []
-    fits = [fit for fit in hinted if _is_exact(problem, fit, given)]
-    fits = fits or _candidates(problem, shape, given)
+    fits = [fit for fit in hinted if _is_exact(problem, fit, given)] or _candidates(problem, shape, given)
     bodies = [fit for fit in fits if not fit.misses]
     if not bodies:
         raise ValueError(_misfit(problem, shape, given, fits))
-    smoothest = min(fit.raggedness for fit in bodies)
-    roughest = _CLEARLY_SMOOTHER * smoothest
+    roughest = _CLEARLY_SMOOTHER * min(fit.raggedness for fit in bodies)
     bodies = [fit for fit in bodies if fit.raggedness <= roughest + fit.tolerance or fit.frame == hint]
     usable = [fit for fit in bodies if not _objection(problem, fit, given)]
     if not usable:
         raise ValueError(f"with {bodies[0].frame}, {_objection(problem, bodies[0], given)}")
     usable = [fit for fit in usable if fit.reaches_walls or fit.frame == hint] or usable
-    domain, stated = problem.domain, _stated(problem.domain, shape, given)
+    stated = _stated(problem.domain, shape, given)
     chosen = next((fit for fit in usable if fit.frame in (hint, stated)), None)
     if chosen is None:
         chosen = min(usable, key=lambda fit: (max(fit.raggedness, fit.tolerance), not _names_a_model(fit)))
         rivals = [fit.frame for fit in usable]
     else:
         # The values never choose a placement, but they may show that the case's own is not the one that was meant.
-        others, misfit = [fit.frame for fit in usable if fit is not chosen and not hint], shape.misfit
+        others = [fit.frame for fit in usable if fit is not chosen and not hint]
+        misfit = shape.misfit
         rivals = [frame for frame in others if misfit and _CLEARLY_BETTER * misfit(frame) < misfit(chosen.frame)]
-    require_agreement([chosen.frame, *rivals], outcome, 3 * chosen.tolerance / domain.thickness)
+    require_agreement([chosen.frame, *rivals], outcome, 3 * chosen.tolerance / problem.domain.thickness)
     model = problem.symmetry.model(given.model) if given.model else chosen.natural_model(problem.symmetry.varies)
     return Placed(chosen, model, given.inferred)
+
+
+def is_inside(domain: Domain, points: Array) -> Mask:
+    return np.asarray(np.min(list(domain.depths(points).values()), axis=0) >= -domain.slack)
+
+
+def place_points(problem: Problem[Any], points: Array, given: PlacementOptions, t: float) -> Frame:
+    """The frame of points that need not fill the body: the case's own if it holds all, or else the one with most."""
+    domain = problem.domain
+    model = problem.symmetry.model(given.model) if given.model else problem.symmetry.usual_model
+    outcome = exact_temperatures(problem, points, t)
+
+    def suits(frame: Frame) -> bool:
+        spanned = domain.model_for(domain.spanned(in_body := frame.in_body(points), domain.slack))
+        return bool(is_inside(domain, in_body).all()) and (not given.model or model.holds(spanned))
+
+    # Of x and y alone, a body in r and z has y for its axis.
+    revolved = not points[2].any() and model.directions == ("r", "z")
+    tried = sorted(frames(domain, given), key=lambda frame: revolved and frame.axis != "y")
+    if suits(tried[0]):
+        return tried[0]
+    with suppress(ValueError):
+        return place(problem, Shape(points, None, domain.slack / 20 / given.length_scale), given, outcome).fit.frame
+    if fitting := list(filter(suits, tried)):
+        require_agreement(fitting, outcome, 1e-12)
+        return fitting[0]
+    best = max(tried, key=lambda frame: is_inside(domain, frame.in_body(points)).sum())
+    if given.model and is_inside(domain, best.in_body(points)).all():
+        raise ValueError(f"its points do not lie in one {given.model} model; correct or drop --model")
+    return best
 
 
 def _stated(domain: Domain, shape: Shape, given: PlacementOptions) -> Frame | None:
@@ -102,7 +133,7 @@ def _names_a_model(fit: PlacedPoints) -> bool:
 
 
 def exact_temperatures(problem: Problem[Any], points: Array, t: float) -> Outcome:
-    """At a few hundred of the points."""
+    """An outcome that is the exact temperatures at a few hundred of the points."""
     some = points[:, :: max(points.shape[1] // 500, 1)]
     return lambda frame: problem.solution.exact(TEMPERATURE, frame.in_body(some), t).value
 
@@ -113,9 +144,8 @@ def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> N
         mine, theirs = outcome(first), outcome(other)
         if np.abs(mine - theirs).max() > within * np.abs(mine).max():
             option = f"--axis {first.axis} or --axis {other.axis}" if first.axis != other.axis else "--origin X,Y,Z"
-            raise ValueError(
-                f"its points fit both {first} and {other}, whose exact values differ; choose with {option}"
-            )
+            doubt = f"its points fit both {first} and {other}, whose exact values differ"
+            raise ValueError(f"{doubt}; choose with {option}")
 
 
 def _fit(problem: Problem[Any], shape: Shape, frame: Frame) -> PlacedPoints:

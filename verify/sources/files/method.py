@@ -1,16 +1,38 @@
-"""What a file shows of the method that wrote it, for the reasons why an order may be lost."""
+"""What a file shows of the method that wrote it: its finite-element function, and traits that may cost an order."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from meshes.cells import Array, Indices
+from fem import SolverError
+from meshes.cells import CELLS, Array, Indices
 from meshes.formats.contents import Samples
-from verify.judge.norms import Traits
+from meshes.mesh import CellBlock, Mesh
+from verify.judge.norms import Function, Traits, cell_size
 from verify.problems.domain import ANGLES
 from verify.sources.placement.chords import chords
 from verify.sources.placement.fit import PlacedPoints
+from verify.sources.placement.flat import in_model
 
 _MOST_CELLS = 20_000
+
+
+def function_in(samples: Samples, values: Array, fit: PlacedPoints, degree: int) -> Function | None:
+    """The function for the norms L2 and H1, if the values are at the nodes of Lagrange cells of that degree."""
+    if not samples.nodal or len(samples.grids) != 1:
+        return None
+    (grid,) = samples.grids
+    if not all(group.type in CELLS and CELLS[group.type].order == degree for group in grid.body):
+        return None
+    blocks = tuple(CellBlock(CELLS[one.type], one.nodes, np.zeros(len(one.nodes), np.int64)) for one in grid.body)
+    mesh = Mesh(grid.points, blocks).renumbered(np.arange(len(grid.points)))
+    if not np.array_equal(mesh.points, samples.points):
+        return None
+    try:
+        model = fit.domain.model_for(fit.directions)
+        cell_size(mesh := in_model(mesh, fit, model))
+    except (ValueError, SolverError):  # such as a wedge, cells that straddle an interface, or tangled ones
+        return None
+    return Function(mesh, values, model)
 
 
 def traits(samples: Samples, fit: PlacedPoints, corners: Array | None, cells: list[Indices]) -> Traits:
