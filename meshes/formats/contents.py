@@ -1,7 +1,7 @@
 """What any mesh or result file holds."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -124,6 +124,14 @@ class Contents:
     @property
     def _grids(self) -> "tuple[Contents, ...]":
         return (self,) if self.body else ()
+
+    def groups_of(self, cells: Indices) -> Iterator[tuple[Indices, CellGroup]]:
+        """These numbered cells, one group at a time, each with its positions among them."""
+        start = 0
+        for group in self.cells:
+            if (mine := np.flatnonzero((cells >= start) & (cells < start + len(group.nodes)))).size:
+                yield mine, CellGroup(group.type, group.nodes[cells[mine] - start])
+            start += len(group.nodes)
 
     def at_nodes(self, values: Array, nodes: Indices | None = None) -> Samples:
         """Values at all nodes or at some, less those that no cell uses: solvers leave anything there."""

@@ -92,8 +92,9 @@ def _elements(stream: io.BytesIO, count: int, form: int) -> dict[str, list[list[
             if not line.startswith(b" -1"):
                 raise ContentError(f"a header claims {count:,} elements, more than its block holds")
             kind = _CELLS[int(line[3 + digits : 8 + digits])]
+            size = node_count(kind)
             nodes = []
-            while len(nodes) < node_count(kind) and (line := stream.readline().rstrip()):
+            while len(nodes) < size and (line := stream.readline().rstrip()):
                 nodes += [int(line[at : at + digits]) for at in range(3, len(line), digits)]
         cells[kind].append(nodes)
     return cells

@@ -223,7 +223,6 @@ def _records(contents: Contents, sections: Sections, binary: bool, nodes: Indice
 def _element_nodes(
     contents: Contents, stream: _Stream, components: int, count: int, cells: Indices
 ) -> Iterator[Samples]:
-    starts = np.cumsum([0, *(len(group.nodes) for group in contents.cells)])
     while count > 0:
         size = stream.peek(2)[1]
         start = stream.position
@@ -234,13 +233,11 @@ def _element_nodes(
         alike = len(labels) if (labels[:, 1] == size).all() else int((labels[:, 1] == size).argmin())
         stream.position = start + alike * width
         count -= alike
-        where = lookup(cells, labels[:alike, 0], "cell")
-        for group, first in zip(contents.cells, starts, strict=False):
-            mine = (where >= first) & (where < first + len(group.nodes))
-            if mine.any() and group.dimension >= min((one.dimension for one in contents.body), default=2):
+        for mine, group in contents.groups_of(lookup(cells, labels[:alike, 0], "cell")):
+            if group.dimension >= min((one.dimension for one in contents.body), default=2):
                 if size > group.nodes.shape[1]:
                     raise ContentError("its element-node data are of a higher order than its cells")
-                points = contents.points[group.nodes[where[mine] - first, :size].ravel()]
+                points = contents.points[group.nodes[:, :size].ravel()]
                 order = np.array(_GMSH_ORDER.get(group.type, range(size)))
-                found = values[:alike][mine].reshape(-1, size, components)[:, order[order < size]]
+                found = values[mine].reshape(-1, size, components)[:, order[order < size]]
                 yield Samples(points, found.reshape(-1, components), True, (contents,))

@@ -88,7 +88,8 @@ class _FoamFile:
         opening = _LIST.search(self.data, self.position)
         if not opening:
             raise ContentError(f"{self.name} is cut short")
-        count, start = int(opening[1]), opening.end()
+        count = int(opening[1])
+        start = opening.end()
         require_count(count * width, np.inf)
         if opening[2] == b"{":
             return np.tile(self._numbers(start, self.data.index(b"}", start)), (count, 1))
@@ -145,7 +146,8 @@ def _centres(points: Array, nodes: Indices, sizes: Indices, owner: Indices, neig
     for size in np.unique(sizes):
         for faces in np.array_split(found := np.flatnonzero(sizes == size), 1 + found.size // 5000):
             corners = points[nodes[starts[faces, None] + np.arange(size)]]
-            middle, following = corners.mean(axis=1, keepdims=True), np.roll(corners, -1, axis=1)
+            middle = corners.mean(axis=1, keepdims=True)
+            following = np.roll(corners, -1, axis=1)
             normals = np.cross(following - corners, middle - corners)
             weights = np.linalg.norm(normals, axis=2, keepdims=True) + 1e-300
             centre[faces] = np.sum(weights * (corners + following + middle), axis=1) / (3 * weights.sum(axis=1))

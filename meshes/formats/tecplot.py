@@ -76,8 +76,8 @@ def _zone(settings: dict[str, str], flat: Array, count: int, centred: set[int], 
         raise ContentError(f"its zones of type FE{kind} are not supported; export triangles, quadrilaterals or bricks")
     shared = _listed(settings.get("VARSHARELIST", ""), r"(?:=\s*(\d+))?")
     own = [k for k in range(count) if k not in shared and k not in _listed(settings.get("PASSIVEVARLIST", ""), "()")]
-    is_sized = settings.keys() & {*"IJK"}
-    shape = [int(settings.get(key, 1)) for key in "KJI"] if is_sized else [1, 1, flat.size // len(own)]
+    indices = settings.keys() & {*"IJK"}
+    shape = [int(settings.get(key, 1)) for key in "KJI"] if indices else [1, 1, flat.size // len(own)]
     if kind == "ORDERED":
         nodes, cells = math.prod(shape), math.prod(max(size - 1, 1) for size in shape)
     else:

@@ -32,15 +32,13 @@ def conventions(domain: Domain) -> list[str]:
 
 
 def centres(pieces: Sequence[tuple[Contents, Indices]], fit: PlacedPoints, convention: str) -> Array:
-    """[xyz, value] in the body's frame, for values in the numbered cells of some grids."""
+    """The places [xyz, value] in the body's frame of values that are in the numbered cells of some grids."""
     found = []
     for grid, numbers in pieces:
-        points, out, start = fit.frame.in_body(grid.points.T), np.empty((3, numbers.size)), 0
-        for group in grid.cells:
-            if (mine := (numbers >= start) & (numbers < start + len(group.nodes))).any():
-                out[:, mine] = _centres(group.family, points[:, group.corners[numbers[mine] - start]], convention, fit)
-            start += len(group.nodes)
-        found.append(out)
+        points = fit.frame.in_body(grid.points.T)
+        found.append(np.empty((3, numbers.size)))
+        for mine, group in grid.groups_of(numbers):
+            found[-1][:, mine] = _centres(group.family, points[:, group.corners], convention, fit)
     return np.hstack(found)
 
 
@@ -52,22 +50,22 @@ def _centres(family: str, corners: Array, convention: str, fit: PlacedPoints) ->
         family = "quad" if family == "polygon" and corners.shape[2] == 4 else family
         return centroids(corners[..., _AS_BOX[family]]) if family in _AS_BOX else mean
     # Polygons and polyhedra are straight by name. Other cells are polar if their corners lie on two circles.
-    r, tolerance = fit.domain.coordinates(corners)[0], fit.tolerance
+    r = fit.domain.coordinates(corners)[0]
     low, high = r.min(axis=1), r.max(axis=1)
-    polar = (np.minimum(r - low[:, None], high[:, None] - r).max(axis=1) <= tolerance) & (not family.startswith("poly"))
+    on_circles = np.minimum(r - low[:, None], high[:, None] - r).max(axis=1) <= fit.tolerance
+    polar = on_circles & (not family.startswith("poly"))
     return np.where(polar, fit.domain.points(_RADII[convention](low, high), *fit.domain.coordinates(mean)[1:]), mean)
 
 
 def centroids(corners: Array) -> Array:
-    """By Gauss's rule on the multilinear map."""
+    """The centroids of quadrilaterals or hexahedra, by Gauss's rule on the multilinear map."""
     cell = CellType("quad" if corners.shape[2] == 4 else "hexahedron", 1)
     values, gradients = shape_functions(cell, 0.5 + (cell.lattice.T - 0.5) / np.sqrt(3))
     moment, size = np.zeros(corners.shape[:2]), np.zeros(corners.shape[1])
     for point in range(cell.corners):
         tangents = corners @ gradients[:, :, point]
         normal = np.cross(tangents[..., 0], tangents[..., 1], axis=0)
-        weight = (
-            np.linalg.norm(normal, axis=0) if cell.dimension == 2 else np.abs(np.sum(normal * tangents[..., 2], axis=0))
-        )
+        is_plane = cell.dimension == 2
+        weight = np.linalg.norm(normal, axis=0) if is_plane else np.abs(np.sum(normal * tangents[..., 2], axis=0))
         moment, size = moment + weight * (corners @ values[:, point]), size + weight
     return np.asarray(np.where(size > 0, moment / np.maximum(size, 1e-300), corners.mean(axis=2)))

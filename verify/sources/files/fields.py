@@ -34,6 +34,7 @@ _MOST_POINTS = 10_000_000
 _MOST_NODES = 200_000  # beyond this, integrating would take far longer than the check itself
 _MARGIN = 3  # an error this many times the rounding shifts an order by less than 0.1
 _SAMPLE = 20_000
+_DIGITS_SAMPLE = 200_000  # coordinates, which are enough to show the digits of a file
 _PLAUSIBLE = 2  # the factor within which another place for cell values is a rival to the best
 _FLATTERED = 0.5  # the order that the best place may gain on a rival before it is distrusted
 
@@ -82,7 +83,7 @@ class _PlacedResult:
         # The centre of a cell has the digits of its corners.
         levels = self, *finer
         columns = [one.cells[0] if one.cells and not one.samples.nodal else one.samples.points.T for one in levels]
-        columns = [some[:, :: max(some.shape[1] // 200_000, 1)] for some in columns]
+        columns = [some[:, :: max(some.shape[1] // _DIGITS_SAMPLE, 1)] for some in columns]
         alike = ([x for one in columns for x in (one[k : k + 1] if unit else one)] for k in range(3))
         steps = np.array([[rms(step)] for step in map(rounding, columns[0], alike)])
         return steps if unit is None else steps * [[1], [unit * np.abs(columns[0][0]).max()], [1]]

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +24,7 @@ from verify.text.files import PathLike, fingerprint
 # EnSight files from ParaView add _n or _c to a name.
 _TEMPERATURE = re.compile(r"(t|u|theta|\w+_temp|nt(11)?|(nd)?temp|(nodal_?)?temperature?|solution|value)(_[nc])?")
 _SAME_VALUE = 1e-5  # relative: six printed digits, twice rounded
+_SAMPLE = 1000  # cells, which are enough to tell means from values of their own
 _STAMP_TOLERANCE = 6e-6  # a time printed to six digits
 
 
@@ -98,11 +98,9 @@ class ResultFile:
         with as_bad_input(), reading(self.path):
             nodal, centred = self.frames[-1].load(), self.twins[-1].load()
         (grid, numbers), *_ = centred.cells
-        group = grid.body[0]
-        start = sum(len(before.nodes) for before in takewhile(lambda other: other is not group, grid.cells))
-        rows = np.flatnonzero((numbers >= start) & (numbers < start + len(group.nodes)))[:1000]
-        nearest = KDTree(nodal.points).query(grid.points[group.nodes[numbers[rows] - start]])[1]
-        gaps = np.abs(nodal.values[nearest].mean(axis=1) - centred.values[rows])
+        rows, group = next(grid.groups_of(numbers))
+        nearest = KDTree(nodal.points).query(grid.points[group.nodes[:_SAMPLE]])[1]
+        gaps = np.abs(nodal.values[nearest].mean(axis=1) - centred.values[rows[:_SAMPLE]])
         return bool(gaps.max() <= _SAME_VALUE * np.abs(nodal.values).max())
 
     @property
