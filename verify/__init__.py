@@ -8,32 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from verify.cases.case import load_case
-    from verify.commands.check import assert_order, check
-    from verify.commands.formula import formula
-    from verify.commands.gci import gci
-    from verify.commands.mesh import export_meshes
-    from verify.commands.papers import papers
-    from verify.commands.report import load_result, write_report
-    from verify.commands.run import prepare, run
-    from verify.errors import InputError
-    from verify.result import Result
-
-__all__ = [
-    "InputError",
-    "Result",
-    "assert_order",
-    "check",
-    "export_meshes",
-    "formula",
-    "gci",
-    "load_case",
-    "load_result",
-    "papers",
-    "prepare",
-    "run",
-    "write_report",
-]
+    from verify.cases.case import load_case as load_case
+    from verify.commands.check import assert_order as assert_order
+    from verify.commands.check import check as check
+    from verify.commands.formula import formula as formula
+    from verify.commands.gci import gci as gci
+    from verify.commands.mesh import export_meshes as export_meshes
+    from verify.commands.papers import papers as papers
+    from verify.commands.report import load_result as load_result
+    from verify.commands.report import write_report as write_report
+    from verify.commands.run import prepare as prepare
+    from verify.commands.run import run as run
+    from verify.errors import InputError as InputError
+    from verify.result import Result as Result
 
 # Imported on first use, so that the command line starts without NumPy.
 _HOMES = {
@@ -53,6 +40,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

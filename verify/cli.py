@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click import argument, option
 
 from verify.console import Commands, reporting
 from verify.errors import InputError
@@ -15,25 +16,26 @@ if TYPE_CHECKING:
     from verify.result import Result
 
 
+_ELEMENT_HELP = "P1 to P4 or Q1 to Q6, as far as the model has them; may be repeated."
 _METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bdf2 or radau3; may be repeated."
 _FEATURE_HELP = "Only cases with this feature, such as layers, contact, radiation or sphere; may be repeated."
-_length_scale = click.option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
-_model = click.option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
-_record = click.option(
+_length_scale = option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
+_model = option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
+_record = option(
     "--record", metavar="FILE", help="TOML with project, author, reviewer and remarks, for the first page."
 )
-_value_scale = click.option("--value-scale", default=1.0, help="1e6 if the files are in MPa and the case in Pa.")
+_value_scale = option("--value-scale", default=1.0, help="1e6 if the files are in MPa and the case in Pa.")
 
 
 def _placed(command: Callable[..., None]) -> Callable[..., None]:
-    axis = click.option("--axis", metavar="x|y|z", help="The body's axis in the files. Default: inferred.")
-    origin = click.option("--origin", metavar="X,Y,Z", help="A point on it, in the files' unit. Default: inferred.")
+    axis = option("--axis", metavar="x|y|z", help="The body's axis in the files. Default: inferred.")
+    origin = option("--origin", metavar="X,Y,Z", help="A point on it, in the files' unit. Default: inferred.")
     return _model(axis(origin(_length_scale(command))))
 
 
 def _parallel(command: Callable[..., None]) -> Callable[..., None]:
-    jobs = click.option("--jobs", type=int, help="Number of local processes.")
-    return jobs(click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")(command))
+    jobs = option("--jobs", type=int, help="Number of local processes.")
+    return jobs(option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")(command))
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -48,28 +50,18 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("cases", metavar="[CASE]...", nargs=-1)
-@click.option(
-    "--element",
-    "elements",
-    metavar="E",
-    multiple=True,
-    help="P1 to P4 or Q1 to Q6, as far as the model has them; may be repeated.",
-)
-@click.option("--all", "every_case", is_flag=True, help="Run every built-in case and benchmark.")
-@click.option("--levels", type=int, help="Number of meshes. Default: four, and more while inconclusive.")
-@click.option("--tolerance", type=float, help="Refine until the relative L2 error is below this.")
-@click.option("--method", "methods", metavar="M", multiple=True, help=_METHOD_HELP)
-@click.option("--combined", is_flag=True, default=None, help="With --method: refine the mesh and the step together.")
-@click.option("--mesh", "meshes", metavar="FILE", multiple=True, help="Solve on this mesh; repeat it for each level.")
-@click.option(
-    "--solver", metavar="FILE|NAME", help="Have this program solve: calculix, freefem, openfoam, or a solver file."
-)
-@click.option(
-    "--prepare", is_flag=True, help="With --solver: only write the folders. A later run judges what is in them."
-)
-@click.option("--fresh", is_flag=True, help="With --solver: reuse no solve.")
-@click.option("--work", metavar="DIR", help="With --solver: where its folders go. Default: solves, within --out.")
+@argument("cases", metavar="[CASE]...", nargs=-1)
+@option("--element", "elements", metavar="E", multiple=True, help=_ELEMENT_HELP)
+@option("--all", "every_case", is_flag=True, help="Run every built-in case and benchmark.")
+@option("--levels", type=int, help="Number of meshes. Default: four, and more while inconclusive.")
+@option("--tolerance", type=float, help="Refine until the relative L2 error is below this.")
+@option("--method", "methods", metavar="M", multiple=True, help=_METHOD_HELP)
+@option("--combined", is_flag=True, default=None, help="With --method: refine the mesh and the step together.")
+@option("--mesh", "meshes", metavar="FILE", multiple=True, help="Solve on this mesh; repeat it for each level.")
+@option("--solver", metavar="FILE|NAME", help="Have this program solve: calculix, freefem, openfoam, or a solver file.")
+@option("--prepare", is_flag=True, help="With --solver: only write the folders. A later run judges what is in them.")
+@option("--fresh", is_flag=True, help="With --solver: reuse no solve.")
+@option("--work", metavar="DIR", help="With --solver: where its folders go. Default: solves, within --out.")
 @_record
 @_placed
 @_parallel
@@ -85,15 +77,12 @@ def run(cases: tuple[str, ...], jobs: int | None, prepare: bool, **options: Any)
         raise InputError("--prepare writes the folders for --solver, and there is none")
     if prepare:
         command.refuse_own_options(**options)
-        paths = command.prepare(
-            *cases, **{key: options[key] for key in ("solver", "work", "elements", "levels", "model", "fresh")}
-        )
+        wanted = {key: options[key] for key in ("solver", "work", "elements", "levels", "model", "fresh")}
+        paths = command.prepare(*cases, **wanted)
         click.echo("\n".join(map(str, paths)))
         flags = "--prepare and --fresh" if options["fresh"] else "--prepare"
-        click.echo(
-            f"{len(paths)} folders are ready. Run the command of solve.json in each, then this without {flags}.",
-            err=True,
-        )
+        advice = f"Run the command of solve.json in each, then this without {flags}."
+        click.echo(f"{len(paths)} folders are ready. {advice}", err=True)
         return None
     # Starting workers costs more than a single small study, and a large one needs the memory to itself.
     several = len(cases) != 1 and not options["levels"] and not options["tolerance"]
@@ -101,8 +90,8 @@ def run(cases: tuple[str, ...], jobs: int | None, prepare: bool, **options: Any)
 
 
 @main.command("list")
-@click.option("--formulas", is_flag=True, help="List the built-in formulas instead.")
-@click.option("--feature", "features", metavar="F", multiple=True, help=_FEATURE_HELP)
+@option("--formulas", is_flag=True, help="List the built-in formulas instead.")
+@option("--feature", "features", metavar="F", multiple=True, help=_FEATURE_HELP)
 def list_built_in(formulas: bool, features: tuple[str, ...]) -> None:
     """List the built-in cases."""
     from verify.commands.listing import listing
@@ -111,10 +100,8 @@ def list_built_in(formulas: bool, features: tuple[str, ...]) -> None:
 
 
 @main.command()
-@click.argument("name")
-@click.option(
-    "--out", metavar="DIR", type=click.Path(path_type=Path), help="For a solver. Default: a folder of its name."
-)
+@argument("name")
+@option("--out", metavar="DIR", type=click.Path(path_type=Path), help="For a solver. Default: a folder of its name.")
 def init(name: str, out: Path | None) -> None:
     """Print a built-in case or formula as a commented file, or copy a built-in solver's files."""
     from verify.commands.start import start
@@ -123,9 +110,9 @@ def init(name: str, out: Path | None) -> None:
 
 
 @main.command()
-@click.argument("case")
-@click.option("--points", metavar="FILE", help="Table with some of x, y, z or of r, phi, z; and perhaps t.")
-@click.option("--field", "fields", metavar="F", multiple=True, help="Default: temperature. May be repeated.")
+@argument("case")
+@option("--points", metavar="FILE", help="Table with some of x, y, z or of r, phi, z; and perhaps t.")
+@option("--field", "fields", metavar="F", multiple=True, help="Default: temperature. May be repeated.")
 @_placed
 @_value_scale
 def exact(case: str, points: str | None, fields: tuple[str, ...], **placement: Any) -> None:
@@ -134,21 +121,18 @@ def exact(case: str, points: str | None, fields: tuple[str, ...], **placement: A
     from verify.commands.exact import exact_csv
     from verify.sources.placement.frame import PlacementOptions
 
-    sys.stdout.writelines(
-        f"{line}\n" for line in exact_csv(load_case(case), points, fields, PlacementOptions.parse(**placement))
-    )
+    lines = exact_csv(load_case(case), points, fields, PlacementOptions.parse(**placement))
+    sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
 @main.command()
-@click.argument("case")
-@click.option(
+@argument("case")
+@option(
     "--element", metavar="E", help="P1, P2, Q1 or Q2; higher orders for gmsh only. Default: the case's first, or Q1."
 )
-@click.option("--levels", type=int, help="Number of meshes. Default: four.")
-@click.option(
-    "--format", metavar="F", default="gmsh", show_default=True, help="gmsh, vtu, xdmf, exodus, inp or calculix."
-)
-@click.option("--out", metavar="DIR", default="meshes", show_default=True, help="Folder for the files.")
+@option("--levels", type=int, help="Number of meshes. Default: four.")
+@option("--format", metavar="F", default="gmsh", show_default=True, help="gmsh, vtu, xdmf, exodus, inp or calculix.")
+@option("--out", metavar="DIR", default="meshes", show_default=True, help="Folder for the files.")
 @_model
 def mesh(case: str, **options: Any) -> None:
     """Export a family of meshes for another solver."""
@@ -156,25 +140,20 @@ def mesh(case: str, **options: Any) -> None:
 
     with progress_bar("mesh"):
         paths = export_meshes(case, **options)
-    for path in paths:
-        click.echo(path)
+    click.echo("\n".join(map(str, paths)))
 
 
 @main.command()
-@click.argument("case")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option(
-    "--order", type=float, required=True, help="The order at which the error should fall: 2 for linear elements."
-)
-@click.option(
-    "--time", metavar="T|steady|all", multiple=True, help="Needed where the files leave a choice; may be repeated."
-)
-@click.option("--frame", type=int, metavar="N", help="Take this frame, whatever its stamp: from 1, or -1 for the last.")
-@click.option("--field", metavar="F", help="An array's name, a field such as hoop_stress, or FIELD=ARRAY.")
+@argument("case")
+@argument("files", metavar="FILE...", nargs=-1, required=True)
+@option("--order", type=float, required=True, help="The order at which the error should fall: 2 for linear elements.")
+@option("--time", metavar="T|steady|all", multiple=True, help="Needed where the files leave a choice; may be repeated.")
+@option("--frame", type=int, metavar="N", help="Take this frame, whatever its stamp: from 1, or -1 for the last.")
+@option("--field", metavar="F", help="An array's name, a field such as hoop_stress, or FIELD=ARRAY.")
 @_placed
 @_value_scale
-@click.option("--time-steps", metavar="DT,DT,...", help="The files are on one mesh, with these lengths of step.")
-@click.option("--solver-name", metavar="NAME", help="The code under test, with its version, for the first page.")
+@option("--time-steps", metavar="DT,DT,...", help="The files are on one mesh, with these lengths of step.")
+@option("--solver-name", metavar="NAME", help="The code under test, with its version, for the first page.")
 @_record
 @reporting
 def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: Any) -> "Result":
@@ -189,12 +168,12 @@ def check(case: str, files: tuple[str, ...], time_steps: str | None, **options: 
 
 
 @main.command()
-@click.argument("table")
-@click.option("--dim", type=int, help="Number of dimensions; needed with a column of cell counts.")
-@click.option("--size", metavar="COLUMN", help="The column of grid sizes or, with --dim, of cell counts.")
-@click.option("--column", "columns", metavar="NAME", multiple=True, help="A quantity to judge; may be repeated.")
-@click.option("--order", default=2.0, show_default=True, help="Formal order of the method.")
-@click.option("--target", default=0.001, show_default=True, help="Relative uncertainty to find the mesh size for.")
+@argument("table")
+@option("--dim", type=int, help="Number of dimensions; needed with a column of cell counts.")
+@option("--size", metavar="COLUMN", help="The column of grid sizes or, with --dim, of cell counts.")
+@option("--column", "columns", metavar="NAME", multiple=True, help="A quantity to judge; may be repeated.")
+@option("--order", default=2.0, show_default=True, help="Formal order of the method.")
+@option("--target", default=0.001, show_default=True, help="Relative uncertainty to find the mesh size for.")
 @reporting
 def gci(table: str, **options: Any) -> "Result":
     """Estimate discretisation uncertainty from a table of h or cells and results."""
@@ -204,8 +183,8 @@ def gci(table: str, **options: Any) -> "Result":
 
 
 @main.command()
-@click.argument("source", metavar="NAME|FILE")
-@click.option("--tolerance", type=float, help="Fail if the worst relative error is above this; 0.05 is 5 %.")
+@argument("source", metavar="NAME|FILE")
+@option("--tolerance", type=float, help="Fail if the worst relative error is above this; 0.05 is 5 %.")
 @_parallel
 @reporting
 def formula(source: str, jobs: int | None, **options: Any) -> "Result":
@@ -226,8 +205,8 @@ def papers(**options: Any) -> "Result":
 
 
 @main.command()
-@click.argument("case")
-@click.option("--language", type=click.Choice(["python", "c", "fortran"], case_sensitive=False), default="python")
+@argument("case")
+@option("--language", type=click.Choice(["python", "c", "fortran"], case_sensitive=False), default="python")
 def terms(case: str, language: str) -> None:
     """Print the source and the wall data of a manufactured solution as code."""
     from verify.cases.case import load_case
@@ -239,7 +218,7 @@ def terms(case: str, language: str) -> None:
 
 
 @main.command()
-@click.argument("stored", metavar="RESULT.JSON")
+@argument("stored", metavar="RESULT.JSON")
 @reporting
 def report(stored: str, out: Path | None) -> "Result":
     """Render a stored result again, without solving."""

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from verify.errors import InputError
-from verify.progress import progress_bar
+from verify.progress import log, progress_bar
 
 if TYPE_CHECKING:
     from verify.result import Result
@@ -30,6 +30,7 @@ CANNOT_WRITE = 74
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_FILE = click.Path(path_type=Path, dir_okay=False)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -79,7 +80,7 @@ def _mishaps() -> Iterator[None]:
     except Exception as error:
         if isinstance(error, OSError) and _is_out_of_room(error):
             _end(CANNOT_WRITE, f"{error.filename or 'the output'} cannot be written: {error.strerror or error}")
-        logging.getLogger("verify").exception("heatverify: this is a fault of ours, and no verdict was reached")
+        log.exception("heatverify: this is a fault of ours, and no verdict was reached")
         _end(INTERNAL_ERROR)
 
 
@@ -110,7 +111,6 @@ class _ToStandardError(logging.Handler):
 
 @contextmanager
 def _messages() -> Iterator[None]:
-    log = logging.getLogger("verify")
     handler = _ToStandardError()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -126,9 +126,7 @@ def reporting(command: Callable[..., "Result | None"]) -> Callable[..., None]:
     @click.option("--out", type=click.Path(path_type=Path), default="report", show_default=True, help="Report folder.")
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else.")
     @click.option("--no-report", is_flag=True, help="Write no report.")
-    @click.option(
-        "--junit", metavar="FILE", type=click.Path(path_type=Path, dir_okay=False), help="Also write JUnit XML."
-    )
+    @click.option("--junit", metavar="FILE", type=_FILE, help="Also write JUnit XML.")
     @wraps(command)
     def reported(out: Path, as_json: bool, no_report: bool, junit: Path | None, **arguments: Any) -> None:
         from verify.provenance import command_line

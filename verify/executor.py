@@ -1,6 +1,5 @@
 """Independent tasks, run here, in local processes or on a Dask cluster. The results are the same either way."""
 
-import logging
 import multiprocessing
 import os
 import signal
@@ -16,9 +15,8 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from verify.errors import InputError
-from verify.progress import tracked
+from verify.progress import log, tracked
 
-log = logging.getLogger("verify")
 T = TypeVar("T")
 
 _CONNECTING = 10.0  # seconds

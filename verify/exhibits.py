@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Numbers = tuple[float, ...]
 Cell = str | int | float | None
+Heads = list[str | tuple[str, str]]  # for each column its title, or its title and its format
 
 
 class Data(BaseModel):
@@ -134,7 +135,6 @@ class Chapter(Data):
 
 
 def table(title: str, columns: Iterable[str | tuple[str, str]], rows: Iterable[Iterable[Cell]]) -> Table:
-    """A table whose columns are each a title, or a title and a format."""
     heads = (Column(title=c) if isinstance(c, str) else Column(title=c[0], format=c[1]) for c in columns)
     return Table(title=title, columns=tuple(heads), rows=tuple(tuple(row) for row in rows))
 

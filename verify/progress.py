@@ -1,5 +1,6 @@
-"""A bar on a terminal, for work that takes more than a few seconds."""
+"""What a command says while it works: messages, and a bar on a terminal if it takes more than a few seconds."""
 
+import logging
 import sys
 import threading
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+log = logging.getLogger("verify")
 T = TypeVar("T")
 
 PATIENCE = 2.0  # seconds before it appears

@@ -35,9 +35,5 @@ def this_machine() -> str:
 
 
 def our_code() -> Code:
-    return Code(
-        name="heatverify's own finite elements",
-        version=_version("heatverify"),
-        command=command_line.get(),
-        machine=this_machine(),
-    )
+    name = "heatverify's own finite elements"
+    return Code(name=name, version=_version("heatverify"), command=command_line.get(), machine=this_machine())

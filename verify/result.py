@@ -1,7 +1,7 @@
 """What a command found, as immutable data. `result.json` is this, and every other output is a view of it."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
@@ -314,9 +314,7 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
 
 def tally(verdicts: Iterable[Verdict], one: str, many: str) -> str:
     found = list(verdicts)
-    counts = ", ".join(
-        f"{found.count(verdict)} {verdict}" for verdict in ("pass", "fail", "inconclusive") if verdict in found
-    )
+    counts = ", ".join(f"{found.count(verdict)} {verdict}" for verdict in get_args(Verdict) if verdict in found)
     return f"{len(found)} {one if len(found) == 1 else many}: {counts}."
 
 

@@ -6,14 +6,14 @@ import pytest
 import verify
 from analytic import Estimate, Shell
 from verify.cases.catalogue import BENCHMARKS, CASES
-from verify.commands.appendices import APPENDICES
+from verify.commands import appendices
 from verify.result import Check, Finding
 from verify.text.terms import Term
 
 
 def appendix(source, kind):
     case = verify.load_case(source)
-    found = APPENDICES[case.problem.kind](case)
+    found = appendices.appendix(case)
     return next(part for part in (*found.checks, *found.findings) if isinstance(part, kind))
 
 

@@ -15,7 +15,7 @@ from fem.elasticity import Loading, Material, deform
 from meshes import annulus
 from meshes.cells import ELEMENTS
 from tests.support import DATA
-from verify.commands.appendices import APPENDICES
+from verify.commands.appendices import appendix
 from verify.problems.stress import STRESSES
 from verify.sources.solver.model import conduction
 
@@ -102,7 +102,7 @@ def test_meshes_that_miss_the_corner_fail_only_for_a_wrong_flux(case_file):
 def test_the_peak_stress_is_found_before_the_steady_state(case_file):
     """Under a pulse, against a search of every time and place."""
     case = verify.load_case(case_file("tube-bowing", flux_history="[[0, 0], [0.2, 1], [1.5, 0.3]]"))
-    finding, tube = APPENDICES["tube"](case).findings[0], case.problem.constants
+    finding, tube = appendix(case).findings[0], case.problem.constants
     times = np.linspace(0.15, 0.7, 56)
     largest = tube.stress_tensor(np.linspace(*tube.radii, 5)[:, None, None], np.linspace(0, np.pi, 37)[:, None], times)
     by_time = largest.von_mises.value.max(axis=(0, 1))

@@ -1,6 +1,5 @@
 """Case files: a problem, its constants, its times, and how to study it."""
 
-import logging
 import math
 import re
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from verify.errors import InputError, blaming, suggestion
 from verify.problems import problem_type
 from verify.problems.base import Problem
 from verify.problems.models import MODELS, Model, model_name
+from verify.progress import log
 from verify.result import Input, ModelName
 from verify.text.files import PathLike
 from verify.text.keys import parse_toml, validated
@@ -111,13 +111,13 @@ class Case:
         return self.problem.resolution.mesh(self.cell(element), self.times, level, whole=whole, model=self.model)
 
     def nodes(self, mesh: Mesh) -> Array:
-        """Its points in the body's common, with those of a contact each just within its own layer."""
+        """The mesh's points in the body's frame, with those of a contact each just within its own layer."""
         domain, points = self.problem.domain, self.model.in_body(mesh.points.T)
         return domain.into_regions(points, mesh.node_regions)[0] if domain.contacts else points
 
     def warn(self) -> None:
         for warning in self.problem.warnings():
-            logging.getLogger("verify").warning("%s: %s", self.name, warning)
+            log.warning("%s: %s", self.name, warning)
 
     def with_options(self, **given: Any) -> "Case":
         chosen = {key: value for key, value in given.items() if value not in (None, (), [])}

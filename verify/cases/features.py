@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from verify.cases.case import Case
 from verify.errors import InputError, suggestion
 from verify.problems.base import TEMPERATURE
-from verify.problems.statement import PLACES, FilmWall, FluxWall, HeldWall, RadiatingWall, StressLimitWall
+from verify.problems.statement import KINDS, PLACES
 from verify.result import FEATURES, Study
 
 _ALIASES = {
@@ -15,13 +15,6 @@ _ALIASES = {
     "convection": "film",
     "temperature": "fixed",
     "orthotropic": "anisotropy",
-}
-_CONDITIONS = {
-    HeldWall: "fixed",
-    StressLimitWall: "fixed",
-    FluxWall: "flux",
-    FilmWall: "film",
-    RadiatingWall: "radiation",
 }
 
 
@@ -57,7 +50,7 @@ def features_at(case: Case, t: float, field: str = TEMPERATURE) -> tuple[str, ..
         "graded": bool(PLACES & (in_conductivity | in_capacity | in_thickness)),
         "anisotropy": any(len(along) > 1 for along in conductivities),
         "stress": field != TEMPERATURE,
-    } | {_CONDITIONS[type(condition)]: True for condition in statement.conditions}
+    } | {KINDS[type(condition)]: True for condition in statement.conditions}
     return tuple(name for name in FEATURES if has.get(name))
 
 

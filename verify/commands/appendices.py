@@ -1,11 +1,14 @@
 """The parts of `run` that only one kind of problem has."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any
 
 import fem
 from verify.cases.case import Case
+from verify.errors import blaming
 from verify.problems.peak_stress import peaks, stress_map
 from verify.report.findings import HeatedShell, Outcome, PeakStress, SolverTerms, ThinDisc
 from verify.result import Check, Finding, stamp, when
@@ -19,29 +22,26 @@ if TYPE_CHECKING:
     from verify.problems.kinds.tube import TubeProblem
 
 
-def _disc(case: Case) -> Outcome:
+def _disc(case: Case, problem: DiscProblem) -> Outcome:
     times = [t for t in case.times if 0 < t < math.inf]
     if not times:
         return Outcome()
     datum = case.problem.solution.datum()
     try:
-        gaps = list(model_error(cast("DiscProblem", case.problem), times))
+        gaps = list(model_error(problem, times))
     except fem.SolverError as error:
         return Outcome(appendices=[ThinDisc([], datum, str(error))])
     return Outcome(findings=[_distance(case, gap) for gap in gaps], appendices=[ThinDisc(gaps, datum)])
 
 
 def _distance(case: Case, gap: ModelError) -> Finding:
-    value = gap.levels[-1]
-    distance = f"{100 * value:.2g}" if gap.is_separated else f"at most {100 * (value + gap.mesh_error):.2g}"
+    value, error = gap.levels[-1], gap.mesh_error
+    distance = f"{100 * value:.2g}" if gap.is_separated else f"at most {100 * (value + error):.2g}"
     text = f"At {when(gap.time)} the thin-disc equation is {distance} % of the rise away from the real section."
-    return Finding(
-        case=case.name, name="model_error", time=gap.time, value=value, uncertainty=gap.mesh_error, text=text
-    )
+    return Finding(case=case.name, name="model_error", time=gap.time, value=value, uncertainty=error, text=text)
 
 
-def _shell(case: Case) -> Outcome:
-    problem = cast("ShellProblem", case.problem)
+def _shell(case: Case, problem: ShellProblem) -> Outcome:
     shell = problem.constants
     times = [t for t in case.times if 0 < t < math.inf] or [problem.domain.thickness**2 / shell.diffusivity]
     last = max(times)
@@ -63,8 +63,7 @@ def _shell(case: Case) -> Outcome:
     return Outcome(checks=[check], findings=findings, appendices=[HeatedShell(shell, lines, findings, loop, check)])
 
 
-def _tube(case: Case) -> Outcome:
-    problem = cast("TubeProblem", case.problem)
+def _tube(case: Case, problem: TubeProblem) -> Outcome:
     by_time, highest = peaks(problem, case.times)
     where = f"r = {highest.r:.6g}"
     if problem.symmetry.waves:
@@ -73,29 +72,25 @@ def _tube(case: Case) -> Outcome:
     last = by_time[-1]
     if highest != last and last.value:
         text += f" That is {highest.value / last.value:.4g} times the last ({when(last.t, 4)})."
-    place = {"r": highest.r, "phi": highest.phi}
-    finding = Finding(
-        case=case.name, name="peak_von_mises_stress", value=highest.value, time=stamp(highest.t), place=place, text=text
-    )
-    return Outcome(
-        findings=[finding], appendices=[PeakStress(by_time, highest, stress_map(problem, highest.t), finding)]
-    )
+    at: dict[str, Any] = {"time": stamp(highest.t), "place": {"r": highest.r, "phi": highest.phi}}
+    finding = Finding(case=case.name, name="peak_von_mises_stress", value=highest.value, text=text, **at)
+    return Outcome(findings=[finding], appendices=[PeakStress(by_time, highest, stress_map(problem, highest.t), text)])
 
 
-def _manufactured(case: Case) -> Outcome:
-    problem = cast("ManufacturedProblem", case.problem)
+def _manufactured(case: Case, problem: ManufacturedProblem) -> Outcome:
     return Outcome(appendices=[SolverTerms(tuple(map(problem.code, ("python", "c", "fortran"))))])
 
 
-APPENDICES: dict[str, Callable[[Case], Outcome]] = {
-    "tube": _tube,
-    "disc": _disc,
-    "shell": _shell,
-    "manufactured": _manufactured,
-}
+Appendix = Callable[[Case, Any], Outcome]
+APPENDICES: dict[str, Appendix] = {"tube": _tube, "disc": _disc, "shell": _shell, "manufactured": _manufactured}
 
 
 def has_appendix(case: Case, illustrate: bool) -> bool:
     if case.problem.kind == "tube" and len(case.problem.solution.fields) == 1:
         return False
     return case.problem.kind in APPENDICES and (illustrate or case.problem.kind != "manufactured")
+
+
+def appendix(case: Case) -> Outcome:
+    with blaming(case.source.name):
+        return APPENDICES[case.problem.kind](case, case.problem)

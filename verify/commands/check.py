@@ -77,24 +77,21 @@ def check(
     measured = [from_files(loaded, opened, t, order, given, steps) for t in times]
     studies = concluded(loaded, measured)
     checked = replace(loaded, times=tuple(times))
-    found = outcome_of(
-        checked, [one.shown for one in measured], studies, "the solver" if chapters_wanted.get() else None
-    )
+    solver = "the solver" if chapters_wanted.get() else None
+    found = outcome_of(checked, [one.shown for one in measured], studies, solver)
+    unchecked = [f"{loaded.name} ({when(t, 4)})" for t in loaded.times if t not in times]
+    read = [source for t in times for file in opened for source in file.inputs(t)]
     result = Result(
         verdict=worst(study.verdict for study in studies),
         title="Code verification report",
         summary=studies[0].reason if len(studies) == 1 else tally((s.verdict for s in studies), "study", "studies"),
         code=Code(name=solver_name and printable(solver_name)),
         record=signed,
-        not_covered=tuple(
-            Gap(case=f"{loaded.name} ({when(t, 4)})", reason="Not checked.") for t in loaded.times if t not in times
-        ),
+        not_covered=tuple(Gap(case=name, reason="Not checked.") for name in unchecked),
         studies=tuple(studies),
         quantities=tuple(found.quantities),
         targets=tuple(found.targets),
-        provenance=provenance(
-            [*loaded.inputs, *record_file, *(source for t in times for file in opened for source in file.inputs(t))]
-        ),
+        provenance=provenance([*loaded.inputs, *record_file, *read]),
     )
     return publish(result, out, [case_findings(checked, found)])
 
@@ -152,9 +149,7 @@ def assert_order(
         raise InputError(f"{loaded.source.name}: the case has several times; choose one with time=")
     series = RefinementSeries(loaded.problem, field, loaded.times[0] if time is None else _time(time), order)
     require_exact(loaded, series, given)
-    results = [
-        (f"level {number}", _samples(number, *level, field != TEMPERATURE)) for number, level in enumerate(levels)
-    ]
+    results = [(f"level {k}", _samples(k, *level, field != TEMPERATURE)) for k, level in enumerate(levels)]
     if not results:
         raise InputError("no levels were given")
     study = study_of(loaded, series, results, given)

@@ -44,9 +44,7 @@ class Drive:
     work: Path
 
     @classmethod
-    def planned(
-        cls, solver: Solver, cases: Sequence[Case], elements: Sequence[str], model: str | None, work: Path
-    ) -> "Drive":
+    def planned(cls, solver: Solver, cases: list[Case], elements: list[str], model: str | None, work: Path) -> "Drive":
         plans = [plan(solver, case, elements, model) for case in cases]
         for case in (case for case, _ in plans if case and case.options.levels):
             with blaming(case.source.name):
@@ -71,7 +69,7 @@ class Drive:
         return paths
 
     def run(
-        self, executor: Executor, fresh: bool, record: Record | None, inputs: Sequence[Input], out: PathLike | None
+        self, executor: Executor, fresh: bool, record: Record | None, inputs: list[Input], out: PathLike | None
     ) -> Result:
         check_folder(out)
         brief = len(self.cases) > _MOST_IN_FULL
@@ -96,7 +94,7 @@ class Drive:
         if solves.elsewhere:
             machine = "not known, since solves ran elsewhere"
             version = version and f"{version} here; not known for the solves that ran elsewhere"
-        command = shlex.join(self.solver.words(self.solver.keys.command))
+        command = shlex.join(self.solver.command)
         return Code(name=printable(self.solver.keys.name), version=version, command=printable(command), machine=machine)
 
 

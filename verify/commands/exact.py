@@ -1,6 +1,6 @@
 """`exact`: exact values at a user's points, as CSV."""
 
-import logging
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,7 +11,7 @@ from verify.errors import InputError, blaming, suggestion
 from verify.problems.base import TEMPERATURE
 from verify.problems.models import DIRECTIONS, cartesian
 from verify.problems.stress import STRESSES
-from verify.progress import progress_bar, tracked
+from verify.progress import log, progress_bar, tracked
 from verify.result import Placement
 from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import is_inside, place_points, placement_in_words
@@ -20,13 +20,8 @@ from verify.text.coordinates import coordinates
 from verify.text.files import PathLike, printable
 from verify.text.table import TextTable
 
-FIELDS = (
-    TEMPERATURE,
-    *STRESSES,
-    "inner_fluid_temperature",
-    "outer_fluid_temperature",
-)
-_ROWS = 20_000
+FIELDS = (TEMPERATURE, *STRESSES, "inner_fluid_temperature", "outer_fluid_temperature")
+_ROWS = 20_000  # that are computed between two steps of the progress bar
 
 
 def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given: PlacementOptions) -> Iterator[str]:
@@ -46,17 +41,17 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given:
         place = np.array([columns.get(name, 0 * columns[domain.across]) for name in domain.directions])
     if "t" not in columns:
         columns = {name: np.tile(values, len(case.times)) for name, values in columns.items()}
-        columns["t"], place = np.repeat(case.times, place.shape[1]), np.tile(place, len(case.times))
+        columns["t"] = np.repeat(case.times, place.shape[1])
+        place = np.tile(place, len(case.times))
     with blaming(case.source.name), progress_bar("exact"):
         for name in dict.fromkeys(fields or [TEMPERATURE]):
             value, error = _estimates(case, name, place, columns["t"])
-            error = error + (given.value_scale != 1) * np.spacing(np.abs(value))
+            if given.value_scale != 1:
+                error = error + np.spacing(np.abs(value))
             columns[name], columns[f"{name}_error"] = value / given.value_scale, error / abs(given.value_scale)
     case.warn()
     if np.isin(place[0], [domain.edges[region] for region in domain.contacts]).any():
-        logging.getLogger("verify").warning(
-            "On a contact the temperature has two values; that of the outer layer is given."
-        )
+        log.warning("On a contact the temperature has two values; that of the outer layer is given.")
     yield ",".join(columns)
     for row in zip(*(column.tolist() for column in columns.values()), strict=True):
         yield ",".join(map(repr, row))
@@ -64,7 +59,8 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given:
 
 def _estimates(case: Case, field: str, place: Array, t: Array) -> Array:
     """Values and errors, a part at a time so that there is progress to show. Points at one time stay together."""
-    out, parts = np.empty((2, t.size)), np.array_split(np.argsort(t, kind="stable"), -(-t.size // _ROWS) or 1)
+    out = np.empty((2, t.size))
+    parts = np.array_split(np.argsort(t, kind="stable"), math.ceil(t.size / _ROWS) or 1)
     for part in tracked(parts, len(parts)):
         first, second, third = place[:, part]
         out[:, part] = np.broadcast_arrays(*case.problem.solution.estimate(field, (first, second, third), t[part]))
@@ -73,12 +69,13 @@ def _estimates(case: Case, field: str, place: Array, t: Array) -> Array:
 
 def _read(case: Case, table: TextTable, given: PlacementOptions) -> tuple[dict[str, Array], Array]:
     """The columns to repeat, and the points in the body's own coordinates."""
-    where, problem, source = coordinates(table, theta_is_angle=True), case.problem, table.source.name
-    domain = problem.domain
-    polar, written = where.angle_unit is not None, where.points.T * [[1], [where.angle_unit or 1], [1]]
-    columns = {
-        name: x for name, x in zip(("r", "phi", "z") if polar else "xyz", written, strict=True) if name in where.columns
-    }
+    problem, domain = case.problem, case.problem.domain
+    source = table.source.name
+    where = coordinates(table, theta_is_angle=True)
+    polar = where.angle_unit is not None
+    written = where.points.T * [[1], [where.angle_unit or 1], [1]]
+    names = ("r", "phi", "z") if polar else "xyz"
+    columns = {name: x for name, x in zip(names, written, strict=True) if name in where.columns}
     if (time := _time_column(table)) is not None:
         t = columns["t"] = table.numbers(time, times=True)
         if (t < 0).any():
@@ -86,25 +83,25 @@ def _read(case: Case, table: TextTable, given: PlacementOptions) -> tuple[dict[s
     with blaming(source):
         problem.check_times(times := np.unique(columns.get("t", case.times)).tolist())
         own = polar and domain.shape == "cylinder"
-        for direction in sorted(problem.symmetry.varies - columns.keys()) if own else ():
-            raise ValueError(f"the solution varies {DIRECTIONS[direction]}, so a column {direction} is needed")
+        if own and (missing := min(problem.symmetry.varies - columns.keys(), default=None)):
+            raise ValueError(f"the solution varies {DIRECTIONS[missing]}, so a column {missing} is needed")
         points = cartesian(*written) if polar else written
         frame = Frame(scale=given.length_scale) if own else place_points(problem, points, given, times[-1])
         in_body = frame.in_body(points)
         place = written * [[frame.scale], [1], [frame.scale]] if own else np.array(domain.coordinates(in_body))
-        for k in np.flatnonzero(~is_inside(domain, in_body) | (negative := polar & domain.is_round & (written[0] < 0)))[
-            :1
-        ]:
+        negative = polar & domain.is_round & (written[0] < 0)
+        if (outside := ~is_inside(domain, in_body) | negative).any():
+            k = outside.argmax()
             at = f"r = {written[0, k]:g}" if negative[k] else domain.describe(in_body[:, [k]])
-            mend = "give points in the case's unit of length" + (
-                "" if own else ", or place them with --axis and --origin"
-            )
+            mend = "give points in the case's unit of length"
+            if not own:
+                mend += ", or place them with --axis and --origin"
             raise ValueError(f"line {table.lines[k]}: the point at {at} is outside the body, {problem.domain}; {mend}")
     spanned = domain.model_for({*domain.spanned(in_body, domain.slack), *problem.symmetry.varies})
     model = problem.symmetry.model(given.model) if given.model else spanned
     placement = Placement(model=model.name, axis=frame.axis, origin=frame.origin, inferred=given.inferred)
     for note in (*where.notes, placement_in_words(placement)):
-        logging.getLogger("verify").info("%s", printable(note))
+        log.info("%s", printable(note))
     return columns, place
 
 

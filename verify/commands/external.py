@@ -1,6 +1,5 @@
 """Judging another solver's results, whether a user brought them or we had them made."""
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,17 +13,17 @@ from verify.judge.norms import Field
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import judge_time_steps
 from verify.problems.base import TEMPERATURE
+from verify.progress import log
 from verify.result import Study
 from verify.sources.files.fields import by_mesh, external_fields
 from verify.sources.files.result_file import ResultFile
 from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import printable
 
-log = logging.getLogger("verify")
-
 _SMALL_PART = 0.1  # of the error; a change between frames below this hardly moves an order
 
 Results = list[tuple[str, Samples]]
+Steps = Sequence[float]  # the length of the time steps in each file, for a study in time
 Notes = dict[str, bool]  # each with whether it only says how the files were read
 
 
@@ -38,16 +37,12 @@ class Measured:
 
 
 def from_files(
-    case: Case,
-    files: Sequence[ResultFile],
-    t: float,
-    order: float,
-    given: PlacementOptions,
-    steps: Sequence[float] = (),
+    case: Case, files: Sequence[ResultFile], t: float, order: float, given: PlacementOptions, steps: Steps = ()
 ) -> Measured:
     series = RefinementSeries(case.problem, files[0].field, t, order, floor_name="the precision of the files")
     require_exact(case, series, given)
     results = []
+    changes = {}
     notes: Notes = {}
     for file in files:
         log.info("reading %s", file.path)
@@ -56,15 +51,11 @@ def from_files(
         samples, note = file.load(t)
         results.append((printable(str(file.path)), samples))
         notes |= {printable(note): True} | dict.fromkeys(map(printable, file.contents.notes), False)
+        if math.isinf(t):
+            changes[results[-1][0]] = abs(given.value_scale) * file.last_change(samples)
     found = _measure(case, series, results, given, notes, steps)
-    if math.isinf(t):
-        changes = {
-            name: abs(given.value_scale) * file.last_change(samples)
-            for file, (name, samples) in zip(files, results, strict=True)
-        }
-        noted = (*found.study.notes, *_still_changing(found.study, changes))
-        return replace(found, study=found.study.model_copy(update={"notes": noted}))
-    return found
+    noted = (*found.study.notes, *_still_changing(found.study, changes))
+    return replace(found, study=found.study.model_copy(update={"notes": noted}))
 
 
 def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
@@ -86,12 +77,7 @@ def require_exact(case: Case, series: RefinementSeries, given: PlacementOptions)
 
 
 def _measure(
-    case: Case,
-    series: RefinementSeries,
-    results: Results,
-    given: PlacementOptions,
-    notes: Notes,
-    steps: Sequence[float],
+    case: Case, series: RefinementSeries, results: Results, given: PlacementOptions, notes: Notes, steps: Steps
 ) -> Measured:
     # An order of p + 1 is that of elements of degree p, whose stresses have one less.
     degree = None if steps else round(series.nominal or series.expected) - (series.name == TEMPERATURE)
@@ -119,12 +105,9 @@ def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
             )
 
 
-def _by_step(fields: list[Field], steps: Sequence[float], t: float) -> list[Field]:
+def _by_step(fields: list[Field], steps: Steps, t: float) -> list[Field]:
     if math.isinf(t) or not all(0 < step <= t for step in steps) or len(set(steps)) < len(steps):
-        raise InputError(
-            f"--time-steps must be distinct lengths of a step, between 0 and the finite time checked ({t:g})"
-        )
-    return sorted(
-        (replace(one, time_step=step) for one, step in zip(fields, steps, strict=True)),
-        key=lambda f: -(f.time_step or 0),
-    )
+        limits = f"between 0 and the finite time checked ({t:g})"
+        raise InputError(f"--time-steps must be distinct lengths of a step, {limits}")
+    by_step = dict(zip(steps, fields, strict=True))
+    return [replace(by_step[step], time_step=step) for step in sorted(steps, reverse=True)]

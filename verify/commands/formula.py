@@ -1,6 +1,5 @@
 """`formula`: where an approximate formula holds."""
 
-import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +15,7 @@ from verify.executor import Executor, Task
 from verify.formulas.claims import claims
 from verify.formulas.compare import Comparison, compare, problem_at
 from verify.formulas.definition import TIME_NAMES, Formula, from_callable, load_formula
+from verify.progress import log
 from verify.provenance import provenance
 from verify.report.findings import Sweep
 from verify.report.publish import check_folder, publish
@@ -24,8 +24,6 @@ from verify.result import Check, Finding, FormulaResult, Result, Verdict, stamp,
 from verify.sources.solver.probe import computed_root, computed_value
 from verify.text.files import PathLike
 from verify.text.keys import positive
-
-log = logging.getLogger("verify")
 
 Index = tuple[int, ...]
 
@@ -69,14 +67,13 @@ def formula(
     axes = defined.keys.sweep
     tolerance = tolerance or defined.keys.tolerance
     errors = np.full([2 * axis.points - 1 for axis in axes.values()], np.nan)
-    found = _sweep(
-        defined, [k for k in np.ndindex(errors.shape) if len({i % 2 for i in k}) == 1], Executor(jobs, scheduler)
-    )
+    nodes_and_centres = [index for index in np.ndindex(errors.shape) if len({k % 2 for k in index}) == 1]
+    found = _sweep(defined, nodes_and_centres, Executor(jobs, scheduler))
     for index, comparison in found.items():
         errors[index] = comparison.error
 
     def error_at(index: Index) -> float:
-        found[index] = _compare_all(defined, [index])[0]
+        found.update(_compare_all(defined, [index]))
         return found[index].error
 
     stated = claims(axes, errors, error_at)
@@ -85,15 +82,13 @@ def formula(
     summary = _summary(defined, found[index], _setting(defined, index), float(np.median(nodes)), tolerance)
     summary = summary.model_copy(update={"claims": tuple(stated)})
     checks = _checks(defined, summary, found[index])
+    caution = "" if tolerance else "No tolerance was set, so only the exact value is judged. "
     result = Result(
         verdict=worst(check.verdict for check in checks),
         title="Confirmation of an approximate formula",
-        summary=("" if tolerance else "No tolerance was set, so only the exact value is judged. ")
-        + worst_in_words(summary),
+        summary=caution + worst_in_words(summary),
         checks=tuple(checks),
-        findings=tuple(
-            Finding(case=defined.name, name="within", text=claim.text, value=claim.level) for claim in stated
-        ),
+        findings=tuple(Finding(case=defined.name, name="within", text=one.text, value=one.level) for one in stated),
         formula=summary,
         provenance=provenance(defined.inputs),
     )
@@ -101,30 +96,25 @@ def formula(
 
 
 def _sweep(defined: Formula, indices: list[Index], executor: Executor) -> dict[Index, Comparison]:
-    count = -(-len(indices) // _POINTS_PER_TASK)
-    parts = [indices[k::count] for k in range(count)]
+    count = math.ceil(len(indices) / _POINTS_PER_TASK)
     log.info("%s: comparing at %s points", defined.name, f"{len(indices):,}")
-    results = executor.map(
-        [Task(f"{defined.name}, part {k + 1}", partial(_compare_all, defined, p)) for k, p in enumerate(parts)]
-    )
+    parts = (partial(_compare_all, defined, indices[k::count]) for k in range(count))
+    results = executor.map([Task(f"{defined.name}, part {k}", part) for k, part in enumerate(parts, start=1)])
     if None in results:
         raise InputError(f"{defined.name}: a worker died, on a retry too; use fewer points or --jobs 1")
-    return {
-        index: one
-        for part, found in zip(parts, results, strict=True)
-        for index, one in zip(part, found or (), strict=True)
-    }
+    return {index: one for found in filter(None, results) for index, one in found.items()}
 
 
 def _setting(defined: Formula, index: Index) -> dict[str, float]:
     return {name: float(axis.values(2)[k]) for (name, axis), k in zip(defined.keys.sweep.items(), index, strict=True)}
 
 
-def _compare_all(defined: Formula, indices: Sequence[Index]) -> list[Comparison]:
-    found = []
-    for setting in (_setting(defined, index) for index in indices):
+def _compare_all(defined: Formula, indices: Sequence[Index]) -> dict[Index, Comparison]:
+    found = {}
+    for index in indices:
+        setting = _setting(defined, index)
         with blaming(f"{defined.inputs[0].name}, at {in_words(setting)}"):
-            found.append(compare(defined, setting))
+            found[index] = compare(defined, setting)
     return found
 
 
@@ -158,10 +148,9 @@ def _summary(
 
 
 def _checks(defined: Formula, summary: FormulaResult, found: Comparison) -> list[Check]:
-    gap = abs(summary.finite_element - summary.exact) / found.scale
-    reason = (
-        f"At the worst point finite elements give {summary.finite_element:.8g}, against the exact {found.exact:.8g}."
-    )
+    computed = summary.finite_element
+    gap = abs(computed - found.exact) / found.scale
+    reason = f"At the worst point finite elements give {computed:.8g}, against the exact {found.exact:.8g}."
     verdict: Verdict = "pass" if gap <= _CONFIRMED else "inconclusive"
     checks = [Check(case=defined.name, name="exact value", verdict=verdict, reason=reason)]
     if summary.worst_error is None:
@@ -181,6 +170,5 @@ def _findings(defined: Formula, summary: FormulaResult, nodes: Array, found: dic
     pairs = [(found[2 * k,].exact, found[2 * k,].approximate) for k in range(nodes.size)] if nodes.ndim == 1 else []
     timed = keys.quantity == "first_root" or bool({*axes, *fixed} & set(TIME_NAMES))
     base = replace(defined.case, times=()) if timed else defined.case
-    return Sweep(
-        summary, base, keys.description, defined.written, axes, fixed, nodes, pairs, defined.equations, keys.scale
-    )
+    stated = keys.description, defined.written, defined.equations
+    return Sweep(summary, base, *stated, axes, fixed, nodes, pairs, keys.scale)

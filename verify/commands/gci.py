@@ -45,9 +45,7 @@ def gci(
     table = _table(data) if isinstance(data, Mapping) else read_table(data)
     with blaming(table.source.name):
         found = grids(table, dim, size, [columns] if isinstance(columns, str) else columns)
-        quantities = [
-            estimate(printable(name), found.h, values, order, target) for name, values in found.quantities.items()
-        ]
+        quantities = [estimate(printable(name), found.h, f, order, target) for name, f in found.quantities.items()]
     result = Result(
         verdict=worst(quantity.verdict for quantity in quantities),
         title="Discretisation uncertainty",
@@ -64,6 +62,5 @@ def _table(data: Mapping[str, ArrayLike]) -> TextTable:
     columns = [tuple(map(str, np.ravel(values).tolist())) for values in data.values()]
     if len(set(map(len, columns))) != 1:
         raise InputError("the table: its columns must be of one length")
-    return TextTable(
-        Input(name="the table", sha256=""), list(map(str, data)), columns, [*range(1, len(columns[0]) + 1)]
-    )
+    lines = [*range(1, len(columns[0]) + 1)]
+    return TextTable(Input(name="the table", sha256=""), list(map(str, data)), columns, lines)

@@ -17,14 +17,16 @@ def listing(wanted: Sequence[str], formulas: bool) -> Iterator[str]:
     if formulas:
         yield from (f"{name:<{_WIDTH}}{title}" for name, title in FORMULAS.titles().items())
         return
-    titles, benchmarks = CASES.titles(), BENCHMARKS.titles()
+    titles = CASES.titles()
+    benchmarks = BENCHMARKS.titles()
 
     def heading(name: str) -> str:
         return "Published benchmarks" if name in benchmarks else f"Problem {tomllib.loads(CASES.text(name))['problem']}"
 
     names = _having(list(titles), wanted) if wanted else list(titles)
     for group, members in groupby(names, heading):
-        yield from (f"{group}:", *(f"{name:<{_WIDTH}}{titles[name]}{' *' * (name in SUITE)}" for name in members), "")
+        lines = (f"{name:<{_WIDTH}}{titles[name]}{' *' if name in SUITE else ''}" for name in members)
+        yield from (f"{group}:", *lines, "")
     yield "* is in the quick suite of `run`." if names else "No built-in case has all of those features."
 
 

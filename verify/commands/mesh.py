@@ -31,7 +31,8 @@ def export_meshes(
     loaded = load_case(case).with_options(elements=element, levels=levels, model=model)
     # Finite-volume codes need hexahedra, whatever the case lists for our own solver.
     listed = loaded.options.elements if element or not model else ()
-    element, levels = (*listed, "P1" if loaded.options.model == "line" else "Q1")[0], loaded.options.levels or 4
+    element = (*listed, "P1" if loaded.options.model == "line" else "Q1")[0]
+    levels = loaded.options.levels or 4
     name = _ALIASES.get(format.lower(), format.lower())
     if name not in SUFFIXES:
         raise InputError(f"--format {format}: the format is not known; {suggestion(format, SUFFIXES)}")

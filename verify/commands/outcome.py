@@ -19,10 +19,10 @@ def outcome_of(case: Case, series: Sequence[RefinementSeries], studies: Sequence
         studies=studies,
         quantities=[quantity for pair in in_space for quantity in engineering_quantities(*pair)],
         targets=[*known.targets(case.name, studies[0].element, series)] if known else [],
-        pictures=[*pictures(series, studies, solver)] if solver else [],
+        pictures=[*pictures(series, [note for study in studies for note in study.notes], solver)] if solver else [],
     )
 
 
-def case_findings(case: Case, outcome: Outcome, *, brief: bool = False) -> CaseFindings:
+def case_findings(case: Case, outcome: Outcome, brief: bool = False) -> CaseFindings:
     known = benchmark_of(case)
     return CaseFindings(case, outcome, known.source if known else None, brief)

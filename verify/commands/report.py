@@ -23,10 +23,8 @@ def load_result(path: PathLike) -> Result:
         raise InputError(f"{path}: not valid JSON: {error}") from error
     if not isinstance(data, dict) or not isinstance(data.get("format"), int):
         raise InputError(f"{path}: this is not a result of heatverify")
-    if data["format"] != 1:
-        raise InputError(
-            f"{path}: its format is {data['format']!r}, and this release reads format 1; upgrade heatverify"
-        )
+    if (found := data["format"]) != 1:
+        raise InputError(f"{path}: its format is {found!r}, and this release reads format 1; upgrade heatverify")
     return validated(Result, data, source.name)
 
 

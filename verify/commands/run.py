@@ -11,12 +11,13 @@ from verify.cases.case import Case, CaseLike, built_in_case, load_case
 from verify.cases.catalogue import CASES, SUITE
 from verify.cases.features import with_features
 from verify.cases.record import load_record
-from verify.commands.appendices import APPENDICES, has_appendix
+from verify.commands.appendices import appendix, has_appendix
 from verify.commands.outcome import outcome_of
 from verify.commands.tasks import carried_out, result_of
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
+from verify.judge.rule import FEWEST_LEVELS
 from verify.problems.models import model_name
 from verify.provenance import our_code, provenance
 from verify.report.findings import Outcome
@@ -33,15 +34,8 @@ if TYPE_CHECKING:
 
 SOLVES = "solves"  # the usual folder for those of a driven solver, within the report's
 _MOST_IN_FULL = 12  # cases; in a longer report each gets about a page
-_OWN_OPTIONS = {
-    "tolerance": "--tolerance",
-    "methods": "--method",
-    "combined": "--combined",
-    "meshes": "--mesh",
-    "axis": "--axis",
-    "origin": "--origin",
-    "length_scale": "--length-scale",
-}
+_OWN_OPTIONS = ("tolerance", "methods", "combined", "meshes", "axis", "origin", "length_scale")
+_FLAGS = {"methods": "method", "meshes": "mesh", "length_scale": "length-scale"}  # where they differ from the keywords
 
 
 def run(
@@ -83,13 +77,14 @@ def run(
     if solver is not None:
         placing = {"meshes": meshes, "axis": axis, "origin": origin, "length_scale": length_scale}
         refuse_own_options(**options, **placing)
-        drive = _drive(solver, cases, elements, levels, given.model, work or Path(out or "report", SOLVES))
+        work = work or Path(out or "report", SOLVES)
+        drive = _drive(solver, _cases(cases, every_case=True, levels=levels), elements, given.model, work)
         return drive.run(executor, fresh, signed, record_file, out)
     if fresh:
         raise InputError("--fresh is for the solves of --solver, and there is none; our own solver reuses nothing")
     if work is not None:
         raise InputError("--work is the folder for the solves of --solver, and there is none")
-    loaded = [case.with_options(model=model, **options) for case in _cases(cases, every_case)]
+    loaded = _cases(cases, every_case, model=model, **options)
     if not cases:
         loaded = [case for case in loaded if not model or case.options.model in case.problem.symmetry.models]
     if meshes and (levels or not cases):
@@ -109,7 +104,7 @@ def run(
     whole = sum((one.outcome for one in found), Outcome())
     sources = [*(source for case in loaded for source in case.inputs), *record_file]
     sources += [fingerprint(path) for path in meshes if Path(path).is_file()]
-    return publish(result_of(whole, our_code(), signed, provenance(sources)), out, found, dict(whole.files))
+    return publish(result_of(whole, our_code(), signed, provenance(sources)), out, found, whole.files)
 
 
 def prepare(
@@ -128,38 +123,31 @@ def prepare(
     >>> len(prepare("nafems-t3", solver="python", work="solves", elements=["P1"], levels=3))
     3
     """
-    return _drive(solver, cases, elements, levels, model and model_name(model), work).prepare(fresh)
+    loaded = _cases(cases, every_case=True, levels=levels)
+    return _drive(solver, loaded, elements, model and model_name(model), work).prepare(fresh)
 
 
 def refuse_own_options(**options: Any) -> None:
     """Refuse the arguments of `run` that a driven solver would ignore."""
     given = options | {"length_scale": options["length_scale"] != 1}
-    for name, flag in _OWN_OPTIONS.items():
+    for name in _OWN_OPTIONS:
         if given[name]:
-            raise InputError(f"{flag} is for our own solver, and cannot go with --solver")
+            raise InputError(f"--{_FLAGS.get(name, name)} is for our own solver, and cannot go with --solver")
 
 
-def _drive(
-    solver: PathLike,
-    cases: Sequence[CaseLike],
-    elements: Sequence[str],
-    levels: int | None,
-    model: str | None,
-    work: PathLike,
-) -> "Drive":
+def _drive(solver: PathLike, cases: list[Case], elements: Sequence[str], model: str | None, work: PathLike) -> "Drive":
     # Only a driven solver needs templates and processes.
     from verify.commands.drive import Drive
     from verify.sources.driven.solver_file import load_solver
 
-    loaded = [case.with_options(levels=levels) for case in _cases(cases, every_case=True)]
-    return Drive.planned(load_solver(solver), loaded, _in_capitals(elements), model, Path(work))
+    return Drive.planned(load_solver(solver), cases, _in_capitals(elements), model, Path(work))
 
 
 def _in_capitals(elements: Sequence[str]) -> list[str]:
     return [name.upper() for name in ([elements] if isinstance(elements, str) else elements)]
 
 
-def _cases(cases: Sequence[CaseLike], every_case: bool) -> list[Case]:
+def _cases(cases: Sequence[CaseLike], every_case: bool, **options: Any) -> list[Case]:
     """Cases from different folders may share a name; their studies and files must not."""
     loaded = map(load_case, cases) if cases else map(built_in_case, CASES.titles() if every_case else SUITE)
     named: dict[str, Case] = {}
@@ -167,7 +155,7 @@ def _cases(cases: Sequence[CaseLike], every_case: bool) -> list[Case]:
         name = case.name
         while spatial.file_stem(name).lower() in named:
             name = f"{number}-{name}"
-        named[spatial.file_stem(name).lower()] = replace(case, name=name)
+        named[spatial.file_stem(name).lower()] = replace(case, name=name).with_options(**options)
     return list(named.values())
 
 
@@ -175,11 +163,9 @@ def _family(case: Case, paths: Sequence[PathLike], given: PlacementOptions, elem
     with blaming(case.source.name):
         model = case.model.name if case.options.model else None
     family = load_family(case.problem, paths, replace(given, model=model), case.times[-1])
-    element = family[-1].mesh.element
+    source, element = family[-1].source, family[-1].mesh.element
     if {*_in_capitals(elements)} - {element}:
-        raise InputError(
-            f"{family[-1].source}: its cells are {element}, and the element follows the mesh; drop --element"
-        )
+        raise InputError(f"{source}: its cells are {element}, and the element follows the mesh; drop --element")
     return family
 
 
@@ -194,55 +180,38 @@ def _default_element(case: Case) -> str:
 def _tasks(case: Case, given: list[UserMesh], illustrate: bool, keep_files: bool) -> list[Task[Outcome]]:
     options = case.options
     with blaming(case.source.name):
-        elements = (
-            [given[-1].mesh.element] if given else list(dict.fromkeys(options.elements or [_default_element(case)]))
-        )
+        elements = [given[-1].mesh.element] if given else [*dict.fromkeys(options.elements or [_default_element(case)])]
         for element in elements if not given and (options.combined or not options.methods) else ():
             spatial.require_feasible(case, element)
         if options.methods:
             temporal.transient_times(case)
             pairs = [(element, method) for element in elements for method in dict.fromkeys(options.methods)]
             return [Task(f"{case.name} {e} {m}", partial(_in_time, case, e, m, given, illustrate)) for e, m in pairs]
-    tasks = [
-        Task(
-            f"{case.name} {element}",
-            partial(_in_space, case, element, given, illustrate, element == elements[0], keep_files),
-        )
-        for element in elements
-    ]
-    return tasks + ([Task(f"{case.name} model", partial(_appendix, case))] if has_appendix(case, illustrate) else [])
+    study = partial(_in_space, case, given, illustrate, keep_files)
+    tasks = [Task(f"{case.name} {element}", partial(study, element, element == elements[0])) for element in elements]
+    return tasks + ([Task(f"{case.name} model", partial(appendix, case))] if has_appendix(case, illustrate) else [])
 
 
-def _in_space(
-    case: Case, element: str, given: list[UserMesh], illustrate: bool, first: bool, keep_files: bool
-) -> Outcome:
+def _in_space(case: Case, given: list[UserMesh], illustrate: bool, keep: bool, element: str, first: bool) -> Outcome:
+    """Only the `first` element has pictures of its fields. The meshes and fields are files to `keep`, or not."""
     with blaming(", ".join(one.source for one in given) or case.source.name):
-        solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep_files)
+        solved = spatial.on_meshes(case, given) if given else spatial.refine(case, element, keep)
         studies = explained(solved.series, list(solved.studies()))
         return replace(
             outcome_of(case, solved.series, with_features(case, studies), element if illustrate and first else None),
             families=[family_view(element, solved.meshes, case.model, case.problem.domain)] if illustrate else [],
-            files=[*solved.files.items(), spatial.field_file(solved)] if keep_files else [],
+            files=[*solved.files.items(), spatial.field_file(solved)] if keep else [],
         )
 
 
 def _in_time(case: Case, element: str, method: str, given: list[UserMesh], illustrate: bool) -> Outcome:
     with blaming(", ".join(one.source for one in given) or case.source.name):
-        count = (case.options.levels or 3) if case.options.combined else 1
-        meshes = [one.mesh for one in given] or [
-            spatial.through_file(case, element, level)[0] for level in range(count)
-        ]
+        levels = range((case.options.levels or FEWEST_LEVELS) if case.options.combined else 1)
+        meshes = [one.mesh for one in given] or [spatial.through_file(case, element, level)[0] for level in levels]
         placement = given[-1].placement if given else spatial.own_placement(case)
         if case.options.combined:
             studies = temporal.refine_together(case, method, meshes, element, placement)
         else:
             studies = temporal.refine_time(case, method, meshes[-1], element, placement)
-        return Outcome(
-            studies=with_features(case, studies),
-            families=[family_view(element, meshes, case.model, case.problem.domain)] if illustrate else [],
-        )
-
-
-def _appendix(case: Case) -> Outcome:
-    with blaming(case.source.name):
-        return APPENDICES[case.problem.kind](case)
+        families = [family_view(element, meshes, case.model, case.problem.domain)] if illustrate else []
+        return Outcome(studies=with_features(case, studies), families=families)

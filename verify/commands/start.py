@@ -1,10 +1,10 @@
 """`init`: something built in, as a start for your own."""
 
-import logging
 from pathlib import Path
 
 from verify.cases.catalogue import CASES, FORMULAS, SOLVERS
 from verify.errors import InputError, suggestion
+from verify.progress import log
 
 
 def start(name: str, out: Path | None) -> str:
@@ -13,9 +13,8 @@ def start(name: str, out: Path | None) -> str:
     if name in SOLVERS:
         return "".join(f"{path}\n" for path in _copied(SOLVERS[name], out or Path(name)))
     if name not in known:
-        raise InputError(
-            f"{name}: there is no such built-in case, formula or solver; {suggestion(name, [*known, *SOLVERS])}"
-        )
+        mend = suggestion(name, [*known, *SOLVERS])
+        raise InputError(f"{name}: there is no such built-in case, formula or solver; {mend}")
     if out:
         raise InputError(f"--out is for a solver's files; save this one with heatverify init {name} > FILE")
     return known[name].text(name)
@@ -32,5 +31,5 @@ def _copied(source: Path, folder: Path) -> list[Path]:
             path.write_bytes(data)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from error
-    logging.getLogger("verify").info("Run your copy with heatverify run --solver %s", folder / "solver.toml")
+    log.info("Run your copy with heatverify run --solver %s", folder / "solver.toml")
     return list(contents)

@@ -14,7 +14,7 @@ def carried_out(planned: Sequence[tuple[Case, Task[Outcome]]], executor: Executo
     returned = executor.map([task for _, task in planned])
     done = [(case, found or _lost(case, task)) for (case, task), found in zip(planned, returned, strict=True)]
     return [
-        case_findings(case, sum((outcome for _, outcome in pairs), Outcome()), brief=brief)
+        case_findings(case, sum((outcome for _, outcome in pairs), Outcome()), brief)
         for case, pairs in groupby(done, key=lambda pair: pair[0])
     ]
 

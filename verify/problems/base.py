@@ -55,8 +55,8 @@ class Problem(ABC, Generic[K]):
         return Symmetry(self.domain)
 
     @cached_property
-    def resolution(self) -> Resolution:
-        return Resolution(self.statement, self.symmetry)
+    def resolution(self) -> Resolution[Any]:
+        return Resolution(self.statement, self.symmetry, self.constants)
 
     @property
     def steady_only(self) -> bool:

@@ -41,9 +41,6 @@ class Model:
         out[list(self.axes)] = points
         return out
 
-    def cylindrical(self, points: Array) -> tuple[Array, Array, Array]:
-        return cylindrical(self.in_body(points))
-
     def weight(self, points: Array) -> Array:
         """How much of the body a point of the mesh stands for."""
         return np.asarray(points[0] ** self.turns)

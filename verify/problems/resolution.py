@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Generic
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from meshes.cells import Array
 from verify.problems.domain import Domain, Side
 from verify.problems.meshing import MeshPlan
 from verify.problems.models import Model
+from verify.problems.solution import K
 from verify.problems.statement import Statement
 from verify.problems.symmetry import Symmetry
 
@@ -36,11 +38,12 @@ class LengthScale:
 
 
 @dataclass(frozen=True, eq=False)
-class Resolution:
+class Resolution(Generic[K]):
     """This serves any body whose solution changes fastest at its loaded walls. A problem may know more of its own."""
 
     statement: Statement
     symmetry: Symmetry
+    body: K
 
     @property
     def domain(self) -> Domain:
@@ -107,19 +110,12 @@ class Resolution:
         return MeshPlan(sizes[self.domain.across], around, angles, sizes=sizes)
 
     def mesh(
-        self,
-        cell: CellType,
-        times: Sequence[float],
-        level: int,
-        *,
-        whole: bool = False,
-        model: Model | None = None,
-        exported: bool = False,
+        self, cell: CellType, times: Sequence[float], level: int, *, whole: bool = False, model: Model | None = None
     ) -> Mesh:
         """A member of the family that suits these times. Unless `whole`, it may be a sector of symmetry."""
-        one_layer = (whole or exported) and self.has_one_layer(cell)
+        model = model or self.symmetry.usual_model
         plan = self.mesh_plan(cell, times, whole)
-        return plan.build(self.domain, model or self.symmetry.usual_model, cell, level, one_layer=one_layer)
+        return plan.build(self.domain, model, cell, level, one_layer=whole and self.has_one_layer(cell))
 
     def has_one_layer(self, cell: CellType) -> bool:
         """Whether the meshes for other solvers are one cell thick, which is how finite-volume codes model a plane."""

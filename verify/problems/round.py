@@ -55,7 +55,7 @@ class RoundProblem(Problem[B]):
         return self.heat_flow_sign * film.film_coefficient(phi=phi) * (rise - fluid)
 
 
-class RoundResolution(Resolution):
+class RoundResolution(Resolution[B]):
     """Meshes of rings or discs, which also follow the waves round the body."""
 
     def mesh_plan(self, cell: CellType, times: Sequence[float], whole: bool) -> MeshPlan:

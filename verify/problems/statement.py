@@ -84,6 +84,7 @@ class StressLimitWall:
 
 # But for the last, their attributes are the keys of model.json.
 WallCondition = HeldWall | FluxWall | FilmWall | RadiatingWall | StressLimitWall
+KINDS = {HeldWall: "fixed", StressLimitWall: "fixed", FluxWall: "flux", FilmWall: "film", RadiatingWall: "radiation"}
 
 
 def cooled_by(film_coefficient: float, fluid_temperature: Load) -> tuple[WallCondition, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from verify.result import FEATURES, SHAPES, Result, Study, Verdict, when, worst
+from verify.result import FEATURES, SHAPES, Result, Verdict, when, worst
 
 
 class Covered(NamedTuple):
@@ -52,7 +52,7 @@ def not_verified(result: Result) -> list[tuple[str, str]]:
     """The reasons why something was not verified, each with what it applies to."""
     found: dict[str, list[str]] = {}
     for verdict, words in (("fail", "Failed"), ("inconclusive", "Inconclusive")):
-        named = [*(_named(study) for study in result.studies if study.verdict == verdict)]
+        named = [f"{study.case} ({when(study.time, 4)})" for study in result.studies if study.verdict == verdict]
         named += [f"{check.case} ({check.name})" for check in result.checks if check.verdict == verdict]
         found[f"{words}."] = list(dict.fromkeys(named))
     if elements(result):
@@ -61,7 +61,3 @@ def not_verified(result: Result) -> list[tuple[str, str]]:
     for gap in result.not_covered:
         found.setdefault(gap.reason, []).append(gap.case)
     return [(reason, ", ".join(names)) for reason, names in found.items() if names]
-
-
-def _named(study: Study) -> str:
-    return f"{study.case} ({when(study.time, 4)})"

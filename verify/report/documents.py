@@ -8,14 +8,13 @@ import unicodedata
 from verify.exhibits import Table
 from verify.report.summary import numeric_columns, texts
 
-_NAMES = {
-    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    for letter in "αβγδζηθικλμνξπρστυχψω"
-}
+_WIDEST_CELL = 40  # characters; a column with a longer cell is wrapped
+_NAMES = {c: unicodedata.name(c).split()[-1].lower() for c in "αβγδζηθικμνξπρστυχψω"} | {"λ": "lambda"}
 _GREEK = _NAMES | {letter.upper(): _NAMES[letter].title() for letter in "γδθλξπσυψω"}
 _GREEK |= {"ε": "varepsilon", "ς": "varsigma", "φ": "varphi", "ϑ": "vartheta", "ϕ": "phi", "Φ": "Phi"}
 _GREEK |= {"\u00b5": "mu", "\u2206": "Delta", "\u2126": "Omega"}  # the signs that look like these letters
 _SIGNS = {"≤": "le", "≥": "ge", "±": "pm", "∂": "partial", "∞": "infty", "·": "cdot", "→": "to", "Ẇ": "dot W"}
+_SIGNS |= {"×": "times", "≈": "approx"}
 _LATEX = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
@@ -24,27 +23,18 @@ _LATEX = {
     **{letter: f"$_{{{plain}}}$" for letter, plain in zip("₀₁₂₃₄₅₆₇₈₉₋ₙ", "0123456789-n", strict=True)},
     **{letter: f"$^{{{plain}}}$" for letter, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+", strict=True)},
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
-    **{
-        "°": r"$^\circ$",
-        "×": r"$\times$",
-        "≈": r"$\approx$",
-        "“": "``",
-        "”": "''",
-        "–": "--",
-        "—": "---",
-        "−": "$-$",
-        "\ufffd": "?",
-    },
+    **{"°": r"$^\circ$", "−": "$-$", "“": "``", "”": "''", "–": "--", "—": "---", "\ufffd": "?"},
 }
 
 
 def as_csv(content: Table) -> str:
-    """With every digit of each number."""
+    """The table with every digit of each number."""
     buffer = io.StringIO()
     rows = [[column.title for column in content.columns], *content.rows]
     csv.writer(buffer).writerows([_inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     # Without the mark, Excel takes UTF-8 for the local code page.
-    return "\ufeff" * (not buffer.getvalue().isascii()) + buffer.getvalue()
+    text = buffer.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def _inert(text: str) -> str:
@@ -74,11 +64,10 @@ def as_latex(content: Table) -> str:
         return " & ".join("".join(map(_in_latex, " ".join(cell.split()))) for cell in cells) + r" \\"
 
     rows = texts(content)
-    long = [any(len(row[k]) > 40 for row in rows) for k in range(len(content.columns))]
-    layout = "".join(
-        "r" if numeric else "p{5cm}" if wide else "l"
-        for numeric, wide in zip(numeric_columns(content), long, strict=True)
-    )
+    layout = ""
+    for k, is_numeric in enumerate(numeric_columns(content)):
+        is_wide = any(len(row[k]) > _WIDEST_CELL for row in rows)
+        layout += "r" if is_numeric else "p{5cm}" if is_wide else "l"
     head = line([column.title for column in content.columns])
     body = [r"\hline", head, r"\hline", *map(line, rows), r"\hline"]
     return "\n".join([rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}", ""])

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from verify.sources.solver.disc_section import ModelError
     from verify.sources.solver.shell_loop import Loop
 
+Files = Sequence[tuple[str, bytes]]  # the name and the content of each file to keep beside the report
+
 
 @dataclass(frozen=True)
 class PeakStress:
@@ -24,7 +26,7 @@ class PeakStress:
     highest: Peak
     grid: tuple[Array, Array, Array]
     """φ, r and the stress, at the time of the highest."""
-    finding: Finding
+    in_words: str
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,7 @@ class Outcome:
     families: Sequence[Family] = ()
     pictures: Sequence[FilesView | FieldPictures] = ()
     appendices: Sequence[PeakStress | ThinDisc | HeatedShell | SolverTerms] = ()
-    files: Sequence[tuple[str, bytes]] = ()
-    """The name and the content of each file to keep beside the report."""
+    files: Files = ()
     origins: Sequence[tuple[str, str | None]] = ()
     """For each solve of a driven solver: where its result came from, and when it was made."""
 
@@ -94,13 +95,13 @@ class Sweep:
     base: Case
     description: str
     written: str
+    equations: tuple[str, ...]
     axes: Mapping[str, tuple[Array, str]]
     """The values of each swept parameter, and their scale."""
     fixed: Mapping[str, list[str]]
     errors: Array
     pairs: list[tuple[float, float]]
     """Along a single axis: the exact and the approximate value where the error is worst."""
-    equations: tuple[str, ...]
     scale: str | None
 
 

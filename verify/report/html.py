@@ -12,20 +12,9 @@ from verify.result import FEATURES, Result
 
 
 def render(result: Result, drawn: Mapping[Panel, bytes]) -> str:
-    environment = Environment(
-        loader=PackageLoader("verify.report", "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["panel_image"] = lambda panel: _image(drawn[panel])
-    environment.filters["mathml"] = mathml
-    return environment.get_template("report.html").render(
-        result=result, tables=summary, coverage=coverage, features=FEATURES
-    )
-
-
-def _image(svg: bytes) -> str:
+    loader = PackageLoader("verify.report", "templates")
+    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     # As an image, an SVG can run no script and shares no ids with its neighbours.
-    return "data:image/svg+xml;base64," + b64encode(svg).decode()
+    pages.filters["panel_image"] = lambda panel: f"data:image/svg+xml;base64,{b64encode(drawn[panel]).decode()}"
+    pages.filters["mathml"] = mathml
+    return pages.get_template("report.html").render(result=result, tables=summary, coverage=coverage, features=FEATURES)

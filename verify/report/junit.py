@@ -1,9 +1,9 @@
 """Verdicts as JUnit XML, for a CI server."""
 
-import logging
 from pathlib import Path
 from xml.etree import ElementTree
 
+from verify.progress import log
 from verify.report.output import check_writable, is_sealed, require_replaceable, write_sealed
 from verify.report.summary import subject
 from verify.result import Result
@@ -24,9 +24,8 @@ def to_junit(result: Result) -> bytes:
     for group, name, verdict, reason, details in cases:
         case = ElementTree.SubElement(suite, "testcase", classname=printable(group), name=printable(name))
         if verdict in _TAGS:
-            ElementTree.SubElement(case, _TAGS[verdict], type=verdict, message=printable(reason)).text = printable(
-                " ".join([reason, *details])
-            )
+            fault = ElementTree.SubElement(case, _TAGS[verdict], type=verdict, message=printable(reason))
+            fault.text = printable(" ".join([reason, *details]))
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
 
@@ -39,7 +38,7 @@ def check_junit(path: Path) -> None:
 def write_junit(result: Result, path: Path) -> None:
     if path.is_file() and _is_ours(path) and not is_sealed(path):
         kept = path.rename(unused_path(f"{path}-earlier"))
-        logging.getLogger("verify").warning("%s: the earlier file is kept here, since it may have been edited", kept)
+        log.warning("%s: the earlier file is kept here, since it may have been edited", kept)
     write_sealed({path.name: to_junit(result)}, path.parent)
 
 

@@ -5,7 +5,6 @@ A report folder has a ledger with the digest of each file. A file that stands al
 
 import hashlib
 import json
-import logging
 import os
 import re
 import signal
@@ -16,9 +15,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from verify.errors import InputError
+from verify.progress import log
 from verify.text.files import PathLike, fingerprint, unused_path
-
-log = logging.getLogger("verify")
 
 LEDGER = ".heatverify"
 UNPROVED = "unknown"  # in place of the digest of a file that we wrote, and that may have been edited since

@@ -1,7 +1,6 @@
 """A result as a folder of files."""
 
 import json
-import logging
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -9,15 +8,14 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from verify.exhibits import Panel, Table
+from verify.progress import log
 from verify.report.documents import FORMATS
-from verify.report.findings import Findings
+from verify.report.findings import Files, Findings
 from verify.report.layout import chapters
 from verify.report.output import UNPROVED, check_writable, read_ledger, require_replaceable, write_with_ledger
 from verify.report.summary import verdict_tables
 from verify.result import Result
 from verify.text.files import PathLike, fingerprint
-
-log = logging.getLogger("verify")
 
 # The command line turns this off when it writes neither a report nor JSON. A caller in Python always gets chapters.
 chapters_wanted: ContextVar[bool] = ContextVar("chapters_wanted", default=True)
@@ -27,9 +25,8 @@ def to_json(result: Result) -> str:
     """Indented for reading, but for the chapters, whose long rows of numbers take a line each."""
     data = result.model_dump(mode="json")
     chapters = ",\n  ".join(json.dumps(chapter, separators=(",", ":")) for chapter in data.pop("chapters"))
-    return (
-        json.dumps(data, indent=1, allow_nan=False).removesuffix("\n}") + f',\n "chapters": [\n  {chapters}\n ]\n}}\n'
-    )
+    opening = json.dumps(data, indent=1, allow_nan=False).removesuffix("\n}")
+    return f'{opening},\n "chapters": [\n  {chapters}\n ]\n}}\n'
 
 
 def check_folder(out: PathLike | None) -> None:
@@ -38,20 +35,16 @@ def check_folder(out: PathLike | None) -> None:
         check_writable(out)
         earlier = _earlier_files(Path(out))
         for name in ("report.html", "result.json"):
-            require_replaceable(
-                Path(out, name), lambda path: earlier.get(path.name) in (UNPROVED, fingerprint(path).sha256)
-            )
+            require_replaceable(Path(out, name), lambda at: earlier.get(at.name) in (UNPROVED, fingerprint(at).sha256))
 
 
-def publish(
-    result: Result, out: PathLike | None, found: Sequence[Findings] = (), files: Mapping[str, bytes] | None = None
-) -> Result:
+def publish(result: Result, out: PathLike | None, found: Sequence[Findings] = (), files: Files = ()) -> Result:
     """Lay out what was `found` as the result's chapters, and write the report with the `files` that it names."""
     if found and chapters_wanted.get():
         laid_out = tuple(chapter for one in found for chapter in chapters(one, result))
         result = result.model_copy(update={"chapters": laid_out})
     if out is not None:
-        _write(result, Path(out), files or {})
+        _write(result, Path(out), dict(files))
     return result
 
 
@@ -91,9 +84,8 @@ def _exhibits(result: Result) -> tuple[dict[str, Table], dict[str, Panel]]:
     for c, chapter in enumerate(result.chapters, start=1):
         for s, section in enumerate(chapter.sections, start=1):
             tables |= {name(f"{c}.{s}.{k}", table.title): table for k, table in enumerate(section.tables, start=1)}
-            panels |= {
-                f"figures/{name(f'{c}.{s}.{k}', section.title)}.svg": p for k, p in enumerate(section.panels, start=1)
-            }
+            for k, panel in enumerate(section.panels, start=1):
+                panels[f"figures/{name(f'{c}.{s}.{k}', section.title)}.svg"] = panel
     return {f"tables/{stem}.{suffix}": table for stem, table in tables.items() for suffix in FORMATS}, panels
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from verify.exhibits import Cell, Column, Table, table
+from verify.exhibits import Cell, Column, Heads, Table, table
 from verify.result import FormulaResult, Result, SolveCounts, Study, Target, field_name, when
 
 _MOST_IN_DETAIL = 3  # cases; with more, details would bury the verdicts
@@ -17,9 +17,7 @@ def cell_text(cell: Cell, column: Column) -> str:
 
 
 def texts(content: Table) -> list[list[str]]:
-    return [
-        [cell_text(cell, column) for cell, column in zip(row, content.columns, strict=True)] for row in content.rows
-    ]
+    return [list(map(cell_text, row, content.columns)) for row in content.rows]
 
 
 def numeric_columns(content: Table) -> list[bool]:
@@ -40,6 +38,11 @@ def subject(study: Study) -> str:
 def solver(study: Study) -> str:
     model = study.placement.model if study.placement and study.placement.model != "plane" else ""
     return f"{study.element} {model}".strip() + (f", {study.method} ({study.refinement})" if study.method else "")
+
+
+def study_cells(study: Study) -> list[Cell]:
+    """The field, the element and the time, as a table has them."""
+    return [field_name(study.field), solver(study), when(study.time, 6).removeprefix("t = ")]
 
 
 def in_words(setting: Mapping[str, float]) -> str:
@@ -81,19 +84,16 @@ def verdict_tables(result: Result) -> list[Table]:
     """What was judged and how it came out. The last two columns are the verdict and its reason."""
     tables = []
     if result.studies:
-        columns: list[str | tuple[str, str]] = ["Case", "Field", "Element", "Time"]
+        columns: Heads = ["Case", "Field", "Element", "Time"]
         columns += [("Order", ".2f"), ("Expected", ".3g"), ("Rel. error", ".1e"), "Verdict", "Reason"]
-        rows: list[list[Cell]] = [
-            [
-                *(study.case, field_name(study.field), solver(study), when(study.time, 6).removeprefix("t = ")),
-                *(study.observed_order, study.expected_order, getattr(study.levels[-1].relative_errors, study.norm)),
-                *(study.verdict, study.reason),
-            ]
-            for study in result.studies
-        ]
+        rows = []
+        for study in result.studies:
+            error = getattr(study.levels[-1].relative_errors, study.norm)
+            figures = [study.observed_order, study.expected_order, error]
+            rows.append([study.case, *study_cells(study), *figures, study.verdict, study.reason])
         tables.append(table("Convergence studies", columns, rows))
     if result.quantities and not result.studies:
-        heads: list[str | tuple[str, str]] = ["Quantity", "Convergence", ("Order", ".4f"), ("Extrapolated", ".8g")]
+        heads: Heads = ["Quantity", "Convergence", ("Order", ".4f"), ("Extrapolated", ".8g")]
         heads += [("Fine-grid GCI", ".4%"), ("Band ±", ".3e"), ("Least-squares ±", ".3e"), "Verdict", "Reason"]
         estimates: list[list[Cell]] = []
         for q in result.quantities:

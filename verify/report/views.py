@@ -13,7 +13,6 @@ from verify.judge.norms import cell_size
 from verify.judge.series import RefinementSeries
 from verify.problems.domain import ANGLES, Domain, angular_span
 from verify.problems.models import Model
-from verify.result import Study
 
 _MOST_POINTS = 5000
 _MOST_DRAWN_NODES = 12_000
@@ -84,9 +83,7 @@ class FilesView:
     notes: tuple[str, ...]
 
 
-def pictures(
-    series: Sequence[RefinementSeries], studies: Sequence[Study], solver: str
-) -> Iterator[FilesView | FieldPictures]:
+def pictures(series: Sequence[RefinementSeries], notes: list[str], solver: str) -> Iterator[FilesView | FieldPictures]:
     fields = series[-1].fields
     if fields[-1].mesh is None:
         directions = list(fields[-1].spacing or ())
@@ -94,7 +91,7 @@ def pictures(
             [level, one.source, len(one.values), *map((one.spacing or {}).get, directions), one.noise]
             for level, one in enumerate(fields)
         ]
-        yield FilesView(directions, rows, tuple(dict.fromkeys(note for study in studies for note in study.notes)))
+        yield FilesView(directions, rows, tuple(dict.fromkeys(notes)))
     for name, group in groupby(series, key=lambda one: one.name):
         some = list(group)
         yield FieldPictures(name, solver, _field_view(max(some, key=lambda one: one.time)), _ray_views(some))
@@ -207,8 +204,6 @@ def _ray(series: Sequence[RefinementSeries], angle: float | None) -> Ray:
         off = 0 * r if angle is None else np.abs(np.angle(np.exp(1j * (phi - angle))))
         near = _markers(r, off)
         width = max(width, float(off[near].max()))
-        curves[one.time] = (
-            np.array([radii, one.exact(domain.points(radii, angle or 0.0)).value + datum]),
-            np.array([r[near], finest.values[near] + datum]),
-        )
+        exact = np.array([radii, one.exact(domain.points(radii, angle or 0.0)).value + datum])
+        curves[one.time] = exact, np.array([r[near], finest.values[near] + datum])
     return Ray(domain.across, angle, width, curves)

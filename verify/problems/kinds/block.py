@@ -48,8 +48,8 @@ class BlockProblem(Problem[Block]):
         return BlockSolution(self.constants, self.domain)
 
     @cached_property
-    def resolution(self) -> Resolution:
-        return BlockResolution(self.statement, self.symmetry)
+    def resolution(self) -> "BlockResolution":
+        return BlockResolution(self.statement, self.symmetry, self.constants)
 
     def check_times(self, times: Sequence[float]) -> None:
         self.constants.require_times(times)
@@ -73,7 +73,7 @@ class BlockSolution(ExactSolution[Block]):
         return self.body.estimate(first, 0.0 if self.domain.is_round else second, z, t)
 
 
-class BlockResolution(Resolution):
+class BlockResolution(Resolution[Block]):
     def may_be_met_exactly(self, t: float) -> bool:
         """In the steady state the whole block is at the fluid's temperature."""
         return math.isinf(t)

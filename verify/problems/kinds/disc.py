@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from analytic import Disc
 from meshes.cells import Array
 from verify.problems.domain import Cylinder, Domain
 from verify.problems.models import Model
-from verify.problems.resolution import LengthScale, Resolution
+from verify.problems.resolution import LengthScale
 from verify.problems.round import RoundProblem, RoundResolution
 from verify.problems.statement import Load, R, Region, Statement, cooled_by, heat_capacity
 from verify.text.terms import Term
@@ -47,7 +47,7 @@ class DiscProblem(RoundProblem[Disc]):
         return Statement(self.domain, tuple(regions), {"outer": rim})
 
     @cached_property
-    def resolution(self) -> Resolution:
+    def resolution(self) -> "DiscResolution":
         return DiscResolution(self.statement, self.symmetry, self.constants)
 
     def caveats(self, model: Model) -> list[str]:
@@ -66,20 +66,17 @@ class DiscProblem(RoundProblem[Disc]):
         return {"Bi": self.constants.biot, "radius_ratio": self.domain.outer / self.constants.hub_radius}
 
 
-@dataclass(frozen=True, eq=False)
-class DiscResolution(RoundResolution):
-    disc: Disc
-
+class DiscResolution(RoundResolution[Disc]):
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": min(self.statement.depth(t), self.domain.outer)}
 
     def length_scales(self, t: float) -> list[LengthScale]:
-        rings = zip(self.disc.edges, self.disc.rings, strict=False)
+        rings = zip(self.body.edges, self.body.rings, strict=False)
         tapers = [LengthScale(f"the taper from r = {r:g}", r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
         return super().length_scales(t) + tapers
 
     def _bulk_size(self, r: Array) -> Array:
         """A ring's thickness changes by its own size over r/|exponent|, and no cell is deeper than half its radius."""
-        steepness = np.array([0, *(abs(ring.exponent) for ring in self.disc.rings)])
+        steepness = np.array([0, *(abs(ring.exponent) for ring in self.body.rings)])
         ring = np.searchsorted(self.domain.interfaces, r)
         return np.asarray(np.minimum(self.domain.outer / _FEWEST_ACROSS, r / np.maximum(steepness[ring], 2)))

@@ -1,12 +1,11 @@
 """The rod with an uneven film."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from analytic import Rod
-from verify.problems.resolution import LengthScale, Resolution
+from verify.problems.resolution import LengthScale
 from verify.problems.round import RoundProblem, RoundResolution
 from verify.problems.statement import PHI, ZERO, FilmWall, Load, R, Region, Statement
 from verify.problems.symmetry import Symmetry
@@ -44,27 +43,24 @@ class RodProblem(RoundProblem[Rod]):
         return Symmetry(self.domain, [(rod.lobes, 1.0, 0.0)] if waves else [], waves)
 
     @cached_property
-    def resolution(self) -> Resolution:
+    def resolution(self) -> "RodResolution":
         return RodResolution(self.statement, self.symmetry, self.constants)
 
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "swing_ratio": self.constants.film_swing / self.constants.film_coefficient}
 
 
-@dataclass(frozen=True, eq=False)
-class RodResolution(RoundResolution):
-    rod: Rod
-
+class RodResolution(RoundResolution[Rod]):
     def layers(self, t: float) -> dict[str, float]:
-        return {"outer": self.rod.radius / max(self.symmetry.waves, 1)}
+        return {"outer": self.body.radius / max(self.symmetry.waves, 1)}
 
     def length_scales(self, t: float) -> list[LengthScale]:
-        power = max((j for _, j, _ in self.rod.source_terms()), default=0)
-        source = LengthScale("the source", self.rod.radius / max(power / 2, 1), self.domain.walls["outer"])
+        power = max((j for _, j, _ in self.body.source_terms()), default=0)
+        source = LengthScale("the source", self.body.radius / max(power / 2, 1), self.domain.walls["outer"])
         return [*super().length_scales(t), source]
 
     def _centre_grading(self, order: int) -> float:
         """A term rʲ cos Nφ that is no polynomial in x and y limits the order to j + 2, unless the centre is graded."""
-        lobes = self.rod.lobes
-        rough = [j for n, j, _ in self.rod.source_terms() if j < n * lobes or (j - n * lobes) % 2]
+        lobes = self.body.lobes
+        rough = [j for n, j, _ in self.body.source_terms() if j < n * lobes or (j - n * lobes) % 2]
         return max([1.0, *((order + 1.5) / (j + 2) for j in rough)])

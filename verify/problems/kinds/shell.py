@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from analytic import Estimate, Shell
 from meshes.cells import Array
 from verify.problems.domain import Triple
-from verify.problems.resolution import Resolution
 from verify.problems.round import RoundProblem, RoundResolution
 from verify.problems.statement import Mechanics, R, Region, Statement, StressLimitWall, heat_capacity
 from verify.problems.stress import StressedSolution
@@ -41,8 +39,8 @@ class ShellProblem(RoundProblem[Shell]):
         return ShellSolution(self.constants, self.domain)
 
     @cached_property
-    def resolution(self) -> Resolution:
-        return ShellResolution(self.statement, self.symmetry, self.constants.growth_rate)
+    def resolution(self) -> "ShellResolution":
+        return ShellResolution(self.statement, self.symmetry, self.constants)
 
     def check_times(self, times: Sequence[float]) -> None:
         if math.inf in times and not self.constants.settles:
@@ -77,11 +75,8 @@ class ShellSolution(StressedSolution[Shell]):
         return super().estimate(field, place, t)
 
 
-@dataclass(frozen=True, eq=False)
-class ShellResolution(RoundResolution):
-    growth_rate: float
-
+class ShellResolution(RoundResolution[Shell]):
     def layers(self, t: float) -> dict[str, float]:
         """A mode that grows keeps the layers as thin as they are after one of its own times."""
-        age = min(self.statement.age(t), 1 / self.growth_rate if self.growth_rate else math.inf)
+        age = min(self.statement.age(t), 1 / self.body.growth_rate if self.body.growth_rate else math.inf)
         return dict.fromkeys(self.domain.walls, min(self.statement.depth(age), self.domain.outer))

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from analytic import Tube
 from analytic.expression import parse
-from verify.problems.resolution import Resolution
 from verify.problems.round import RoundProblem, RoundResolution
 from verify.problems.solution import TEMPERATURE
 from verify.problems.statement import PHI, FluxWall, Load, Mechanics, Region, Statement, cooled_by, heat_capacity
@@ -55,7 +53,7 @@ class TubeProblem(RoundProblem[Tube]):
         return Symmetry(self.domain, harmonics, max((n for n, size in sizes.items() if size >= least), default=0))
 
     @cached_property
-    def resolution(self) -> Resolution:
+    def resolution(self) -> "TubeResolution":
         return TubeResolution(self.statement, self.symmetry, self.constants)
 
     def warnings(self) -> list[str]:
@@ -98,18 +96,15 @@ def _mechanics(tube: Tube) -> Mechanics | None:
     return Mechanics(*elastic, tube.ends, tube.stress_free_temperature or 0.0, tube.inner_pressure)
 
 
-@dataclass(frozen=True, eq=False)
-class TubeResolution(RoundResolution):
-    tube: Tube
-
+class TubeResolution(RoundResolution[Tube]):
     @property
     def corners(self) -> tuple[float, ...]:
-        return self.tube.spectrum.corners if self.tube.spectrum else ()
+        return self.body.spectrum.corners if self.body.spectrum else ()
 
     @property
     def highest_order(self) -> float:
         """Harmonics of the flux that fall as n^(−σ) leave the temperature with σ + 1 derivatives in L2."""
-        return self.tube.spectrum.smoothness + 1 if self.tube.spectrum else math.inf
+        return self.body.spectrum.smoothness + 1 if self.body.spectrum else math.inf
 
     def layers(self, t: float) -> dict[str, float]:
         return {"outer": min(self.statement.depth(t), self.domain.outer / max(self.symmetry.waves, 1))}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -11,21 +11,12 @@ import numpy as np
 from analytic import Wall
 from meshes import CellType
 from meshes.cells import Array
+from verify.problems import statement as stated
 from verify.problems.domain import LAYERED, Domain, Side
 from verify.problems.meshing import MeshPlan
-from verify.problems.resolution import BORE_SHARE, GROWTH, LengthScale, Resolution
+from verify.problems.resolution import BORE_SHARE, GROWTH, LengthScale
 from verify.problems.round import RoundProblem, RoundResolution
-from verify.problems.statement import (
-    FluxWall,
-    Load,
-    RadiatingWall,
-    Region,
-    Statement,
-    T,
-    WallCondition,
-    cooled_by,
-    heat_capacity,
-)
+from verify.problems.statement import Load, Region, Statement, T, cooled_by, heat_capacity
 from verify.problems.symmetry import Symmetry, fourier_series
 from verify.text.terms import Term, polynomial
 
@@ -68,18 +59,18 @@ class WallProblem(RoundProblem[Wall]):
         contacts = {k: wall.layers[k].contact_conductance or 0.0 for k in self.domain.contacts}
         return Statement(self.domain, tuple(regions), walls, contacts)
 
-    def _conditions(self, name: str) -> Iterator[WallCondition]:
+    def _conditions(self, name: str) -> Iterator[stated.WallCondition]:
         face = self.constants.faces[name]
         if face.held_at is not None:
             yield from cooled_by(math.inf, Load.of(face.held_at))
             return
         yield from cooled_by(face.film_coefficient or 0.0, Load.of(face.fluid_temperature))
         if face.flux:
-            yield FluxWall(Load.of(face.flux))
+            yield stated.FluxWall(Load.of(face.flux))
         if face.harmonics:
-            yield FluxWall(Load.of(face.flux_history, fourier_series(face.harmonics)))
+            yield stated.FluxWall(Load.of(face.flux_history, fourier_series(face.harmonics)))
         if face.radiation_coefficient:
-            yield RadiatingWall(Term(face.radiation_coefficient), Load.of(face.surroundings_temperature))
+            yield stated.RadiatingWall(Term(face.radiation_coefficient), Load.of(face.surroundings_temperature))
 
     @cached_property
     def symmetry(self) -> Symmetry:
@@ -87,7 +78,7 @@ class WallProblem(RoundProblem[Wall]):
         return Symmetry(self.domain, harmonics, max((n for n, _, _ in harmonics), default=0))
 
     @cached_property
-    def resolution(self) -> Resolution:
+    def resolution(self) -> "WallResolution":
         return WallResolution(self.statement, self.symmetry, self.constants)
 
     @property
@@ -108,11 +99,8 @@ class WallProblem(RoundProblem[Wall]):
         return {name: wall.outer.film_coefficient * length / k for name, length in lengths.items()} | found
 
 
-@dataclass(frozen=True, eq=False)
-class WallResolution(RoundResolution):
+class WallResolution(RoundResolution[Wall]):
     """A boundary layer may start from a face, or from either side of an interface."""
-
-    wall: Wall
 
     def may_be_met_exactly(self, t: float) -> bool:
         """Galerkin's method is exact at the nodes of a slab, and a solid of one layer has a polynomial."""
@@ -131,8 +119,8 @@ class WallResolution(RoundResolution):
                     probes.append(place + inwards * np.minimum(_PROBES * depth, _DEEPEST_PROBE * thickness))
         if not depths:
             return {}
-        rises = self.wall.continued(np.array(probes)[..., None], np.linspace(0, 2 * np.pi, 4 * waves + 1), t).value
-        largest = max(np.abs(rises).max(), np.abs(self.wall.continued(domain.through(3), 0.0, t).value).max())
+        rises = self.body.continued(np.array(probes)[..., None], np.linspace(0, 2 * np.pi, 4 * waves + 1), t).value
+        largest = max(np.abs(rises).max(), np.abs(self.body.continued(domain.through(3), 0.0, t).value).max())
         changes = np.ptp(rises, axis=1).max(axis=1)
         return {side: depths[side] for side, change in zip(depths, changes, strict=True) if change > _FAINT * largest}
 
@@ -150,7 +138,7 @@ class WallResolution(RoundResolution):
             if side not in self.domain.walls.values():
                 feature = f"the boundary layer at the interface {side.direction} = {side.place:g}"
                 scales.append(LengthScale(feature, depth, side, is_boundary_layer=True))
-        starts = self.wall.starts
+        starts = self.body.starts
         if t == 0 and any(starts[k] != starts[k - 1] for k in range(1, len(starts)) if k not in self.domain.contacts):
             scales.append(LengthScale("the jump in the initial temperature", 0.0))
         return scales

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from verify.exhibits import Cell, Curve, FieldMap, Panel, Plot, Section, rounded, table
+from verify.exhibits import Curve, FieldMap, Heads, Panel, Plot, Section, rounded, table
 from verify.report.findings import HeatedShell, PeakStress, SolverTerms, ThinDisc
 from verify.result import when
 from verify.sources.solver.shell_loop import WALLS
@@ -40,16 +40,14 @@ def appendix_sections(found: PeakStress | ThinDisc | HeatedShell | SolverTerms) 
 
 def _peak(found: PeakStress) -> Section:
     phi, r, values = found.grid
-    paragraphs = [found.finding.text]
+    paragraphs = [found.in_words]
     axes = {"x_label": "φ (degrees)", "y_label": "r", "x": rounded(np.degrees(phi)), "y": rounded(r), "to_scale": False}
     figures: list[FieldMap | Plot] = [
         FieldMap(title=f"Von Mises stress, {when(found.highest.t, 4)}", values=rounded(values), **axes)
     ]
     if moving := [one for one in found.by_time if 0 < one.t < math.inf]:
         curve = Curve(x=rounded(one.t for one in moving), y=rounded(one.value for one in moving), style="marked")
-        figures.append(
-            Plot(title="Its largest value in the wall", x_label="t", y_label="", curves=(curve,), log_x=True)
-        )
+        figures.append(Plot(title="Its largest value in the wall", x_label="t", curves=(curve,), log_x=True))
         paragraphs.append(_PEAK_METHOD)
     panel = Panel(caption="The exact von Mises stress, with the wall unrolled.", figures=tuple(figures))
     return Section(title="Peak stress", paragraphs=tuple(paragraphs), panels=(panel,))
@@ -58,28 +56,18 @@ def _peak(found: PeakStress) -> Section:
 def _thin_disc(found: ThinDisc) -> Section:
     if found.failure is not None:
         return Section(title=_THIN_DISC, paragraphs=(f"The section could not be solved: {found.failure}.",))
-    rows: list[list[Cell]] = [
-        [when(gap.time), *gap.levels, gap.mesh_error, "yes" if gap.is_separated else "no"] for gap in found.gaps
-    ]
+    rows = [(when(gap.time), *gap.levels, gap.mesh_error, "yes" if gap.is_separated else "no") for gap in found.gaps]
     shown = found.gaps[len(found.gaps) // 2]
-    levels = ((f"Level {k}", ".3e") for k in range(len(shown.levels)))
+    columns: Heads = ["Time", *((f"Level {k}", ".3e") for k in range(len(shown.levels))), ("Mesh error", ".1e")]
     r, z = map(rounded, shown.mesh.points.T)
-    axes = {
-        "x_label": "r",
-        "y_label": "z",
-        "x": r,
-        "y": z,
-        "triangles": shown.mesh.triangles.tolist(),
-        "to_scale": False,
-    }
+    triangles = shown.mesh.triangles.tolist()
+    axes = {"x_label": "r", "y_label": "z", "x": r, "y": z, "triangles": triangles, "to_scale": False}
     maps = (
         FieldMap(title="Temperature in the section", values=rounded(shown.rise + found.datum), **axes),
         FieldMap(title="Section − thin disc", values=rounded(shown.difference, 3), signed=True, **axes),
     )
     panel = Panel(caption=f"The upper half of the section at {when(shown.time)}, with z stretched.", figures=maps)
-    distances = table(
-        "Distance from the thin-disc solution", ["Time", *levels, ("Mesh error", ".1e"), "Separated"], rows
-    )
+    distances = table("Distance from the thin-disc solution", [*columns, "Separated"], rows)
     return Section(title=_THIN_DISC, paragraphs=(_THIN_DISC_METHOD,), panels=(panel,), tables=(distances,))
 
 
@@ -92,12 +80,10 @@ def _schedule(found: HeatedShell) -> Section:
     else:
         paragraphs = ["Every mode decays." if shell.settles else "The temperature ends up changing at a constant rate."]
     paragraphs += [finding.text for finding in found.time_to_target]
-    curves = tuple(
-        Curve(label=name, x=rounded(lines[t]), y=rounded(lines[name]), colour=colour, style=style)
-        for name, colour, style in zip(
-            names, (0, 1, 0, 1, 2), ("line", "line", "dashed", "dashed", "line"), strict=True
-        )
-    )
+    curves = []
+    for name, colour in zip(names, (0, 1, 0, 1, 2), strict=True):
+        style = "dashed" if name.endswith("wall") else "line"
+        curves.append(Curve(label=name, x=rounded(lines[t]), y=rounded(lines[name]), colour=colour, style=style))
     plot = Plot(title="Heating schedule", x_label=t, y_label="temperature", curves=curves)
     panel = Panel(caption="The fluid temperatures that hold both walls on their limits.", figures=(plot,))
     rows = np.array(list(lines.values())).T[[0, *range(11, 60, 8)]].tolist()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verify.exhibits import Cell, Section, table
+from verify.exhibits import Cell, Heads, Section, table
 from verify.report.summary import place
 from verify.result import Target, field_name, when
 
@@ -12,15 +12,13 @@ _FITTED = "The files have no value at a place marked †, so the solver's is fro
 
 
 def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
-    rows: list[list[Cell]] = [
-        [
-            *(field_name(one.field), _marked(place(one), "†", one.interpolated), when(one.time, 6), one.element),
-            *(_marked(one.printed or "none", "*", one.printed_is_off), one.exact, one.computed),
-            None if one.computed is None else one.computed - one.exact,
-        ]
-        for one in targets
-    ]
-    columns: list[str | tuple[str, str]] = ["Field", "Place", "Time", "Element", "Printed"]
+    rows: list[list[Cell]] = []
+    for one in targets:
+        where = f"{place(one)} †" if one.interpolated else place(one)
+        printed = f"{one.printed} *" if one.printed_is_off else one.printed or "none"
+        values = one.exact, one.computed, None if one.computed is None else one.computed - one.exact
+        rows.append([field_name(one.field), where, when(one.time, 6), one.element, printed, *values])
+    columns: Heads = ["Field", "Place", "Time", "Element", "Printed"]
     columns += [("Exact", ".9g"), ("Solver", ".9g"), ("Solver − exact", "+.1e")]
     notes = [_ROLE]
     if any(one.printed_is_off for one in targets):
@@ -32,7 +30,3 @@ def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
         paragraphs=(f"Source: {source}.", " ".join(notes) if targets else "None of its targets is at a time studied."),
         tables=(table("Targets, with the solver's values on its finest level", columns, rows),) if rows else (),
     )
-
-
-def _marked(text: str, mark: str, applies: bool) -> str:
-    return f"{text} {mark}" if applies else text

@@ -5,30 +5,27 @@ from itertools import groupby
 
 from verify.cases.case import Case
 from verify.cases.catalogue import CASES
-from verify.exhibits import Cell, Panel, Section, table
+from verify.exhibits import Heads, Panel, Section, table
 from verify.report.sections.convergence import best_powers, criterion, error_plot
 from verify.report.sections.problem import constant_rows, times_in_words
 from verify.report.sections.sketch import sketch
 from verify.report.sections.units import unit_of, units_in_words
-from verify.report.summary import solver
-from verify.result import Study, field_name, is_offset, when
+from verify.report.summary import study_cells
+from verify.result import Study, is_offset, when
 
 
 def brief_sections(case: Case, studies: Sequence[Study]) -> list[Section]:
     units = dict(case.units)
-    constants = "; ".join(
-        f"{key} = {value} {unit_of(key, units)}".strip() for key, value, _ in constant_rows(case.problem.constants)
-    )
+    rows = constant_rows(case.problem.constants)
+    constants = "; ".join(f"{key} = {value} {unit_of(key, units)}".strip() for key, value, _ in rows)
     opening = f"{_title(case)} {times_in_words(case)} {units_in_words(units)}".strip()
     first = next(([*some] for _, some in groupby(studies, key=lambda study: (study.element, study.field))), [])
     plots = [plot for plot in [error_plot(first, first[0].norm)] if plot.curves] if first else []
-    caption = "The body and its loads" + (
-        f", and the errors of {first[0].element} beside the expected slope." if plots else "."
-    )
+    errors = f", and the errors of {first[0].element} beside the expected slope" if plots else ""
     problem = Section(
         title="Problem and criterion",
         paragraphs=(opening, f"Constants: {constants}.", *([criterion(studies)] if studies else [])),
-        panels=(Panel(caption=caption, figures=(sketch(case), *plots)),),
+        panels=(Panel(caption=f"The body and its loads{errors}.", figures=(sketch(case), *plots)),),
     )
     return [problem, *([_results(studies)] if studies else [])]
 
@@ -40,30 +37,14 @@ def _title(case: Case) -> str:
 
 
 def _results(studies: Sequence[Study]) -> Section:
-    rows: list[list[Cell]] = [
-        [
-            *(field_name(study.field), solver(study), when(study.time, 6).removeprefix("t = ")),
-            " / ".join(f"{level.dofs:,}" for level in study.levels),
-            " / ".join(f"{getattr(level.errors, study.norm) or 0:.1e}" for level in study.levels),
-            *(study.observed_order, study.expected_order, study.verdict),
-        ]
-        for study in studies
-    ]
-    columns: list[str | tuple[str, str]] = [
-        "Field",
-        "Element",
-        "Time",
-        "Points",
-        "Errors",
-        ("Order", ".2f"),
-        ("Expected", ".3g"),
-        "Verdict",
-    ]
-    doubts = (
-        f"{'Steady' if study.time == 'steady' else f'At {when(study.time, 6)}'}: {study.reason}"
-        for study in studies
-        if study.verdict != "pass"
-    )
+    rows, doubts = [], []
+    for study in studies:
+        points = " / ".join(f"{level.dofs:,}" for level in study.levels)
+        errors = " / ".join(f"{getattr(level.errors, study.norm) or 0:.1e}" for level in study.levels)
+        rows.append([*study_cells(study), points, errors, study.observed_order, study.expected_order, study.verdict])
+        if study.verdict != "pass":
+            doubts.append(f"{'Steady' if study.time == 'steady' else f'At {when(study.time, 6)}'}: {study.reason}")
+    columns: Heads = ["Field", "Element", "Time", "Points", "Errors", ("Order", ".2f"), ("Expected", ".3g"), "Verdict"]
     causes = dict.fromkeys(cause.explanation for study in studies for cause in study.diagnosis[:1])
     caught = [
         f"{cause} {100 * min(powers.values()):.2g} %"
@@ -71,8 +52,5 @@ def _results(studies: Sequence[Study]) -> Section:
         if powers and not is_offset(cause)
     ]
     power = [f"The passes rule out errors above: {', '.join(caught)}."] if caught else []
-    return Section(
-        title="Result",
-        paragraphs=(*doubts, *causes, *power),
-        tables=(table(f"The {studies[0].norm} error on each level", columns, rows),),
-    )
+    levels = table(f"The {studies[0].norm} error on each level", columns, rows)
+    return Section(title="Result", paragraphs=(*doubts, *causes, *power), tables=(levels,))

@@ -3,16 +3,12 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from verify.exhibits import Cell, Curve, Panel, Plot, Section, Table, rounded, table
+from verify.exhibits import Cell, Curve, Heads, Panel, Plot, Section, Table, rounded, table
 from verify.judge.rule import FEWEST_LEVELS, LARGEST_ERROR, SHORTFALL
 from verify.problems.base import TEMPERATURE
 from verify.result import Quantity, Study, field_name, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
-
-
-def criterion_section(studies: Sequence[Study]) -> Section:
-    return Section(title="Acceptance criterion", paragraphs=(criterion(studies),))
 
 
 def criterion(studies: Sequence[Study]) -> str:
@@ -60,42 +56,32 @@ def _resolving_power(studies: list[Study]) -> Section:
         "one constant, at least one of the passed studies would not have passed. Where the cell is empty, the studies "
         "say nothing about that constant."
     )
-    columns: list[str | tuple[str, str]] = ["Constant", "Error", *((element, ".1e") for element in elements)]
-    return Section(
-        title="Resolving power", paragraphs=(explanation,), tables=(table("Smallest error caught", columns, rows),)
-    )
+    columns: Heads = ["Constant", "Error", *((element, ".1e") for element in elements)]
+    caught = table("Smallest error caught", columns, rows)
+    return Section(title="Resolving power", paragraphs=(explanation,), tables=(caught,))
 
 
 def _quantities(quantities: Sequence[Quantity]) -> Section:
-    columns: list[str | tuple[str, str]] = ["Quantity", "Element", "Time", ("Finest", ".7g"), "Convergence"]
+    columns: Heads = ["Quantity", "Element", "Time", ("Finest", ".7g"), "Convergence"]
     columns += [("Order", ".2f"), ("Band", ".1e"), ("True error", ".1e"), "Covered"]
-    rows: list[list[Cell]] = [
-        [
-            *(q.name, q.element, when(q.time or 0), q.value, q.convergence, q.order, q.uncertainty),
-            *(abs(q.value - (q.exact or 0)), {True: "yes", False: "no", None: "no band"}[q.covered]),
-        ]
-        for q in quantities
-    ]
+    rows: list[list[Cell]] = []
+    for q in quantities:
+        truth = abs(q.value - (q.exact or 0)), {True: "yes", False: "no", None: "no band"}[q.covered]
+        rows.append([q.name, q.element, when(q.time or 0), q.value, q.convergence, q.order, q.uncertainty, *truth])
     explanation = (
         "The grid convergence index estimates the error of the finest level without the exact solution. Here it "
         "stands beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's "
         "points. The heat flow is that through the film, for a unit length of the whole wall."
     )
-    return Section(
-        title="Engineering quantities",
-        paragraphs=(explanation,),
-        tables=(table("Estimated and true errors", columns, rows),),
-    )
+    errors = table("Estimated and true errors", columns, rows)
+    return Section(title="Engineering quantities", paragraphs=(explanation,), tables=(errors,))
 
 
 def _convergence(studies: list[Study]) -> Section:
     first = studies[0]
     norms = [norm for norm in _NORMS if getattr(first.levels[0].errors, norm) is not None]
-    plots = tuple(
-        plot
-        for norm in sorted(norms, key=lambda norm: norm != first.norm)[:2]
-        if (plot := error_plot(studies, norm)).curves
-    )
+    shown = sorted(norms, key=lambda norm: norm != first.norm)[:2]
+    plots = tuple(plot for norm in shown if (plot := error_plot(studies, norm)).curves)
     subject = ", ".join(filter(None, [field_name(first.field), first.element, first.method]))
     heading = {"space": "Convergence", "time": "Convergence in time", "combined": "Convergence in space and time"}
     caption = f"Errors of {subject}. The grey line has the expected slope."
@@ -120,25 +106,19 @@ def error_plot(studies: list[Study], norm: str) -> Plot:
         guide = rounded(0.4 * lowest.y[-1] * (step / ends[1]) ** slope for step in ends)
         curves.append(Curve(label=f"slope {slope:g}", x=ends, y=guide, style="guide"))
     x_label = "time step" if in_time else "cell size h"
-    return Plot(title=f"{norm} error", x_label=x_label, y_label="", curves=tuple(curves), log_x=True, log_y=True)
+    return Plot(title=f"{norm} error", x_label=x_label, curves=tuple(curves), log_x=True, log_y=True)
 
 
 def error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
     stepped = studies[0].refinement != "space"
     main = studies[0].norm
-    columns: list[str | tuple[str, str]] = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
+    columns: Heads = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
     for norm in norms:
         columns += [(norm, ".2e"), ("Order", ".2f")]
-    rows = [
-        [
-            when(study.time),
-            level.h,
-            *([level.time_step] if stepped else []),
-            level.dofs,
-            *(getattr(part, norm) for norm in norms for part in (level.errors, level.orders)),
-            getattr(level.relative_errors, main),
-        ]
-        for study in studies
-        for level in study.levels
-    ]
+    rows = []
+    for study in studies:
+        for level in study.levels:
+            sizes = [level.h, level.time_step] if stepped else [level.h]
+            errors = (getattr(part, norm) for norm in norms for part in (level.errors, level.orders))
+            rows.append([when(study.time), *sizes, level.dofs, *errors, getattr(level.relative_errors, main)])
     return table(f"Errors and observed orders: {subject}", [*columns, (f"Rel. {main}", ".2e")], rows)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from verify.exhibits import Cell, Chapter, ContourMap, Curve, Panel, Plot, Section, rounded, table
+from verify.exhibits import Chapter, ContourMap, Curve, Panel, Plot, Section, rounded, table
 from verify.report.findings import Sweep
 from verify.report.sections.problem import problem_section
 from verify.report.summary import worst_in_words
@@ -29,12 +29,12 @@ _STATEMENTS = (
 
 def formula_chapter(sweep: Sweep) -> Chapter:
     summary = sweep.summary
-    base = sweep.base
+    problem = sweep.base.problem
     rows = [[name, f"from {x[0]:g} to {x[-1]:g}, {x.size} points, {scale}"] for name, (x, scale) in sweep.axes.items()]
     rows += [[name, printable("; ".join(texts))] for name, texts in sweep.fixed.items()]
     if summary.quantity != "first_root":
-        usual = dict.fromkeys(base.problem.domain.bounds, "points through the body")
-        usual |= {"phi": "all round the body"} if base.problem.symmetry.waves else {}
+        usual = dict.fromkeys(problem.domain.bounds, "points through the body")
+        usual |= {"phi": "all round the body"} if problem.symmetry.waves else {}
         rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
     description = printable(" ".join(sweep.description.split()))
     quantity = field_name(summary.quantity)
@@ -45,19 +45,15 @@ def formula_chapter(sweep: Sweep) -> Chapter:
         listings=() if sweep.equations else ("\n".join(map(printable, sweep.written.splitlines())),),
         tables=(table("Where it is compared; all else is as in the case below", ["Parameter", "Values"], rows),),
     )
-    values: list[list[Cell]] = [
-        ["Formula", summary.approximate],
-        ["Exact", summary.exact],
-        ["Finite elements", summary.finite_element],
-    ]
+    values = {"Formula": summary.approximate, "Exact": summary.exact, "Finite elements": summary.finite_element}
     method = f"{_RELATIVE if sweep.scale is None else _SCALED.format(printable(sweep.scale))} {_STATEMENTS}"
     outcome = Section(
         title="Error",
         paragraphs=(worst_in_words(summary), " ".join(claim.text for claim in summary.claims), method),
         panels=(_panel(sweep, quantity, [claim.level for claim in summary.claims]),),
-        tables=(table("At the worst point", ["Source", ("Value", ".8g")], values),),
+        tables=(table("At the worst point", ["Source", ("Value", ".8g")], values.items()),),
     )
-    base_case = problem_section(base).model_copy(update={"title": "Base case"})
+    base_case = problem_section(sweep.base).model_copy(update={"title": "Base case"})
     return Chapter(title=summary.name, sections=(described, outcome, base_case))
 
 
@@ -76,11 +72,11 @@ def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel:
         Curve(label=f"{100 * level:g} %", x=(x[0], x[-1]), y=(100 * level,) * 2, style="dashed", colour=k + 1)
         for k, level in enumerate(levels)
     ]
-    errors = Plot(title="Error, %", y_label="", curves=(Curve(x=x, y=rounded(percent)), *guides), log_y=True, **axis)
+    errors = Plot(title="Error, %", curves=(Curve(x=x, y=rounded(percent)), *guides), log_y=True, **axis)
     exact, guess = np.transpose(sweep.pairs)
     finite = np.isfinite(guess)
     formula = Curve(label="formula", x=rounded(swept[finite]), y=rounded(guess[finite]), style="points", colour=1)
     curves = (Curve(label="exact", x=x, y=rounded(exact)), formula)
-    values = Plot(title=quantity.capitalize(), y_label="", curves=curves, **axis)
+    values = Plot(title=quantity.capitalize(), curves=curves, **axis)
     caption = "The error, and both values at the place and time where it is worst."
     return Panel(caption=caption, figures=(errors, values))

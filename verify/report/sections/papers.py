@@ -1,9 +1,9 @@
 """The chapters on the source papers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from meshes.cells import Array
-from verify.exhibits import Cell, Chapter, Curve, Panel, Plot, Section, rounded, table
+from verify.exhibits import Cell, Chapter, Curve, Heads, Panel, Plot, Section, rounded, table
 from verify.report.findings import PaperFindings
 from verify.result import Erratum, PrintedValue
 
@@ -21,19 +21,16 @@ _CAPTIONS = (
 )
 
 
-def paper_chapters(found: PaperFindings, errata: Sequence[Erratum]) -> tuple[Chapter, ...]:
+def paper_chapters(found: PaperFindings, errata: Sequence[Erratum]) -> Iterator[Chapter]:
     plots = tuple(
         _plot(title, label, found.x, curves)
         for label, profiles in (("T*", found.temperatures), ("σ*", found.stresses))
         for title, curves in profiles.items()
     )
     panels = tuple(Panel(caption=caption, figures=plots[2 * k : 2 * k + 2]) for k, caption in enumerate(_CAPTIONS))
-    return (
-        Chapter(
-            title="Errata and figures", sections=(_errata_section(errata), Section(title="Figures", panels=panels))
-        ),
-        Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in found.by_table.items())),
-    )
+    figures = Section(title="Figures", panels=panels)
+    yield Chapter(title="Errata and figures", sections=(_errata_section(errata), figures))
+    yield Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in found.by_table.items()))
 
 
 def _plot(title: str, label: str, x: Array, profiles: dict[float, list[Array]]) -> Plot:
@@ -45,9 +42,7 @@ def _plot(title: str, label: str, x: Array, profiles: dict[float, list[Array]]) 
 
 
 def _errata_section(found: Sequence[Erratum]) -> Section:
-    rows: list[list[Cell]] = [
-        [e.paper, e.name, e.quantity, e.printed, e.corrected, e.judge, e.judged_by] for e in found
-    ]
+    rows = [(e.paper, e.name, e.quantity, e.printed, e.corrected, e.judge, e.judged_by) for e in found]
     numbers = ("Printed", ".6g"), ("Corrected", ".8g"), ("Judge", ".8g")
     forms = table("Printed and corrected forms", ["Paper", "Error", "Quantity", *numbers, "Judged by"], rows)
     return Section(title="Errata", paragraphs=(_CAUTION,), tables=(forms,))
@@ -55,5 +50,5 @@ def _errata_section(found: Sequence[Erratum]) -> Section:
 
 def _table_section(name: str, cells: list[PrintedValue]) -> Section:
     rows: list[list[Cell]] = [[c.place, c.printed, c.computed, c.difference, _WORDS[c.status]] for c in cells]
-    columns: list[str | tuple[str, str]] = ["Cell", "Printed", ("Computed", ".6f"), ("Difference", "+.1e"), "Agrees"]
+    columns: Heads = ["Cell", "Printed", ("Computed", ".6f"), ("Difference", "+.1e"), "Agrees"]
     return Section(title=name, tables=(table(name, columns, rows),))

@@ -12,13 +12,11 @@ from verify.result import field_name, when
 
 def mesh_section(families: Sequence[Family]) -> Section:
     # One picture for simplices and one for boxes.
-    drawings = {
-        family.element[0]: Drawing(
-            title=f"{family.element}, level 0", lines=family.lines.tolist(), **_axes(family.projection)
-        )
-        for family in families
-        if family.projection and family.lines is not None
-    }
+    drawings = {}
+    for family in families:
+        if family.projection and family.lines is not None:
+            title = f"{family.element}, level 0"
+            drawings[family.element[0]] = Drawing(title=title, lines=family.lines.tolist(), **_axes(family.projection))
     rows = [(family.element, k, *level) for family in families for k, level in enumerate(family.levels)]
     caption = "The coarsest level; of a solid, one end or the equator."
     return Section(
@@ -41,35 +39,26 @@ def picture_section(shown: FilesView | FieldPictures) -> Section:
 
 
 def _axes(projection: Projection) -> dict[str, Any]:
+    x, y = (rounded(() if values is None else values, 9) for values in (projection.x, projection.y))
     x_label, y_label = projection.labels
-    y = rounded(() if projection.y is None else projection.y, 9)
-    return {
-        "x": rounded(projection.x, 9),
-        "y": y,
-        "x_label": x_label,
-        "y_label": y_label,
-        "to_scale": projection.to_scale,
-    }
+    return {"x": x, "y": y, "x_label": x_label, "y_label": y_label, "to_scale": projection.to_scale}
 
 
 def _maps(name: str, solver: str, view: FieldView) -> Panel:
-    def figure(title: str, values: np.ndarray, digits: int, signed: bool) -> Plot | FieldMap:
-        if view.projection.y is not None:
-            return FieldMap(
-                title=title, values=rounded(values, digits), signed=signed, hole=view.hole, **_axes(view.projection)
-            )
-        order = np.argsort(view.projection.x)
-        curve = Curve(x=rounded(view.projection.x[order], 9), y=rounded(values[order], digits))
-        return Plot(title=title, x_label=view.projection.labels[0], y_label="", curves=(curve,))
+    on = view.projection
+
+    def figure(title: str, values: np.ndarray, digits: int, *, signed: bool = False) -> Plot | FieldMap:
+        if on.y is not None:
+            return FieldMap(title=title, values=rounded(values, digits), signed=signed, hole=view.hole, **_axes(on))
+        order = np.argsort(on.x)
+        curve = Curve(x=rounded(on.x[order], 9), y=rounded(values[order], digits))
+        return Plot(title=title, x_label=on.labels[0], curves=(curve,))
 
     caption = f"The {name} and its error: {solver}, {when(view.time)}, level {view.level}, {view.count:,} points."
     if not np.isfinite(view.values).all():
         return Panel(caption=caption, figures=())
-    figures = (
-        figure(name[0].upper() + name[1:], view.values, 9, False),
-        figure("Computed − exact", view.errors, 3, True),
-    )
-    return Panel(caption=caption, figures=figures)
+    values = figure(name[0].upper() + name[1:], view.values, 9)
+    return Panel(caption=caption, figures=(values, figure("Computed − exact", view.errors, 3, signed=True)))
 
 
 def _profiles(name: str, solver: str, rays: Sequence[Ray]) -> Panel:

@@ -9,9 +9,8 @@ from meshes.cells import Array
 from verify.cases.case import Case
 from verify.exhibits import Label, Outline, Sketch, rounded
 from verify.problems.domain import Domain
-from verify.problems.statement import FilmWall, FluxWall, HeldWall, RadiatingWall, StressLimitWall
+from verify.problems.statement import KINDS
 
-_KINDS = {HeldWall: "held", StressLimitWall: "held", FluxWall: "flux", FilmWall: "film", RadiatingWall: "radiation"}
 _HOLE = 0.5
 _TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 61))
 
@@ -24,7 +23,7 @@ def sketch(case: Case) -> Sketch:
     widths = np.diff(domain.edges)
     shares = np.append(0, np.cumsum(widths / widths.sum() + 1 / widths.size) / 2)
     regions, walls, lines = _rings(domain, shares) if domain.is_round and not domain.height else _slices(domain, shares)
-    loads = {wall: [_KINDS[type(one)] for one in statement.walls.get(wall, ())] for wall in domain.walls}
+    loads = {wall: [KINDS[type(one)] for one in statement.walls.get(wall, ())] for wall in domain.walls}
     outlines = [_outline(region, k) for k, region in enumerate(regions)]
     outlines += [_outline(walls[wall][0]) for wall in walls if loads.get(wall)]
     labels = [_label(f"{wall}:\n{_listed(loads[wall])}", *walls[wall][1:]) for wall in walls if wall in loads]
@@ -40,7 +39,7 @@ def sketch(case: Case) -> Sketch:
 
 
 def _listed(kinds: list[str]) -> str:
-    return ", ".join(dict.fromkeys(kinds)) or "insulated"
+    return ", ".join(dict.fromkeys("held" if kind == "fixed" else kind for kind in kinds)) or "insulated"
 
 
 def _rings(domain: Domain, shares: Array) -> tuple[Iterator[np.ndarray], Walls, list[complex]]:
@@ -54,9 +53,8 @@ def _slices(domain: Domain, shares: Array) -> tuple[Iterator[np.ndarray], Walls,
     """The first direction runs across the page, and the second up it."""
     x, up = 2 * shares - 1, 0.7j
     first, *others = domain.bounds
-    sides = {(first, 1): -1 + 0j, (first, -1): 1 + 0j} | {
-        (name, way): -way * up for name in others[:1] for way in (1, -1)
-    }
+    sides = {(first, 1): -1 + 0j, (first, -1): 1 + 0j}
+    sides |= {(name, way): -way * up for name in others[:1] for way in (1, -1)}
     walls: Walls = {}
     for wall, side in domain.walls.items():
         if middle := sides.get((side.direction, side.inwards)):

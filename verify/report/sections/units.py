@@ -24,9 +24,8 @@ _DERIVED = {
 def units_in_words(units: Mapping[str, str]) -> str:
     if not units:
         return "The case states no units; any consistent ones will do."
-    return printable(
-        f"Units: {', '.join(unit if name == 'all' else f'{name} in {unit}' for name, unit in units.items())}."
-    )
+    listed = ", ".join(unit if name == "all" else f"{name} in {unit}" for name, unit in units.items())
+    return printable(f"Units: {listed}.")
 
 
 def unit_of(key: str, units: Mapping[str, str]) -> str:

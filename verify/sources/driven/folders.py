@@ -6,7 +6,6 @@ into these folders, and we cannot tell those from a solver's. So a folder that i
 
 import hashlib
 import json
-import logging
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,14 +16,13 @@ from tempfile import TemporaryDirectory
 from filelock import FileLock, Timeout
 
 from verify.errors import InputError
+from verify.progress import log
 from verify.result import when
 from verify.sources.driven.inputs import Solve, inputs
 from verify.sources.driven.process import run_logged, tail
 from verify.sources.driven.solver_file import Solver
 from verify.sources.solver.spatial import file_stem
 from verify.text.files import printable, unused_path
-
-log = logging.getLogger("verify")
 
 _STATE = "solve.json"
 _LOG = "solver.log"
@@ -123,9 +121,7 @@ class Folder:
         """Run the solver, and return what went wrong if anything did."""
         keys = self.solver.keys
         log.info("%s: solving", self.path)
-        fault = run_logged(
-            self.solver.words(keys.command), self.path / _LOG, keys.timeout, lambda: self.mark("started")
-        )
+        fault = run_logged(self.solver.command, self.path / _LOG, keys.timeout, lambda: self.mark("started"))
         if fault or not self.result.exists():
             return f"{keys.name} {fault or f'wrote no {keys.result}'}"
         return None
@@ -136,9 +132,8 @@ class Folder:
         written.replace(self.path / _STATE)
 
     def _text(self, state: str, **facts: str | None) -> bytes:
-        keys = self.solver.keys
-        command = shlex.join(self.solver.words(keys.command))
-        record = {"state": state, "command": command, "result": keys.result, "version": None} | facts
+        command = shlex.join(self.solver.command)
+        record = {"state": state, "command": command, "result": self.solver.keys.result, "version": None} | facts
         return json.dumps(record, indent=1).encode()
 
     def _is_unused(self) -> bool:

@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -40,7 +40,9 @@ class Solve:
 def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
     """The files of one solve, by their names within its folder."""
     keys, case, t = solver.keys, solve.case, solve.t
-    mesh = case.problem.resolution.mesh(case.cell(solve.element), [t], solve.level, model=case.model, exported=True)
+    resolution, cell = case.problem.resolution, case.cell(solve.element)
+    plan = resolution.mesh_plan(cell, [t], whole=False)
+    mesh = plan.build(case.problem.domain, case.model, cell, solve.level, one_layer=resolution.has_one_layer(cell))
     with TemporaryDirectory() as scratch:
         export(mesh, Path(scratch, keys.mesh_file), keys.mesh_format, revolved=case.model.revolved)
         files = {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
@@ -49,7 +51,7 @@ def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
     environment = SandboxedEnvironment(
         undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
     )
-    environment.filters |= {language: _writer(language) for language in ("python", "c", "fortran")} | {"at": _at}
+    environment.filters |= {name: partial(_code, name) for name in ("python", "c", "fortran")} | {"at": _at}
     environment.globals |= {"zip": zip, "range": range}
     context = {"model": model, "mesh": _MeshView(as_exported(mesh, keys.mesh_format))}
     for name, text in solver.templates.items():
@@ -83,8 +85,8 @@ def _model(solve: Solve, mesh: Mesh, steps: int) -> dict[str, Any]:
     return heading | stated
 
 
-def _writer(language: str) -> Any:
-    return lambda term: Term(term).written(language)
+def _code(language: str, term: Term | float) -> str:
+    return Term(term).written(language)
 
 
 def _at(term: Term | float, points: Any = (0.0, 0.0, 0.0), t: float = 0.0, T: Any = None) -> Any:

@@ -12,6 +12,7 @@ from verify.text.terms import Term, call, total
 Entries = dict[str, Term]
 
 _LONG_AFTER = Term(1e300)  # the time that stands for the steady state, at which every history has ended
+_TIED = "its wall temperatures are tied to its own mean, which is no ordinary boundary condition"
 _PER_THICKNESS = ("flux", "film_coefficient", "radiation_coefficient")
 
 
@@ -53,10 +54,8 @@ def _region(region: Region, model: Model) -> Entries:
     """The file knows no thickness, so that becomes a factor on the coefficients."""
     along = region.conductivities(model)
     keys = ["conductivity"] if len(set(along)) == 1 else [f"conductivity_{axis}" for axis in "xyz"]
-    entries = dict(zip(keys, along, strict=False)) | {
-        "heat_capacity": region.heat_capacity,
-        "source": region.source.term,
-    }
+    entries = dict(zip(keys, along, strict=False))
+    entries |= {"heat_capacity": region.heat_capacity, "source": region.source.term}
     weighted = {key: region.thickness * term for key, term in entries.items()}
     return weighted | {"initial_temperature": region.initial_temperature}
 
@@ -67,9 +66,7 @@ def _wall(statement: Statement, wall: str) -> Entries:
     entries: Entries = {}
     for condition in statement.walls[wall]:
         if isinstance(condition, StressLimitWall):
-            raise UnwritableError(
-                "its wall temperatures are tied to its own mean, which is no ordinary boundary condition"
-            )
+            raise UnwritableError(_TIED)
         for key, given in vars(condition).items():
             term = given.term if isinstance(given, Load) else given
             # Only fluxes come more than once, and they add up.

@@ -7,61 +7,51 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
-_TAIL_LINES, _TAIL_BYTES = 12, 1500
+_TAIL_LINES, _TAIL_BYTES = 12, 1500  # enough for the cause of a failure, and little enough for a table's cell
 
 
-def run_logged(
-    command: Sequence[str], log: Path, timeout: float | None, started: Callable[[], object] = int
-) -> str | None:
-    """In the folder of the `log`. Returns what went wrong, if anything did."""
+def run_logged(words: Sequence[str], log: Path, limit: float | None, started: Callable[[], object] = int) -> str | None:
+    """Run a command in the folder of the `log`, and return what went wrong if anything did."""
     # Solves already run side by side, and some programs take their folder from PWD.
     environment = {"OMP_NUM_THREADS": "1"} | os.environ | {"PWD": str(log.parent.absolute())}
     with log.open("wb") as output:
+        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
         try:
-            process = subprocess.Popen(
-                command,
-                cwd=log.parent,
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-            )
+            process = subprocess.Popen(words, cwd=log.parent, env=environment, start_new_session=True, **streams)
         except OSError as error:
-            return f"could not be started: {command[0]}: {error.strerror}"
+            return f"could not be started: {words[0]}: {error.strerror}"
     try:
         with _on_termination(lambda: _end(process)):
             started()
-            status = process.wait(timeout)
+            status = process.wait(limit)
     except subprocess.TimeoutExpired:
-        return f"was stopped at its timeout of {timeout:g} s"
+        return f"was stopped at its timeout of {limit:g} s"
     finally:
         _end(process)
         process.wait()
-    return None if status == 0 else f"exited with status {status}" if status > 0 else f"was ended by signal {-status}"
+    if status < 0:
+        return f"was ended by signal {-status}"
+    return f"exited with status {status}" if status else None
 
 
 def tail(log: Path) -> str:
     with suppress(OSError), log.open("rb") as file:
         file.seek(max(log.stat().st_size - _TAIL_BYTES, 0))
-        return "\n".join(
-            [line.rstrip() for line in file.read().decode(errors="replace").splitlines() if line.strip()][-_TAIL_LINES:]
-        )
+        lines = [line.rstrip() for line in file.read().decode(errors="replace").splitlines() if line.strip()]
+        return "\n".join(lines[-_TAIL_LINES:])
     return ""
 
 
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    """Its own group, and those of its descendants that have left it."""
+def _end(process: "subprocess.Popen[Any]") -> None:
+    """Kill the process's own group, and those of its descendants that have left it."""
     family = []
-    with suppress(psutil.Error):
-        family = (
-            [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
-            if process.returncode is None
-            else []
-        )
+    if process.returncode is None:
+        with suppress(psutil.Error):
+            family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
     if hasattr(os, "killpg"):
         with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
@@ -74,11 +64,8 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 def _on_termination(first: Callable[[], None]) -> Iterator[None]:
     """In a session of its own, the program gets none of the signals that end us."""
     wanted = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    numbers = [
-        n
-        for n in wanted
-        if signal.getsignal(n) == signal.SIG_DFL and threading.current_thread() is threading.main_thread()
-    ]
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [number for number in wanted if is_main and signal.getsignal(number) == signal.SIG_DFL]
 
     def handle(number: int, _: object) -> None:
         first()

@@ -126,7 +126,7 @@ def _names(folder: Path) -> set[Path]:
 
 
 def _named_files(solver: Solver) -> str:
-    words = solver.words(solver.keys.command)
+    words = solver.command
     # A word may be a line for a shell. What that redirects its output to is no part of the solver.
     within = re.findall(r"""/[^\s"';&|<>]+""", re.sub(r">+\s*\S+", "", " ".join(words)))
     digest = hashlib.sha256()

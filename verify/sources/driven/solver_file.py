@@ -67,9 +67,7 @@ class SolverKeys(StrictModel):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.result in ("model.json", self.mesh_file, *(name.removesuffix(".j2") for name in self.templates)):
-            raise ValueError(
-                f"result is {self.result}, which is an input, and so would always seem to be there; rename it"
-            )
+            raise ValueError(f"result is {self.result}, which is an input and would always seem to be there; rename it")
         if "transient" in (self.features or ()) and not self.time_order:
             raise ValueError("time_order is missing; a solver with the feature transient needs the order of its steps")
         if both := {*self.lacks} & {*(self.features or ())}:
@@ -100,6 +98,10 @@ class Solver:
     helpers: str
     """A digest of the last."""
 
+    @property
+    def command(self) -> list[str]:
+        return self.words(self.keys.command)
+
     def words(self, command: tuple[str, ...]) -> list[str]:
         """Nothing but these two is ever put into a command."""
         return [word.replace("{here}", str(self.here)).replace("{python}", sys.executable) for word in command]
@@ -117,7 +119,8 @@ def load_solver(given: PathLike) -> Solver:
         return source.model_copy(update={"name": f"built-in solver {given}, {file.name}"}) if built_in else source
 
     text, source = read_text(path, guess=False)
-    keys, here = validated(SolverKeys, parse_toml(text, source.name), source.name), path.parent
+    keys = validated(SolverKeys, parse_toml(text, source.name), source.name)
+    here = path.parent
     templates = {name: read_text(here / name) for name in keys.templates}
     beside = (Path(word.replace("{here}", str(here))) for word in keys.command if word.startswith("{here}"))
     helpers = {file: hashlib.sha256(file.read_bytes()).hexdigest() for file in beside if file.is_file()}
@@ -126,6 +129,5 @@ def load_solver(given: PathLike) -> Solver:
         *(named(record, Path(name)) for name, (_, record) in templates.items()),
         *(named(Input(name=str(file), sha256=digest), file) for file, digest in helpers.items()),
     ]
-    return Solver(
-        keys, here.absolute(), {n: t for n, (t, _) in templates.items()}, tuple(inputs), "".join(helpers.values())
-    )
+    texts = {name: text for name, (text, _) in templates.items()}
+    return Solver(keys, here.absolute(), texts, tuple(inputs), "".join(helpers.values()))

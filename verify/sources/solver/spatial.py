@@ -1,6 +1,5 @@
 """A mesh-convergence study of our own solver: one case, one element."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,14 +17,13 @@ from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
 from verify.judge.spacing import Spacing, box_share
 from verify.problems.base import TEMPERATURE
+from verify.progress import log
 from verify.result import Placement, Study, when
 from verify.sources.placement.frame import PlacementOptions, frames
 from verify.sources.placement.infer import placement_in_words
 from verify.sources.solver.memory import most_unknowns, require_room
 from verify.sources.solver.model import computed_stresses, conduction
 from verify.sources.solver.user_meshes import UserMesh
-
-log = logging.getLogger("verify")
 
 _USUAL_LEVELS = 4
 _PATIENT_LEVELS = 9  # along a line, round-off comes long before any limit on size

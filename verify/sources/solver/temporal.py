@@ -1,6 +1,5 @@
 """Studies of the error in time, alone or together with that in space."""
 
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,10 +16,9 @@ from verify.judge.norms import Field, cell_size, measure, rms
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import against_zero
 from verify.problems.base import TEMPERATURE
+from verify.progress import log
 from verify.result import Placement, Study
 from verify.sources.solver.model import conduction
-
-log = logging.getLogger("verify")
 
 _FIRST_STEPS = 16
 _USUAL_LEVELS, _MOST_LEVELS = 4, 8

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from analytic.body import Estimate
 from meshes import CellType
 from meshes.cells import Array
+from verify.problems import statement as stated
 from verify.problems.base import Problem
 from verify.problems.domain import LAYERED, Cylinder, Domain, Triple, box
 from verify.problems.kinds.manufactured.code import code
@@ -20,18 +20,7 @@ from verify.problems.meshing import MeshPlan
 from verify.problems.models import cylindrical
 from verify.problems.resolution import LengthScale, Resolution
 from verify.problems.solution import TEMPERATURE, Exact, ExactSolution
-from verify.problems.statement import (
-    ZERO,
-    FilmWall,
-    FluxWall,
-    HeldWall,
-    Load,
-    RadiatingWall,
-    Region,
-    Statement,
-    WallCondition,
-    heat_capacity,
-)
+from verify.problems.statement import ZERO, Load, Region, Statement, heat_capacity
 from verify.problems.symmetry import Symmetry
 from verify.text.terms import Term
 
@@ -72,15 +61,15 @@ class ManufacturedProblem(Problem[Manufactured]):
         region = Region(conductivity, capacity, start, Load(terms["source"]))
         return Statement(self.domain, (region,), {wall: (self._condition(wall),) for wall in self.domain.walls})
 
-    def _condition(self, wall: str) -> WallCondition:
+    def _condition(self, wall: str) -> stated.WallCondition:
         keys, terms = self.constants, self._derived.terms
         kind = keys.walls.get(wall, "fixed")
         if kind == "fixed":
-            return HeldWall(Load(terms["temperature"]))
+            return stated.HeldWall(Load(terms["temperature"]))
         load = Load(terms[f"{wall}_{WALL_DATA[kind]}"])
         if kind == "radiation":
-            return RadiatingWall(Term(keys.radiation_coefficient or 0), load)
-        return FluxWall(load) if kind == "flux" else FilmWall(Term(keys.film_coefficient or 0), load)
+            return stated.RadiatingWall(Term(keys.radiation_coefficient or 0), load)
+        return stated.FluxWall(load) if kind == "flux" else stated.FilmWall(Term(keys.film_coefficient or 0), load)
 
     @cached_property
     def solution(self) -> "ManufacturedSolution":
@@ -91,7 +80,7 @@ class ManufacturedProblem(Problem[Manufactured]):
         return Symmetry(self.domain, is_irregular=self._derived.varies_with_angle)
 
     @cached_property
-    def resolution(self) -> Resolution:
+    def resolution(self) -> "ManufacturedResolution":
         return ManufacturedResolution(self.statement, self.symmetry, self.solution)
 
     def code(self, language: str) -> str:
@@ -179,11 +168,8 @@ class ManufacturedSolution(ExactSolution[Derivation]):
         return Estimate(value, 4 * spread + _LAST_DIGIT * np.abs(value))
 
 
-@dataclass(frozen=True, eq=False)
-class ManufacturedResolution(Resolution):
+class ManufacturedResolution(Resolution[ManufacturedSolution]):
     """The meshes are even, since a chosen temperature has no boundary layers."""
-
-    solution: ManufacturedSolution
 
     def layers(self, t: float) -> dict[str, float]:
         return {}
@@ -192,7 +178,7 @@ class ManufacturedResolution(Resolution):
         """The finest feature is as long as the gradient takes to change by its own size."""
         points, step = _everywhere(self.symmetry), _STEP * self.domain.thickness
         shifted = (points + step * way[:, None] for way in np.eye(4, 3))
-        *moved, here = (np.asarray(self.solution.exact(TEMPERATURE, x, t).gradient) for x in shifted)
+        *moved, here = (np.asarray(self.body.exact(TEMPERATURE, x, t).gradient) for x in shifted)
         scales = super().length_scales(t)
         if bend := float(np.linalg.norm(moved - here, axis=(0, 1)).max()) / step:
             length = float(np.linalg.norm(here, axis=0).max()) / bend

@@ -64,9 +64,8 @@ class Manufactured(StrictModel):
             raise ValueError(f"conductivity needs one entry for each of {', '.join(self.axes)}")
         for kind in ("film", "radiation"):
             if kind in self.walls.values() and getattr(self, f"{kind}_coefficient") is None:
-                raise ValueError(
-                    f"{kind}_coefficient is missing; a wall with {'a film' if kind == 'film' else kind} needs it"
-                )
+                wall = "a wall with a film" if kind == "film" else "a wall with radiation"
+                raise ValueError(f"{kind}_coefficient is missing; {wall} needs it")
         return self
 
     @property
