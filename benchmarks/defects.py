@@ -14,8 +14,9 @@ from fem import forms
 from fem.assembly import assemble
 from fem.cells import body_cells, boundary_cells
 from fem.elements import shape_functions
+from fem.evaluation import along_axes
 from fem.krylov import evolve
-from fem.model import CONSTANT, along_axes
+from fem.model import CONSTANT
 from fem.stepping import METHODS, march
 from fem.system import Resolvent, System
 from meshes import CellType, Mesh

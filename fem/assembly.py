@@ -7,21 +7,10 @@ import scipy
 from scipy.sparse import csr_matrix
 
 from fem.cells import Cells, body_cells, boundary_cells, boundary_facets
-from fem.evaluation import evaluate
+from fem.evaluation import along_axes, evaluate
 from fem.forms import conduction, film, load, mass
 from fem.linear import factorise
-from fem.model import (
-    ByRegion,
-    Coefficient,
-    Conduction,
-    Contact,
-    Fixed,
-    Flux,
-    Robin,
-    SolverError,
-    along_axes,
-    depends_on_temperature,
-)
+from fem.model import ByRegion, Conduction, Contact, Fixed, Flux, Property, Robin, SolverError, depends_on_temperature
 from fem.nonlinear import Nonlinear
 from fem.probing import quick_asm
 from fem.system import System
@@ -107,13 +96,13 @@ def _jump(mesh: Mesh, name: str, opposite: str) -> csr_matrix:
     return csr_matrix((signs, (rows, columns)), (len(mesh.points),) * 2)
 
 
-def _heat(cells: Cells, factor: Array, data: Coefficient) -> Array:
+def _heat(cells: Cells, factor: Array, data: Property) -> Array:
     """The drive of a source, a flux or a fluid's temperature."""
     loads = load.assemble(cells.basis, q=factor * cells.coefficient(data))
     return np.array([loads, np.zeros_like(loads)])
 
 
-def _wall_values(mesh: Mesh, nodes: Indices, data: Coefficient) -> Array:
+def _wall_values(mesh: Mesh, nodes: Indices, data: Property) -> Array:
     """The drive of a fixed temperature."""
     drive = np.zeros((2, len(mesh.points)))
     drive[1, nodes] = evaluate(data, mesh.points[nodes].T)

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fem.model import ByRegion, Coefficient, History, Load, OfTemperature, Property, Sine, Varying
+from fem.model import ByRegion, Coefficient, History, Load, OfTemperature, Orthotropic, Property, Sine, Varying
 from meshes.cells import Array, Indices
 
 Arguments = Literal["points", "x", "x, y", "x, y, t"]
@@ -51,6 +51,15 @@ def _by_region(given: ByRegion, points: Array, regions: Indices | None, temperat
         own_temperature = None if temperature is None else temperature[here]
         values[here] = evaluate(given.pieces[region], points[:, here], None, own_temperature)
     return values
+
+
+def along_axes(conductivity: Property | Orthotropic, dimension: int) -> tuple[Property, ...]:
+    """The conductivity as one property for all axes, or as one for each."""
+    if not isinstance(conductivity, Orthotropic):
+        return (conductivity,)
+    if len(conductivity.axes) != dimension:
+        raise ValueError(f"the conductivity has {len(conductivity.axes)} axes, but the mesh has {dimension}")
+    return conductivity.axes
 
 
 def in_time(load: Any) -> Coefficient | Varying:
@@ -143,7 +152,6 @@ def _one_for_each(points: Array, result: Any) -> Array:
         # On a line, a function that treats the points as x returns their axis of length 1 too, which this drops.
         values[...] = numbers
     except ValueError:
-        raise ValueError(
-            f"points of the shape {points.shape} need one value each, not the shape {numbers.shape}: {_EXPECTED}"
-        ) from None
+        shapes = f"points of the shape {points.shape} need one value each, not the shape {numbers.shape}"
+        raise ValueError(f"{shapes}: {_EXPECTED}") from None
     return values

@@ -163,12 +163,3 @@ def depends_on_temperature(given: Property | Orthotropic | None) -> bool:
     if isinstance(given, ByRegion | Orthotropic):
         return any(map(depends_on_temperature, given.pieces if isinstance(given, ByRegion) else given.axes))
     return isinstance(given, OfTemperature)
-
-
-def along_axes(conductivity: Property | Orthotropic, dimension: int) -> tuple[Property, ...]:
-    """The conductivity as one property for all axes, or as one for each."""
-    if not isinstance(conductivity, Orthotropic):
-        return (conductivity,)
-    if len(conductivity.axes) != dimension:
-        raise ValueError(f"the conductivity has {len(conductivity.axes)} axes, but the mesh has {dimension}")
-    return conductivity.axes

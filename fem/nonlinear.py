@@ -8,8 +8,8 @@ from skfem import DiscreteField
 
 from fem import forms
 from fem.cells import Cells, body_cells, boundary_cells
-from fem.evaluation import at_time, evaluate
-from fem.model import Conduction, Property, Radiation, SolverError, along_axes, depends_on_temperature
+from fem.evaluation import along_axes, at_time, evaluate
+from fem.model import Conduction, Property, Radiation, SolverError, depends_on_temperature
 from fem.probing import quick_asm
 from meshes.cells import Array
 from meshes.mesh import Mesh
@@ -103,9 +103,7 @@ class Nonlinear:
             properties.append(("heat capacity", self._capacity))
         for name, given in properties:
             if any((part.at(given, part.cells.value(state)) <= 0).any() for part in self._body):
-                raise SolverError(
-                    f"the finite-element solution reaches temperatures at which the {name} is not positive"
-                )
+                raise SolverError(f"the finite-element solution reaches temperatures where the {name} is not positive")
         if any((wall.cells.value(state) < radiation.absolute_zero).any() for wall, radiation in self._walls):
             raise SolverError("the finite-element solution is below absolute zero on a wall that radiates")
 

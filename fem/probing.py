@@ -53,9 +53,7 @@ def _vector(form: skfem.LinearForm, basis: skfem.CellBasis, w: FormParameters) -
     return np.asarray(np.bincount(basis.element_dofs.T.ravel(), local.ravel(), basis.N), float)
 
 
-def _matrix(
-    form: skfem.BilinearForm, ubasis: skfem.CellBasis, vbasis: skfem.CellBasis, w: FormParameters
-) -> csr_matrix:
+def _matrix(form: skfem.BilinearForm, ubasis: skfem.CellBasis, vbasis: skfem.CellBasis, w: FormParameters) -> Any:
     local = np.zeros((ubasis.nelems, vbasis.Nbfun, ubasis.Nbfun))
     for test, trial in product(_probes(vbasis), _probes(ubasis)):
         coefficients = np.array([[form.form(u, v, w) * ubasis.dx for u in trial.fields] for v in test.fields])

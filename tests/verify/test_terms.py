@@ -1,9 +1,11 @@
 """Expressions keep their value in every language that they are printed in."""
 
+import gc
 import math
 import pickle
 import shutil
 import subprocess
+import weakref
 
 import numpy as np
 import pytest
@@ -72,3 +74,15 @@ def test_a_table_is_linear_between_its_points_and_jumps_at_a_repeated_one():
     expected = pytest.approx([1, 3, 4.98, -0.5, 0])
     assert table(x=x) == expected
     assert eval(str(table.replaced({})), vars(np) | {"x": x}) == expected
+
+
+def test_an_evaluation_frees_its_arrays_without_the_garbage_collector():
+    x = np.ones(3)
+    alive = weakref.ref(x)
+    gc.disable()
+    try:
+        assert (Term("x") * 2 + 1)(x=x).tolist() == [3, 3, 3]
+        del x
+        assert alive() is None
+    finally:
+        gc.enable()

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -24,9 +24,13 @@ from verify.text.files import PathLike
 from verify.text.keys import parse_toml, validated
 
 
-def listed(value: object) -> object:
+def _listed(value: object) -> object:
     """A single value where a list is expected is a list of one."""
     return [value] if isinstance(value, str | int | float) else value
+
+
+T = TypeVar("T")
+Listed = Annotated[tuple[T, ...], BeforeValidator(_listed)]
 
 
 def _element(name: str) -> str:
@@ -57,10 +61,10 @@ Moment = Annotated[Number, Field(ge=0), BeforeValidator(lambda t: math.inf if t 
 class Options(StrictModel):
     """The table [study], which the options of `run` override."""
 
-    elements: Annotated[tuple[Annotated[str, AfterValidator(_element)], ...], BeforeValidator(listed)] = ()
+    elements: Listed[Annotated[str, AfterValidator(_element)]] = ()
     levels: Annotated[Count, Field(le=30)] | None = None
     tolerance: Annotated[Positive, Field(lt=1)] | None = None
-    methods: Annotated[tuple[Annotated[str, AfterValidator(_method)], ...], BeforeValidator(listed)] = ()
+    methods: Listed[Annotated[str, AfterValidator(_method)]] = ()
     combined: bool = False
     model: Annotated[ModelName, BeforeValidator(_lower)] | None = None
 
@@ -74,7 +78,7 @@ class Options(StrictModel):
 
 
 class _CommonKeys(StrictModel):
-    times: Annotated[tuple[Moment, ...], BeforeValidator(listed), Field(min_length=1)]
+    times: Annotated[Listed[Moment], Field(min_length=1)]
     """a list such as [0.5, 2.0, inf], where inf is the steady state"""
     study: Options = Options()
     units: dict[str, str] = Field(default_factory=dict)
@@ -158,10 +162,8 @@ def _require_own_keys(kind: type[Problem[Any]], keys: dict[str, Any], source: st
     if name == "rod" and keys.get("film_coefficient") == math.inf:
         unknown.append("a wall at a fixed temperature (film_coefficient = inf)")
     if unknown and name in ("tube", "rod"):
-        raise InputError(
-            f'{source}: a {name} cannot have {unknown[0]}, but problem = "wall" with shape = "cylinder" can; '
-            "start from heatverify init wall-fuel-pin"
-        )
+        mend = 'but problem = "wall" with shape = "cylinder" can; start from heatverify init wall-fuel-pin'
+        raise InputError(f"{source}: a {name} cannot have {unknown[0]}, {mend}")
 
 
 def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Case:
@@ -171,9 +173,8 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
     common_keys = {key: keys.pop(key) for key in _CommonKeys.model_fields if key in keys}
     if isinstance(units := common_keys.get("units"), dict):
         for key in (key for key, value in units.items() if not isinstance(value, str)):
-            raise InputError(
-                f"{source.name}: units.{key} must be text; if {key} has landed in that table, move it above"
-            )
+            mend = f"if {key} has landed in that table, move it above"
+            raise InputError(f"{source.name}: units.{key} must be text; {mend}")
     if isinstance(study := common_keys.get("study"), dict):
         for key in study.keys() & {"times", *kind.keys.model_fields}:
             raise InputError(f"{source.name}: {key} has landed in the table [study]; move it above that line")

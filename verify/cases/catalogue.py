@@ -19,9 +19,7 @@ class Catalogue:
 
     @cached_property
     def _files(self) -> dict[str, Traversable]:
-        entries = (
-            entry for folder in self.folders for entry in sorted(folder.iterdir(), key=lambda one: one.name[:-5])
-        )
+        entries = (file for folder in self.folders for file in sorted(folder.iterdir(), key=lambda one: one.name[:-5]))
         return {entry.name.removesuffix(".toml"): entry for entry in entries if entry.name.endswith(".toml")}
 
     def titles(self) -> dict[str, str]:
@@ -41,19 +39,16 @@ class Catalogue:
         if not path.is_file() and str(name) in self._files:
             return *self.built_in(str(name)), str(name)
         if not path.exists():
-            raise InputError(
-                f"{name}: there is no such file or built-in {self.kind}; {suggestion(path.stem, self.titles())}"
-            )
+            mend = suggestion(path.stem, self.titles())
+            raise InputError(f"{name}: there is no such file or built-in {self.kind}; {mend}")
         return *read_text(name), printable(path.stem)
 
 
 BENCHMARKS = Catalogue((files("verify") / "cases" / "benchmarks",), "case")
 CASES = Catalogue((files("verify") / "cases" / "builtin", *BENCHMARKS.folders), "case")
 FORMULAS = Catalogue((files("verify") / "formulas" / "builtin",), "formula")
-SOLVERS = {
-    name: Path(str(files("verify")), "sources", "driven", "builtin", name)
-    for name in ("calculix", "freefem", "openfoam", "python")
-}
+_SOLVERS = Path(str(files("verify")), "sources", "driven", "builtin")
+SOLVERS = {name: _SOLVERS / name for name in ("calculix", "freefem", "openfoam", "python")}
 
 # The quick suite: every kind of problem, and every feature.
 SUITE = (

@@ -1,24 +1,18 @@
 """The file of `--record`."""
 
-from typing import Annotated
-
-from pydantic import BeforeValidator
-
 from analytic.constants import StrictModel
-from verify.cases.case import listed
+from verify.cases.case import Listed
 from verify.result import Input, Record
 from verify.text.files import PathLike, printable, read_text
 from verify.text.keys import parse_toml, validated
-
-Remarks = Annotated[tuple[str, ...], BeforeValidator(listed)]
 
 
 class _Keys(StrictModel):
     project: str = ""
     author: str = ""
     reviewer: str = ""
-    remarks: Remarks = ()
-    deviations: Remarks = ()
+    remarks: Listed[str] = ()
+    deviations: Listed[str] = ()
 
 
 def load_record(path: PathLike | None) -> tuple[Record | None, list[Input]]:

@@ -56,13 +56,14 @@ def _table_value(entry: Any, key: str, path: Path) -> tuple[list[Any], Input]:
         return [dict(zip(names, record, strict=True)) for record in records], table.source
     width = 2 if get_origin(entry) is tuple else 1
     if len(numeric) != width:
-        raise InputError(f"{path}: {key} needs {width} column{'s' * (width > 1)} of numbers, but it has {len(numeric)}")
+        needed = "2 columns" if width == 2 else "1 column"
+        raise InputError(f"{path}: {key} needs {needed} of numbers, but it has {len(numeric)}")
     numeric.sort(key=lambda k: table.names[k : k + 1] not in (["t"], ["time"], ["phi"], ["angle"], ["degrees"]))
-    if width == 2 and (unit := table.unit(numeric[0])).lower() in ("ms", "min", "h"):
-        raise InputError(
-            f"{path}: its times are in {unit}, and units are never converted; give them in the case's unit, untitled"
-        )
-    if width == 2 and table.unit(numeric[0]).lower().startswith("rad"):
-        raise InputError(f"{path}: its angles are in radians, and units are never converted; give them in degrees")
+    unit = table.unit(numeric[0]) if width == 2 else ""
+    never = "and units are never converted; give them in"
+    if unit.lower() in ("ms", "min", "h"):
+        raise InputError(f"{path}: its times are in {unit}, {never} the case's unit, untitled")
+    if unit.lower().startswith("rad"):
+        raise InputError(f"{path}: its angles are in radians, {never} degrees")
     rows = np.transpose([table.numbers(k) for k in numeric])
     return (rows if width == 2 else rows.ravel()).tolist(), table.source

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from analytic.constants import Count, Finite, Number, Positive, StrictModel
 from analytic.expression import Expression, parse
 from meshes.cells import Array
-from verify.cases.case import Case, CaseLike, listed, load_case
+from verify.cases.case import Case, CaseLike, Listed, load_case
 from verify.cases.catalogue import CASES, FORMULAS
 from verify.errors import InputError, blaming, suggestion
 from verify.formulas.library import APPROXIMATIONS
@@ -49,9 +49,7 @@ class _Sweep(StrictModel):
     ] = "temperature"
     sweep: Annotated[dict[str, Axis], Field(min_length=1, max_length=2)]
     """one or two parameters, each as in Bi = { from = 0.1, to = 10, points = 25, scale = "log" }"""
-    at: dict[str, Annotated[tuple[str | Number, ...], BeforeValidator(listed), Field(min_length=1, max_length=500)]] = (
-        Field(default_factory=dict)
-    )
+    at: dict[str, Annotated[Listed[str | Number], Field(min_length=1, max_length=500)]] = Field(default_factory=dict)
     scale: str | None = None
     """what errors are relative to, as an expression; by default the exact value"""
     tolerance: Positive | None = None

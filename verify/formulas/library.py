@@ -96,31 +96,21 @@ _TEMPERATURES: dict[str, dict[str, tuple[str, ...]]] = {
         ),
     },
 }
+_CROWN = (
+    r"\sigma_z = -E \alpha \left[\theta \left(1 - \dfrac{1}{\pi}\right) + \dfrac{\Delta}{2\,(1 - \nu)}\right],"
+    r"\qquad \Delta = \dfrac{q\, b}{k} \ln \dfrac{b}{a},\qquad \theta = \dfrac{q\, b}{h\, a} + \dfrac{\Delta}{2}"
+)
+_HOOP = r"\sigma_\varphi[\,q(\varphi)\,] \approx \sigma_\varphi[\,q_0 + q_1 \cos \varphi + s_1 \sin \varphi\,]"
 APPROXIMATIONS = {
-    **{
-        name: Approximation(kind, "temperature", getattr(approximate, name), equations)
-        for kind, formulas in _TEMPERATURES.items()
-        for name, equations in formulas.items()
-    },
-    **{
-        f"heat_balance_{name}": Approximation("tube", name, partial(_stress, k), (_STRESS, *_HEAT_BALANCE))
-        for k, name in enumerate(STRESSES[:3])
-    },
-    "crown_stress": Approximation(
-        "tube",
-        "axial_stress",
-        approximate.crown_stress,
-        (
-            r"\sigma_z = -E \alpha \left[\theta \left(1 - \dfrac{1}{\pi}\right) + \dfrac{\Delta}{2\,(1 - \nu)}\right],"
-            r"\qquad \Delta = \dfrac{q\, b}{k} \ln \dfrac{b}{a},"
-            r"\qquad \theta = \dfrac{q\, b}{h\, a} + \dfrac{\Delta}{2}",
-        ),
-    ),
-    "two_harmonic_hoop_stress": Approximation(
-        "tube",
-        "hoop_stress",
-        approximate.two_harmonic_hoop_stress,
-        (r"\sigma_\varphi[\,q(\varphi)\,] \approx \sigma_\varphi[\,q_0 + q_1 \cos \varphi + s_1 \sin \varphi\,]",),
-    ),
+    name: Approximation(kind, "temperature", getattr(approximate, name), equations)
+    for kind, formulas in _TEMPERATURES.items()
+    for name, equations in formulas.items()
+} | {
+    f"heat_balance_{name}": Approximation("tube", name, partial(_stress, k), (_STRESS, *_HEAT_BALANCE))
+    for k, name in enumerate(STRESSES[:3])
+}
+APPROXIMATIONS |= {
+    "crown_stress": Approximation("tube", "axial_stress", approximate.crown_stress, (_CROWN,)),
+    "two_harmonic_hoop_stress": Approximation("tube", "hoop_stress", approximate.two_harmonic_hoop_stress, (_HOOP,)),
     "heat_balance_root": Approximation("tube", "first_root", approximate.heat_balance_root, (_ROOT,)),
 }

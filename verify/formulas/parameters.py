@@ -71,10 +71,9 @@ def _keys_for(problem: Problem[Any], group: str, value: float) -> dict[Path, flo
         return {_FILMS[problem.kind]: value / _with(problem, {_FILMS[problem.kind]: 1.0}).groups()[group]}
     if group == "Bi":
         film = value * body.conductivity / (inner or outer)
-        swing: dict[Path, float] = (
-            {("film_swing",): film * problem.groups()["swing_ratio"]} if problem.kind == "rod" else {}
-        )
-        return {("film_coefficient",): film, **swing}
+        if problem.kind == "rod":
+            return {("film_coefficient",): film, ("film_swing",): film * problem.groups()["swing_ratio"]}
+        return {("film_coefficient",): film}
     if group == "swing_ratio":
         return {("film_swing",): value * body.film_coefficient}
     if problem.kind == "tube":

@@ -44,9 +44,9 @@ class Benchmark:
 
     def targets(self, case: str, element: str, series: Sequence[RefinementSeries]) -> Iterator[Target]:
         """Those of the fields and times that were studied, with the solver's value on its finest level."""
-        for one, printed in (
-            (one, p) for p in self.printed for one in series if (one.name, one.time) == (p.field, p.t)
-        ):
+        studied = {(one.name, one.time): one for one in series}
+        for printed in (printed for printed in self.printed if (printed.field, printed.t) in studied):
+            one = studied[printed.field, printed.t]
             problem = one.problem
             computed, interpolated = value_at(problem, one.fields[-1], printed.point)
             places = problem.domain.places(printed.point)

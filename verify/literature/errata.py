@@ -84,11 +84,8 @@ def _taler_1979() -> Iterator[Erratum]:
     implied = 0.02 + math.log1p(-BIOT * wall) / approximate.heat_balance_root(tube) ** 2
     corrected = approximate.first_phase(RATIO)
     yield erratum("The text and captions misstate Fo₁", "Fo₁", 0.010642, corrected, implied, "its Table 1.1", 3e-3)
-    for table, field in (
-        (printed_values.TEMPERATURE, TEMPERATURE),
-        (printed_values.STRESS, "axial_stress"),
-        (printed_values.ROOT, ""),
-    ):
+    fields = {printed_values.TEMPERATURE: TEMPERATURE, printed_values.STRESS: "axial_stress", printed_values.ROOT: ""}
+    for table, field in fields.items():
         exact_cells = (cell for cell in values if cell.table == table and cell.place.startswith("exact"))
         worst = max(exact_cells, key=lambda cell: abs(cell.difference))
         first, second = (printed_values.number(part.rpartition(" ")[2]) for part in worst.place.split(", "))

@@ -28,9 +28,8 @@ def vanko_disc(exponent: float) -> Disc:
 
 
 def sedelnikov_rod() -> Rod:
-    return Rod(
-        radius=1, conductivity=1, film_coefficient=1.2, film_swing=1.2, lobes=6, source=(300,), fluid_temperature=0
-    )
+    film: dict[str, Any] = {"film_coefficient": 1.2, "film_swing": 1.2, "lobes": 6, "fluid_temperature": 0}
+    return Rod(radius=1, conductivity=1, source=(300,), **film)
 
 
 def mokrski_shell(limits: tuple[float, float], slopes: tuple[float, float]) -> Shell:

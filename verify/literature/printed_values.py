@@ -18,12 +18,8 @@ FILES = {
 }
 # A value that is marked ~ is known to be off by no more than this. One that is marked ! is a known misprint.
 KNOWN_SCATTER = {
-    (TEMPERATURE, "approximate"): 1e-4,
-    (TEMPERATURE, "exact"): 3.85e-4,
-    (ROOT, "approximate"): 1e-3,
-    (ROOT, "exact"): 5.5e-3,
-    (STRESS, "approximate"): 1e-4,
-    (STRESS, "exact"): 2.55e-4,
+    "approximate": {TEMPERATURE: 1e-4, ROOT: 1e-3, STRESS: 1e-4},
+    "exact": {TEMPERATURE: 3.85e-4, ROOT: 5.5e-3, STRESS: 2.55e-4},
 }
 
 
@@ -77,7 +73,7 @@ def _compared(table: str, kind: str, place: str, marked: str, computed: float) -
     printed = marked.rstrip("~!")
     difference = float(printed) - computed
     agrees = abs(difference) <= 0.5000001 * 10.0 ** -len(printed.partition(".")[2])
-    known = marked.endswith("!") or (marked.endswith("~") and abs(difference) <= KNOWN_SCATTER[table, kind])
+    known = marked.endswith("!") or (marked.endswith("~") and abs(difference) <= KNOWN_SCATTER[kind][table])
     return PrintedValue(
         table=table,
         place=f"{kind}: {place}",

@@ -84,20 +84,18 @@ class Term:
 
     def __call__(self, **values: Any) -> Array:
         """The value for those of its names. A part that a derivative has repeated is worked out only once."""
-        repeated: dict[int, Array] = {}
-
-        def value(node: Node) -> Any:
-            if not isinstance(node, Call):
-                return np.asarray(values[node] if isinstance(node, str) else node, float)
-            if id(node) in repeated:
-                return repeated[id(node)]
-            result = _FUNCTIONS[node.function](*map(value, node.arguments))
-            if self._uses[id(node)] > 1:
-                repeated[id(node)] = result
-            return result
-
         with np.errstate(all="ignore"):
-            return np.asarray(value(self.tree), float)
+            return np.asarray(self._value(self.tree, values, {}), float)
+
+    def _value(self, node: Node, values: Mapping[str, Any], repeated: dict[int, Array]) -> Any:
+        if not isinstance(node, Call):
+            return np.asarray(values[node] if isinstance(node, str) else node, float)
+        if id(node) in repeated:
+            return repeated[id(node)]
+        result = _FUNCTIONS[node.function](*(self._value(part, values, repeated) for part in node.arguments))
+        if self._uses[id(node)] > 1:
+            repeated[id(node)] = result
+        return result
 
     def replaced(self, meanings: "Mapping[str, Term]") -> "Term":
         """The term with these meanings put in for their names, and with each table spelled out as arithmetic."""

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from analytic.constants import Positive, StrictModel
 from meshes.cells import ELEMENTS
 from meshes.write import SUFFIXES
-from verify.cases.case import listed
+from verify.cases.case import Listed
 from verify.cases.catalogue import SOLVERS
 from verify.cases.features import feature_named
 from verify.errors import InputError, suggestion
@@ -39,7 +39,7 @@ def _known(name: str) -> str:
 
 
 Command = Annotated[tuple[str, ...], BeforeValidator(_words), Field(min_length=1)]
-Features = Annotated[tuple[Annotated[str, AfterValidator(feature_named)], ...], BeforeValidator(listed)]
+Features = Listed[Annotated[str, AfterValidator(feature_named)]]
 Inside = Annotated[str, AfterValidator(_inside)]
 
 
@@ -51,14 +51,14 @@ class SolverKeys(StrictModel):
     version_command: Command | None = None
     mesh_format: Literal["gmsh", "vtu", "xdmf", "exodus", "inp", "calculix"]
     """a format of heatverify mesh"""
-    templates: Annotated[tuple[Inside, ...], BeforeValidator(listed)] = ()
+    templates: Listed[Inside] = ()
     result: Inside
     """the file that the command writes"""
     field: str | None = None
     """the name of the temperature in it, if that cannot be told"""
     elements: Annotated[dict[Annotated[str, AfterValidator(_known)], Positive], Field(min_length=1)]
     """each with the order that it should show, as in { P1 = 2 }"""
-    models: Annotated[tuple[ModelName, ...], BeforeValidator(listed), Field(min_length=1)] = ("plane",)
+    models: Annotated[Listed[ModelName], Field(min_length=1)] = ("plane",)
     time_order: Positive | None = None
     features: Features | None = None
     lacks: Features = ()

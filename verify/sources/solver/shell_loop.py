@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +18,7 @@ from verify.problems.base import TEMPERATURE
 from verify.problems.kinds.shell import ShellProblem
 from verify.problems.models import PLANE
 from verify.result import Verdict
+from verify.sources.solver.model import conduction
 
 WALLS = ("inner", "outer")
 _CHECKPOINTS = 10
@@ -52,9 +53,8 @@ def closed_loop(problem: ShellProblem, first: float, last: float) -> Loop:
     films = shell.inner_film_coefficient, shell.outer_film_coefficient
     schedules = shell.inner_fluid_temperature, shell.outer_fluid_temperature
     fluids = (_interpolated(fluid, times, problem.solution.datum()) for fluid in schedules)
-    model = fem.Conduction(
-        conductivity=shell.conductivity,
-        heat_capacity=shell.density * shell.specific_heat,
+    model = replace(
+        conduction(problem, PLANE),
         boundaries={wall: convection(film, fluid) for wall, film, fluid in zip(WALLS, films, fluids, strict=True)},
         initial_temperature=lambda points: problem.solution.exact(TEMPERATURE, PLANE.in_body(points), first).value,
     )

@@ -44,11 +44,8 @@ class Run:
     @classmethod
     def start(cls, case: Case, element: str, order: int, placement: Placement) -> "Run":
         problem = case.problem
-        series = [
-            RefinementSeries(problem, name, t, order + (name == TEMPERATURE), placement=placement)
-            for name in problem.solution.fields
-            for t in case.times
-        ]
+        start = partial(RefinementSeries, problem, placement=placement)
+        series = [start(name, t, order + (name == TEMPERATURE)) for name in problem.solution.fields for t in case.times]
         return cls(case, element, series)
 
     def solve(self, mesh: Mesh, source: str | None, spacing: Spacing | None = None) -> None:
@@ -61,10 +58,8 @@ class Run:
         fields = [on_mesh(one.temperature, noise=one.round_off * rms(one.temperature)) for one in solutions]
         rises = [solution.temperature for solution in solutions]
         for stresses in computed_stresses(problem, model, mesh, rises, problem.solution.fields[1:]):
-            fields += [
-                replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise)
-                for origin, one in zip(fields[: len(solutions)], stresses, strict=True)
-            ]
+            for origin, one in zip(fields[: len(solutions)], stresses, strict=True):
+                fields.append(replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise))
         for series, computed in zip(self.series, fields, strict=True):
             series.add(computed)
 

@@ -48,7 +48,8 @@ def refine_time(case: Case, method: str, mesh: Mesh, element: str, placement: Pl
             series.add(_field(case, mesh, error, noise, longest_step(system, t, steps)), against_zero(series))
         found.append(series)
     note = "The error is measured against the solution that is exact in time on the same mesh."
-    return _named(explained(found, [series.study(case.name, element, [note]) for series in found]), method)
+    studies = [series.study(case.name, element, [note]).model_copy(update={"method": method}) for series in found]
+    return explained(found, studies)
 
 
 def _field(case: Case, mesh: Mesh, values: Array, noise: float, step: float) -> Field:
@@ -85,9 +86,6 @@ def refine_together(case: Case, method: str, meshes: Sequence[Mesh], element: st
         in_time = measure(replace(finest, values=finest.values - limit.temperature), against_zero(series)).errors["L2"]
         larger = "time" if in_time > in_space else "space"
         note = f"The error in {larger} dominates at the end: {in_time:.2e} in time, {in_space:.2e} in space."
-        studies.append(series.study(case.name, element, [note]).model_copy(update={"dominant_error": larger}))
-    return _named(explained(found, studies), method)
-
-
-def _named(studies: list[Study], method: str) -> list[Study]:
-    return [study.model_copy(update={"method": method}) for study in studies]
+        study = series.study(case.name, element, [note])
+        studies.append(study.model_copy(update={"method": method, "dominant_error": larger}))
+    return explained(found, studies)

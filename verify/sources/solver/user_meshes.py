@@ -87,14 +87,11 @@ def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: PlacedPoi
     for facet in loose[~np.any([*mirrors, _lie_along_the_flow(domain, model, corners)], axis=0)][:1]:
         _refuse_chords(fit)
         place = ", ".join(f"{value:.6g}" for value in mesh.points[facet[0]])
-        raise ValueError(
-            f"it has a free side at ({place}) that is on no wall; fill the hole, or merge the nodes that coincide there"
-        )
+        mend = "fill the hole, or merge the nodes that coincide there"
+        raise ValueError(f"it has a free side at ({place}) that is on no wall; {mend}")
     if not all(map(problem.symmetry.is_mirror, sides)) and len(loose):
-        raise ValueError(
-            f"it is a sector from {np.degrees(start):.4g}° to {np.degrees(start + width):.4g}°, whose sides are not "
-            "lines of symmetry of the load; mesh the whole body"
-        )
+        sector = f"it is a sector from {np.degrees(start):.4g}° to {np.degrees(start + width):.4g}°"
+        raise ValueError(f"{sector}, whose sides are not lines of symmetry of the load; mesh the whole body")
     return mesh
 
 
