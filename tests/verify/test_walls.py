@@ -66,8 +66,9 @@ def test_a_benchmarks_report_cites_it_and_a_changed_copy_is_no_benchmark(cli):
     assert not verify.run("mine.toml").targets
 
 
-def test_the_quick_suite_has_every_feature_and_the_list_filters_by_them(cli, refusal):
-    assert {feature for name in SUITE for feature in features(verify.load_case(name))} == FEATURES.keys()
+def test_the_quick_suite_has_every_quick_feature_and_the_list_filters_by_them(cli, refusal):
+    covered = {feature for name in SUITE for feature in features(verify.load_case(name))}
+    assert covered == FEATURES.keys() - {"variable-capacity"}
     listed = cli("list", "--feature", "radiation", "--feature", "sphere").stdout
     assert [word for word in listed.split() if word in BUILT_IN] == ["manufactured-sphere", "aster-tpnv01"]
     assert "did you mean contact" in refusal("list", "--feature", "contacts")

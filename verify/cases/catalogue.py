@@ -50,7 +50,7 @@ FORMULAS = Catalogue((files("verify") / "formulas" / "builtin",), "formula")
 _SOLVERS = Path(str(files("verify")), "sources", "driven", "builtin")
 SOLVERS = {name: _SOLVERS / name for name in ("calculix", "freefem", "openfoam", "python")}
 
-# The quick suite: every kind of problem, and every feature.
+# The quick suite: every kind of problem, and every feature but c(T), whose cases take too long.
 SUITE = (
     "tube-boiler",
     "tube-stress",
