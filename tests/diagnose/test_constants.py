@@ -36,11 +36,16 @@ def found(*series):
         ({"conductivity": 41.2}, "conductivity", 1.03),
         ({"conductivity": 4e4}, "conductivity", 1000),
         ({"flux_cos": [-FLUX]}, "flux_scale", -1),
-        ({"flux_cos": [1000 * FLUX]}, "value_scale", 1000),
     ],
 )
 def test_a_wrong_constant_is_found_with_its_factor(changes, cause, factor):
     assert found(made_series(tube(), mesh_error, actual=tube(**changes)))[0] == (cause, pytest.approx(factor, rel=1e-3))
+
+
+def test_a_unit_scales_the_whole_temperature_and_not_only_its_rise():
+    millikelvin = tube(fluid_temperature=3e5, flux_cos=[1000 * FLUX])
+    series = made_series(tube(fluid_temperature=300), mesh_error, actual=millikelvin)
+    assert found(series)[0] == ("value_scale", pytest.approx(1000))
 
 
 def test_several_times_tell_apart_what_one_cannot():

@@ -1,10 +1,11 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from tests.diagnose.made import ELASTIC, FILM, FLUX, INNER, OUTER, builtin, plate, points_in, tube, values_of
-from verify.diagnose.knobs import Knob, Where, knobs, slips
+from verify.diagnose.knobs import Knob, Where, _rotated, knobs, slips
 
 SIZE = 7.0
 TUBE = "conductivity density specific_heat film_coefficient fluid_temperature"
@@ -197,6 +198,12 @@ def test_an_impossible_setting_gives_no_values():
     assert np.isnan(values).tolist() == [True] * 3
 
 
+def test_a_temperature_below_absolute_zero_gives_no_values():
+    problem = builtin("wall-radiating-pipe")
+    (knob,) = named(problem, "outer.surroundings_temperature")
+    assert np.isnan(turned(problem, knob, -300, np.inf)).all()
+
+
 def test_values_that_diverge_count_as_none_and_raise_no_warning():
     where = Where("temperature", None, 1.0, np.array([-0.99, 1.0, 1e300]))
     values = Knob("scale", lambda by, where: by * where.exact).values(1e100, where)
@@ -220,6 +227,13 @@ def test_a_rotation_is_counter_clockwise():
     assert turned(problem, named(problem, "rotation")[0], angle) == pytest.approx(
         values_of(expected, points_in(problem, 2), 2)
     )
+
+
+def test_a_rotation_is_about_the_axis():
+    # This solution is the point at which it is asked for.
+    problem = SimpleNamespace(solution=SimpleNamespace(exact=lambda field, points, t: SimpleNamespace(value=points)))
+    where = Where("temperature", np.array([1.0, 2.0, 3.0]), 1.0, None)
+    assert _rotated(problem, math.pi / 2, where) == pytest.approx([2, -1, 3])
 
 
 @pytest.mark.parametrize(("t", "left"), [(1e-4, 1), (1e3, 0)])
@@ -284,28 +298,31 @@ def test_a_swing_is_sought_from_both_signs():
 
 @pytest.fixture
 def stepped(monkeypatch):
-    """The errors that the knobs of steps of first and second order give to the solution t⁴."""
+    """The error that the knob of steps of first or second order gives to a solution that is a power of the time."""
     problem = tube()
-    first, second = named(problem, "time_step", among=slips)
-    monkeypatch.setattr(
-        "verify.diagnose.knobs._at", lambda given, where, t: np.array([t**4]) if given is problem and where else None
-    )
+    by_order = dict(enumerate(named(problem, "time_step", among=slips), 1))
 
-    def error(order, setting, t):
-        exact = np.array([t**4 if t < np.inf else 1.0])
-        return ((first, second)[order - 1].values(setting, Where("temperature", None, t, exact)) - exact)[0]
+    def error(order, power, setting, t):
+        where = Where("temperature", None, t, np.array([t**power if t < np.inf else 1.0]))
+
+        def solution(of, at, time):
+            assert (of, at) == (problem, where)
+            return np.array([time**power])
+
+        monkeypatch.setattr("verify.diagnose.knobs._at", solution)
+        return (by_order[order].values(setting, where) - where.exact)[0]
 
     return error
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_steps_of_first_order_give_the_error_of_eulers_method(stepped, sign):
-    # Backward Euler turns tⁿ into t·(t + step)·(t + 2·step)…, and forward Euler errs as much the other way.
-    assert stepped(1, sign * 0.25, 2.0) == pytest.approx(sign * (2 * 2.25 * 2.5 * 2.75 - 2**4))
-    assert stepped(1, 0.0, 2.0) == stepped(1, sign * 0.25, np.inf) == 0
+    # Backward Euler turns tⁿ into t·(t + step)·(t + 2·step)…, and a negative step errs as much the other way.
+    assert stepped(1, 5, sign * 0.25, 2.0) == pytest.approx(sign * (2 * 2.25 * 2.5 * 2.75 * 3 - 2**5))
+    assert stepped(1, 5, 0.0, 2.0) == stepped(1, 5, sign * 0.25, np.inf) == 0
 
 
 def test_steps_of_second_order_give_an_error_that_goes_as_the_third_derivative(stepped):
     t, step = 3.0, 0.5
-    assert stepped(2, step**2 / t, t) == pytest.approx(t * step**2 * 24 * t)
-    assert stepped(2, 0.1, np.inf) == 0
+    assert stepped(2, 4, step**2 / t, t) == pytest.approx(t * step**2 * 24 * t)
+    assert stepped(2, 4, 0.1, np.inf) == 0
