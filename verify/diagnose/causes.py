@@ -17,7 +17,6 @@ _ROUNDS_UP = 0.002  # in the logarithm; with two digits, 0.996 is written as 1.0
 _FIRST_ORDER_STEPS = 1.4  # an order below this is nearer to that of Euler's steps than to that of better ones
 _FIRST_ORDER_CELLS = 1.45  # and one below this is nearer to 1 than the 1.5 that a flaw in a single row of cells gives
 _NEAR_SECOND_ORDER = 0.3  # how far an observed order may be from the 2 of a flaw in the geometry or the quadrature
-_UNREFINED = 1.01  # a ratio of refinement that is 1, but for the scatter in measuring it
 
 
 def describe(fit: Mistake, others: Sequence[str], at_one_time: bool) -> Cause:
@@ -108,7 +107,7 @@ def _reasons_in_space(series: RefinementSeries, order: float) -> list[str]:
     traits, is_transient = series.fields[-1].traits, math.isfinite(series.time)
     is_first = order < _FIRST_ORDER_CELLS
     is_second = abs(order - 2) < _NEAR_SECOND_ORDER and series.name == TEMPERATURE
-    unrefined = [name for name in _unrefined(series) if name in ANGLES or name in series.problem.symmetry.varies]
+    unrefined = [name for name in series.sizes.unrefined if name in ANGLES or name in series.problem.symmetry.varies]
     fitting = {
         "the hanging nodes in the mesh are not constrained rightly": traits.hanging_nodes,
         "the cells on the round walls have straight sides, in the solver or only in its output": (
@@ -131,7 +130,7 @@ def wide_cells(series: RefinementSeries) -> list[Cause]:
     """Straight cells that were never refined round the body, if they alone could cause an error of this size."""
     finest, domain, measured = series.fields[-1], series.problem.domain, series.measurements[-1]
     may_be_straight = finest.traits.has_cells and finest.traits.straight_sides is not False
-    if not (finest.spacing and may_be_straight and "phi" in _unrefined(series)):
+    if not (finest.spacing and may_be_straight and "phi" in series.sizes.unrefined):
         return []
     angle = 2 * finest.spacing["phi"] / (domain.inner + domain.outer)
     # A chord lies angle²/8 of the radius inside its arc, which counts against the thickness.
@@ -144,7 +143,3 @@ def wide_cells(series: RefinementSeries) -> list[Cause]:
         "level."
     )
     return [Cause(cause="order_loss", explanation=explanation)]
-
-
-def _unrefined(series: RefinementSeries) -> list[str]:
-    return [direction for direction, ratio in series.sizes.ratios.items() if ratio < _UNREFINED]
