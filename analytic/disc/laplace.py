@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.bessel import Modified
+from analytic.numerics.bessel import BesselLayer, Modified
 from analytic.numerics.laplace import Transfer, step_response
-from analytic.numerics.layer import BesselLayer
 from analytic.numerics.profile import VALUE, graded_breaks, pick
 
 
@@ -41,7 +40,7 @@ class DiscTransform:
         return np.array([*(zone.start for zone in self.zones), 0.0])
 
     def zone_of(self, x: Array) -> np.ndarray:
-        """0 in the hub, and k in ring k. An edge belongs to the ring outside it."""
+        """The zone is 0 in the hub, and k in ring k. An edge belongs to the ring outside it."""
         return np.searchsorted(self.edges[:-1], x, "right")
 
     def breaks(self, t: float) -> Array:
@@ -59,29 +58,29 @@ class DiscTransform:
         return out
 
     def _transfer(self, x: Array, p: Complex) -> Transfer:
-        where, r = self.zone_of(x), np.maximum(1 + x[:, None], 1e-100)
+        where = self.zone_of(x)
+        r = np.maximum(1 + x[:, None], 1e-100)
         value, turn = np.zeros((2, x.size, p.shape[1]), complex)
         # The hub. Throughout, `value` and `turn`, which is r times its slope, are relative
         # to the value at the outermost edge reached so far.
-        here, hub = where == 0, self.edges[0]
-        edge, inside = Modified.at(0, p * (1 + hub)), Modified.at(0, _rows(p, here) * r[here])
-        gap = _rows(p, here) * (x[here, None] - hub)
-        value[here] = inside.i_over(Modified.at(0, _rows(p, here) * (1 + hub)), gap)
-        turn[here] = value[here] * inside.i_slope
-        at_edge, rounding = edge.i_slope, np.full(p.shape, 16.0)
+        here = where == 0
+        hub = self.edges[0]
+        inside, edge = Modified(0, pick(p, here) * r[here]), Modified(0, pick(p, here) * (1 + hub))
+        value[here] = inside.i_over(edge, pick(p, here) * (x[here, None] - hub))
+        turn[here] = value[here] * inside.slopes(0)[0]
+        at_edge = Modified(0, p * (1 + hub)).slopes(0)[0]
+        rounding = np.full(p.shape, 16.0)
         for number, zone in enumerate(self.zones, start=1):
-            here, entering = where == number, at_edge / zone.step
-            ring, points = zone.layer(p), zone.layer(_rows(p, here))
+            here = where == number
+            entering = at_edge / zone.step
+            ring = zone.layer(p)
             (start, _), (stop, stop_size) = (ring.carry(1.0, entering, end) for end in (zone.start, zone.stop))
-            (inner, flow), _ = points.carry(1.0, _rows(entering, here), x[here, None])
-            value, turn, at_edge = value * (start[0] / stop[0]), turn * (start[0] / stop[0]), stop[1] / stop[0]
-            value[here], turn[here] = inner / _rows(stop[0], here), flow / _rows(stop[0], here)
+            (inner, flow), _ = zone.layer(pick(p, here)).carry(1.0, pick(entering, here), x[here, None])
+            value, turn = value * (start[0] / stop[0]), turn * (start[0] / stop[0])
+            value[here], turn[here] = inner / pick(stop[0], here), flow / pick(stop[0], here)
+            at_edge = stop[1] / stop[0]
             rounding += (12 + 4 * abs(zone.nu)) * (stop_size / np.abs(stop)).mean(axis=0)
         rim = 1 / (1 + at_edge / self.biot)
         value, slope = value * rim, turn * rim / r
         size = rounding * (np.abs(rim) + np.abs(value))
         return value, slope, size + np.abs(slope * x[:, None]), size * np.abs(at_edge) + 2 * rounding * np.abs(slope)
-
-
-def _rows(values: Complex, where: np.ndarray) -> Complex:
-    return values if len(values) == 1 else values[where]

@@ -1,53 +1,42 @@
 """Bessel functions in forms that neither overflow nor lose their phase."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from analytic.numerics import Array, Complex
+from analytic.numerics.debye import LOWEST_ORDER, HighOrder
 
 _HUGE_ARGUMENT = 1e7  # SciPy's complex Bessel functions begin to give up here
 _PERRON_DEPTH = 150  # enough for every |z| with |arg z| < 69°, which the contour keeps to
 
 
-@dataclass(frozen=True)
 class Modified:
     """I_ν(z) and K_ν(z) for Re z > 0, held as ratios.
 
     K_ν(z) exp(z) = `k_base` · ∏ (the ratios K_{j+1}/K_j on the way up to ν), and the Wronskian then gives I_ν.
     """
 
-    order: float
-    z: Complex
-    k_base: Complex
-    k_steps: list[Complex]
-    k_next: Complex  # K_{ν+1}/K_ν
-    i_next: Complex  # I_{ν+1}/I_ν
+    def __init__(self, order: float, z: Complex) -> None:
+        self.order, self.z = order, z
+        whole, base = divmod(order, 1)
+        self.k_base = _scaled_k(base, z)
+        self.k_steps: list[Complex] = []
+        self.k_next = _scaled_k(base + 1, z) / self.k_base  # K_{ν+1}/K_ν, once the loop has reached ν
+        inverse = 2 / z
+        for j in range(1, int(whole) + 1):
+            self.k_steps.append(self.k_next)
+            self.k_next = 1 / self.k_next + (base + j) * inverse
+        self.i_next = _i_ratio(order, z)  # I_{ν+1}/I_ν
 
-    @classmethod
-    def at(cls, order: float, z: Complex) -> "Modified":
-        whole = int(order)
-        base = order - whole
-        k_base = _scaled_k(base, z)
-        ratio = _scaled_k(base + 1, z) / k_base
-        steps, inverse = [], 2 / z
-        for j in range(1, whole + 1):
-            steps.append(ratio)
-            ratio = 1 / ratio + (base + j) * inverse
-        return cls(order, z, k_base, steps, ratio, _i_ratio(order, z))
-
-    @property
-    def k_previous(self) -> Complex:
-        """K_{ν−1}/K_ν."""
-        if self.order == 0:
-            return self.k_next
-        return 1 / self.k_steps[-1] if self.k_steps else _scaled_k(1 - self.order, self.z) / self.k_base
-
-    @property
-    def i_slope(self) -> Complex:
-        """z I'(z)/I(z)."""
-        return np.asarray(self.order + self.z * self.i_next)
+    def slopes(self, nu: float) -> tuple[Complex, Complex]:
+        """z U′/U for U = z^nu I and for U = z^nu K, in forms that keep their digits when they are small."""
+        if self.k_steps:
+            k_previous = 1 / self.k_steps[-1]  # K_{ν−1}/K_ν
+        else:
+            k_previous = _scaled_k(1 - self.order, self.z) / self.k_base if self.order else self.k_next
+        return nu + self.order + self.z * self.i_next, nu - self.order - self.z * k_previous
 
     def k_over(self, other: "Modified", gap: Complex) -> Complex:
         """K(z)/K(other z). The caller supplies `gap` = z − other z, which it can form without cancellation."""
@@ -69,7 +58,8 @@ def _scaled_k(order: float, z: Complex) -> Complex:
     """K(z) exp(z) for an order below 2."""
     huge = np.abs(z) > _HUGE_ARGUMENT
     out: Complex = special.kve(order, np.where(huge, 1, z))
-    far, square = z[huge], 4 * order**2
+    far = z[huge]
+    square = 4 * order**2
     out[huge] = np.sqrt(np.pi / (2 * far)) * (1 + (square - 1) / (8 * far) * (1 + (square - 9) / (16 * far)))
     return out
 
@@ -87,10 +77,49 @@ def _i_ratio(order: float, z: Complex) -> Complex:
 
 def _perron(order: float, z: Complex) -> Complex:
     """Perron's continued fraction for the same ratio, which converges for small and large z alike."""
-    tail, twice = np.zeros_like(z), 2 * z
+    tail = np.zeros_like(z)
+    twice = 2 * z
     for k in range(_PERRON_DEPTH, 0, -1):
         tail = (2 * order + 2 * k + 1) * z / (2 * order + 2 + k + twice - tail)
     return z / (2 * order + 2 + z - tail)
+
+
+class BesselLayer:
+    """The Laplace transform U = r^ν (A·I + B·K)(pr), with p = √s, from x = `start`, where r = `inner`, to `stop`.
+
+    I counts relative to its value at the outer face and K to that at the inner, so that neither can overflow. Places
+    are offsets x from any one radius, since differences of those keep the digits that a thin layer needs.
+    """
+
+    def __init__(self, order: float, p: Complex, inner: float, start: float, stop: float, nu: float = 0.0) -> None:
+        self.order, self.p, self.inner, self.start, self.stop, self.nu = order, p, inner, start, stop, nu
+        self.first, self.last = self._at(start), self._at(stop)
+        self.i_across = self.first.i_over(self.last, p * (start - stop))
+
+    def radius(self, x: Array | float) -> Array:
+        return np.asarray(self.inner + (x - self.start))
+
+    def _at(self, x: Array | float) -> Any:
+        return (Modified if self.order < LOWEST_ORDER else HighOrder)(self.order, self.p * self.radius(x))
+
+    def waves(self, x: Array | float) -> tuple[Complex, Complex]:
+        """The wave that rises outwards and the one that falls, each as [U, r U′]."""
+        faces = {self.start: self.first, self.stop: self.last}
+        here = faces[x] if isinstance(x, float) and x in faces else self._at(x)
+        power = (self.radius(x) / self.radius(self.stop)) ** self.nu
+        i, k = here.i_over(self.last, self.p * (x - self.stop)), here.k_over(self.first, self.p * (x - self.start))
+        rising, falling = here.slopes(self.nu)
+        return power * np.array([i, i * rising]), power * np.array([k, k * falling])
+
+    def carry(self, value: Complex | float, flow: Complex | float, x: Array | float) -> tuple[Complex, Array]:
+        """[U, r U′], up to a factor, of the solution whose two are in the ratio `value` : `flow` at the inner face.
+
+        Also returns the size of the terms of each, which bounds its round-off.
+        """
+        rising, falling = self.first.slopes(self.nu)
+        i, k = self.waves(x)
+        direct, echo = (flow - value * falling) * i, (value * rising - flow) * self.i_across * k
+        return direct + echo, np.abs(direct) + np.abs(echo)
 
 
 def cylinder_pair(order: float, x: Array) -> tuple[Array, Array, Array, Array]:

@@ -3,7 +3,6 @@
 With w = √(ν² + z²) and t = ν/w:   K_ν(z) ∝ w^(−½) · exp(−w) · ((ν + w)/z)^ν · Σ uₖ(t)/(−ν)ᵏ
 """
 
-from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
@@ -19,7 +18,8 @@ _TERMS = 14
 @cache
 def _polynomials() -> Array:
     """The coefficients of uₖ and of vₖ, the same for the slope: [u or v, k, power]."""
-    t, u, found = Polynomial([0, 1]), Polynomial([1.0]), np.zeros((2, _TERMS, 3 * _TERMS))
+    t, u = Polynomial([0, 1]), Polynomial([1.0])
+    found = np.zeros((2, _TERMS, 3 * _TERMS))
     found[:, 0, 0] = 1
     for k in range(1, _TERMS):
         following = t**2 * (1 - t**2) * u.deriv() / 2 + ((1 - 5 * t**2) * u).integ() / 8
@@ -35,24 +35,19 @@ def _in_t_squared(order: float) -> Array:
     return whole.reshape(2, -1, 2).swapaxes(0, 1)
 
 
-@dataclass(frozen=True)
 class HighOrder:
-    """The same interface as `Modified`."""
+    """I_ν(z) and K_ν(z), with the methods of `Modified`."""
 
-    order: float
-    z: Complex
-    w: Complex
-    i_sum: Complex
-    k_sum: Complex
-    i_slope: Complex
-    k_slope: Complex
-
-    @classmethod
-    def at(cls, order: float, z: Complex) -> "HighOrder":
-        t = order / (w := np.sqrt(order**2 + z**2))
+    def __init__(self, order: float, z: Complex) -> None:
+        self.order, self.z = order, z
+        self.w = np.sqrt(order**2 + z**2)
+        t = order / self.w
         (u, u_odd), (v, v_odd) = np.polynomial.polynomial.polyval(t**2, _in_t_squared(order))
-        i, k = u + t * u_odd, u - t * u_odd
-        return cls(order, z, w, i, k, w * (v + t * v_odd) / i, -w * (v - t * v_odd) / k)
+        self.i_sum, self.k_sum = u + t * u_odd, u - t * u_odd
+        self.i_slope, self.k_slope = self.w * (v + t * v_odd) / self.i_sum, -self.w * (v - t * v_odd) / self.k_sum
+
+    def slopes(self, nu: float) -> tuple[Complex, Complex]:
+        return nu + self.i_slope, nu + self.k_slope
 
     def k_over(self, other: "HighOrder", gap: Complex) -> Complex:
         return np.asarray(np.exp(-self._exponent(other, gap)) * np.sqrt(other.w / self.w) * self.k_sum / other.k_sum)
@@ -61,7 +56,8 @@ class HighOrder:
         return np.asarray(np.exp(self._exponent(other, gap)) * np.sqrt(other.w / self.w) * self.i_sum / other.i_sum)
 
     def _exponent(self, other: "HighOrder", gap: Complex) -> Complex:
-        """Formed from the `gap` in z, so that it keeps its digits where the two are close."""
-        change, ratio = gap * (self.z + other.z) / (self.w + other.w), (gap / other.z).real
+        """The exponent of the ratio, formed from the `gap` in z so that it keeps its digits if the two are close."""
+        change = gap * (self.z + other.z) / (self.w + other.w)
+        ratio = (gap / other.z).real
         outwards = np.where(np.abs(ratio) < 0.5, np.log1p(np.clip(ratio, -0.5, 0.5)), np.log(np.abs(self.z / other.z)))
         return np.asarray(change + self.order * (outwards - special.log1p(change / (self.order + other.w))))

@@ -140,7 +140,7 @@ def _in_chunks(radial: Radial, x: Array, t: Array) -> Array:
 
 def pick(values: Array, where: slice | Mask | NDArray[np.intp]) -> Array:
     """The chosen entries of an array that holds one value per point, or else its one value for all."""
-    return values if values.size == 1 else values[where]
+    return values if len(values) == 1 else values[where]
 
 
 def scaled(profile: Array, factor: Array | float) -> Array:

@@ -13,7 +13,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from numpy.polynomial.chebyshev import chebval
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.layer import BesselLayer
+from analytic.numerics.bessel import BesselLayer
 
 _SLOW = 2.0  # of |s|·wall²; the series in s converge up to 5.78 at least
 _TERMS = 38

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from analytic.numerics import Array, Complex
+from analytic.numerics.bessel import BesselLayer
 from analytic.numerics.laplace import Transfer, step_response
-from analytic.numerics.layer import BesselLayer
 from analytic.numerics.profile import VALUE, graded_breaks, pick
 from analytic.tube.series import Harmonic
 

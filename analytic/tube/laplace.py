@@ -3,8 +3,8 @@
 import numpy as np
 
 from analytic.numerics import Array, Complex
+from analytic.numerics.bessel import BesselLayer
 from analytic.numerics.laplace import Transfer
-from analytic.numerics.layer import BesselLayer
 from analytic.tube.series import Harmonic
 
 _THIN = 0.2

@@ -15,7 +15,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from scipy.special import factorial
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.layer import BesselLayer
+from analytic.numerics.bessel import BesselLayer
 
 _THIN = 0.25  # of the inner radius, which is the radius of convergence
 _SLOW = 1.5  # of |p| times a length
