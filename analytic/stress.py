@@ -15,10 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
+from numpy.polynomial import chebyshev
 
 from analytic.body import Estimate
 from analytic.numerics import DECAYED, EPS, Array, require_finite
-from analytic.numerics.profile import SLOPE, VALUE, Radial, interpolant, panel_nodes, running_integrals, tabulate
+from analytic.numerics.profile import NODES, TERMS, TO_CHEBYSHEV, TO_POWERS, VALUE, Radial, tabulate
+
+_INTEGRALS = chebyshev.chebval(np.append(NODES, 1), chebyshev.chebint(TO_CHEBYSHEV, lbnd=-1)).T
 
 
 class Stresses(NamedTuple):
@@ -40,7 +43,6 @@ class StressTensor(NamedTuple):
 
     @classmethod
     def of(cls, components: Array, errors: Array) -> "StressTensor":
-        """From the first four."""
         require_finite(components, errors)
         radial, hoop, axial, shear = components
         normal = np.hypot(radial - hoop, np.hypot(hoop - axial, axial - radial)) / np.sqrt(2)
@@ -49,30 +51,13 @@ class StressTensor(NamedTuple):
         return cls(*map(Estimate, [*components, equivalent], [*errors, error]))
 
 
-class Strain(NamedTuple):
-    """Amplitudes for S = 1, each at every point."""
+def thermal_stresses(field: Radial, n: float, outer: float, x: Array, t: Array, held: float) -> tuple[Array, Array]:
+    """The radial, hoop, axial and shear amplitudes for S = 1, and their errors. Beyond a wall they go on straight.
 
-    radial: Array
-    shear: Array
-    trace: Array
-    """g = σ_r + σ_φ."""
-    fit: Array
-    """H."""
-    in_plane_error: Array
-    """Of the first two."""
-    error: Array
-    fit_error: Array
-
-    def stresses(self, held: float) -> tuple[Array, Array]:
-        """Radial, hoop, axial and shear, and their errors. `held` is Eα/S if the ends restrain H, and else 0."""
-        small = self.in_plane_error
-        values = [self.radial, self.trace - self.radial, self.trace - held * self.fit, self.shear]
-        return np.array(values), np.array([small, self.error + small, self.error + held * self.fit_error, small])
-
-
-def strain(field: Radial, n: float, outer: float, x: Array, t: Array) -> Strain:
-    """From a temperature in x = r − `outer`, at one time or one for each point. Beyond a wall it goes on straight."""
-    out, t = np.zeros((7, x.size)), np.broadcast_to(t, x.shape)
+    The temperature is a function of x = r − `outer`. `held` is Eα/S if the ends restrain H, and else 0.
+    """
+    out = np.zeros((7, x.size))
+    t = np.broadcast_to(t, x.shape)
     order = np.argsort(t, kind="stable")
     for some in np.split(order, np.flatnonzero(t[order][1:] != t[order][:-1]) + 1) if x.size else ():
         polynomials, errors = _at(field, n, outer, float(t[some[0]]))
@@ -80,27 +65,32 @@ def strain(field: Radial, n: float, outer: float, x: Array, t: Array) -> Strain:
         out[:4, some], out[4:, some] = polynomials(within).T, errors[:, None]
         beyond = within != x[some]
         out[:4, some[beyond]] += polynomials(within[beyond], 1).T * (x[some] - within)[beyond]
-    return Strain(*out)
+    radial, shear, trace, fit, radial_error, trace_error, fit_error = out
+    values = np.array([radial, trace - radial, trace - held * fit, shear])
+    return values, np.array([radial_error, trace_error + radial_error, trace_error + held * fit_error, radial_error])
 
 
 @lru_cache(maxsize=1024)
 def _at(field: Radial, n: float, outer: float, t: float) -> tuple["scipy.interpolate.PPoly", Array]:
+    """σ_r, τ, g and H as polynomials in x; and the errors of the first two, of g and of H."""
     tabulated = tabulate(field, t)
     breaks = _panels(tabulated.breaks, n, outer)
-    x, wall = panel_nodes(breaks), -breaks[0]
-    r, data, error = outer + x, tabulated(x), tabulated.errors[VALUE]
+    x = _nodes(breaks)
+    wall = -breaks[0]
+    excess, slope = tabulated(x)
+    error, slope_error = tabulated.errors
     rising = np.exp(n * np.log1p(x / outer))
-    excess, level = data[VALUE], 0.0
-    if n <= 1 and (through := wall * tabulated.errors[SLOPE] + n * wall / outer * error) < error:
+    level = 0.0
+    if n <= 1 and (through := wall * slope_error + n * wall / outer * error) < error:
         # Only what differs from the fit strains the wall. Integrating the slope keeps the digits of that difference,
         # in a wall that is hot but nearly uniform.
-        partial, whole = running_integrals(breaks, data[SLOPE])
+        partial, whole = _running_integrals(breaks, slope)
         level = float(tabulated(np.zeros(1))[VALUE, 0])
         excess, error = partial - np.cumsum(whole[::-1])[::-1, None] - n * level * x / outer, through
     # The second of these vanishes at the outer wall, so that the two differ even across a thin one.
     falling = np.exp(-n * np.log1p((x + wall) / (outer - wall))) * np.expm1(2 * n * np.log1p(x / outer))
     basis = [rising, falling / np.abs(falling).max()] if n > 1 else [rising]
-    gram = [[running_integrals(breaks, r * u * v)[1].sum() for v in (*basis, excess)] for u in basis]
+    gram = [[_running_integrals(breaks, (outer + x) * u * v)[1].sum() for v in (*basis, excess)] for u in basis]
     fit = np.tensordot(np.linalg.solve(np.array(gram)[:, :-1], np.array(gram)[:, -1]), basis, 1)
     trace = fit - excess
     inner = _decaying(breaks, outer, trace, n + 2)
@@ -108,14 +98,16 @@ def _at(field: Radial, n: float, outer: float, t: float) -> tuple["scipy.interpo
     other = -_decaying(-breaks[::-1], -outer, trace[::-1, ::-1], 2 - n)[::-1, ::-1] if n > 1 else inner
     radial = ((n + 1) * inner - (n - 1) * other) / 2
     shear = ((n + 1) * inner + (n - 1) * other) / 2
-    columns = [radial, shear, trace, fit + level * rising]
+    columns = np.array([radial, shear, trace, fit + level * rising])
+    powers = columns @ TO_CHEBYSHEV.T @ TO_POWERS.T / np.diff(breaks)[:, None] ** np.arange(TERMS)
+    polynomials = scipy.interpolate.PPoly(np.ascontiguousarray(powers.T[::-1]), breaks)
     error = 2 * len(basis) * error + 64 * EPS * np.abs(excess).max()
     share = min((n + 1) * wall / (outer - wall), 1)
-    return interpolant(breaks, np.array(columns)), np.array([share * error, error, error + tabulated.errors[VALUE]])
+    return polynomials, np.array([share * error, error, error + tabulated.errors[VALUE]])
 
 
 def _panels(breaks: Array, n: float, outer: float) -> Array:
-    """Halves of the table's, and so short that no power of r changes much across one, as deep as the harmonic goes."""
+    """The table's panels, halved and cut until no power of r changes much across one, as deep as n reaches."""
     start = max(breaks[0], outer * np.expm1(-DECAYED / max(n - 2, 1e-9)))
     depth = -np.log1p(start / outer)
     even = outer * np.expm1(np.linspace(-depth, 0, int((n + 2) * depth) + 2)[1:-1])
@@ -124,12 +116,23 @@ def _panels(breaks: Array, n: float, outer: float) -> Array:
     return np.asarray(found[np.diff(found, prepend=-np.inf) > 1e-6 * np.abs(found)])
 
 
+def _nodes(breaks: Array) -> Array:
+    return np.asarray(breaks[:-1, None] + np.diff(breaks)[:, None] * (NODES + 1) / 2)
+
+
+def _running_integrals(breaks: Array, values: Array) -> tuple[Array, Array]:
+    """The integrals of values [panel, node] from the start of each panel to each of its nodes, and to its end."""
+    integrals = values @ _INTEGRALS.T * np.diff(breaks)[:, None] / 2
+    return integrals[:, :-1], integrals[:, -1]
+
+
 def _decaying(breaks: Array, outer: float, values: Array, power: float) -> Array:
     """∫ values · (ρ/r)^power dρ/|ρ| from the first break to each node r. With r reversed in sign, it runs inwards."""
-    x, starts = panel_nodes(breaks), breaks[:-1, None]
+    x, starts = _nodes(breaks), breaks[:-1, None]
     growth = np.exp(power * np.log1p((x - starts) / (outer + starts)))
-    partial, whole = running_integrals(breaks, values * growth / np.abs(outer + x))
-    carried, across = [0.0], np.exp(-power * np.log1p(np.diff(breaks) / (outer + breaks[:-1])))
+    partial, whole = _running_integrals(breaks, values * growth / np.abs(outer + x))
+    across = np.exp(-power * np.log1p(np.diff(breaks) / (outer + breaks[:-1])))
+    carried = [0.0]
     for gained, factor in zip(whole[:-1].tolist(), across.tolist(), strict=False):
         carried.append((carried[-1] + gained) * factor)
     return np.asarray((np.array(carried)[:, None] + partial) / growth)

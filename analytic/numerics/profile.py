@@ -3,26 +3,32 @@
 A profile is an array of four rows: value, slope, and a bound on the error of each.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
-import scipy
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 from numpy.typing import NDArray
 
-from analytic.numerics import EPS, AccuracyError, Array, Mask, require_finite
-from analytic.numerics.piecewise import NODES, TERMS, TO_CHEBYSHEV, TO_POWERS, Piecewise
+from analytic.numerics import EPS, AccuracyError, Array, Complex, Mask, require_finite
 
 VALUE, SLOPE, ERROR, SLOPE_ERROR = range(4)
 
-_INTEGRALS = chebyshev.chebval(np.append(NODES, 1), chebyshev.chebint(TO_CHEBYSHEV, lbnd=-1)).T
+TERMS = 16
+NODES = chebyshev.chebpts1(TERMS)
+TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1))
+TO_POWERS: Array = np.column_stack(
+    [np.pad(Chebyshev.basis(k, [0, 1]).convert(kind=Polynomial).coef, (0, TERMS - 1 - k)) for k in range(TERMS)]
+)
+
+_PIECES = 16  # to a panel
+_TO_PIECES = TO_CHEBYSHEV @ chebyshev.chebvander((2 * np.arange(_PIECES)[:, None] + 1 + NODES) / _PIECES - 1, TERMS - 1)
+_FEW = 12  # breaks
+_OVERHANG = 1e-9  # of a panel at an end; so little beyond it, a polynomial is as good as within
 _LEBESGUE = 3.0  # how much interpolation at 16 Chebyshev points can amplify the errors of its data
 _MOST_PANELS = 4000
-_WORTH_A_TABLE = 400
+_WORTH_A_TABLE = 400  # points
 _CHUNK = 2000
-_SERIES_TOLERANCE = 1e-12
 
 
 class Radial(Protocol):
@@ -37,16 +43,54 @@ class Radial(Protocol):
         """Increasing points that span the body, between which the profile is smooth and has no hidden layer."""
 
 
+class Piecewise:
+    """Polynomials in the form that is quickest at many points: short pieces of low degree."""
+
+    def __init__(self, breaks: Array, series: Array, errors: Array) -> None:
+        """`series` are Chebyshev's [function, panel, term]. The terms that a piece can do without join the errors."""
+        # The constant goes round the transformation, which would spread its round-off over all terms.
+        varying = series * (np.arange(TERMS) > 0)
+        pieces = (varying @ _TO_PIECES.reshape(-1, TERMS).T).reshape(len(series), -1, TERMS)
+        pieces[..., 0] += np.repeat(series[..., 0], _PIECES, axis=1)
+        tails = np.cumsum(np.abs(np.pad(pieces, ((0, 0), (0, 0), (0, 1))))[..., ::-1], axis=2)[..., ::-1].max(axis=1)
+        kept = max(int((tails <= np.maximum(errors[:, None] / 4, EPS * tails[:, :1])).all(axis=0).argmax()), 1)
+        powers = pieces[..., :kept] @ TO_POWERS[:kept, :kept].T
+        self.breaks = breaks  # of the panels
+        # [function, power, piece], the highest power first, in a coordinate that runs from 0 to 1 in each piece.
+        self.powers: Array = np.ascontiguousarray(powers.transpose(0, 2, 1)[:, ::-1])
+        self.errors: Array = errors + tails[:, kept]  # the largest of each function
+
+    def covers(self, x: Array) -> Mask:
+        first, second, last_but_one, last = self.breaks[[0, 1, -2, -1]]
+        return np.asarray((x >= first - _OVERHANG * (second - first)) & (x <= last + _OVERHANG * (last - last_but_one)))
+
+    def __call__(self, x: Array, functions: int = 2) -> Array:
+        """The values [function, …] of the first few functions."""
+        inner = self.breaks[1:-1]
+        # Among a few breaks, counting is several times quicker than a search whose branches cannot be predicted.
+        panel = np.less_equal.outer(inner, x).sum(axis=0) if inner.size <= _FEW else np.searchsorted(inner, x, "right")
+        place = (x - self.breaks[panel]) * (_PIECES / np.diff(self.breaks))[panel]
+        piece = np.clip(place, 0, _PIECES - 1).astype(np.intp)
+        place -= piece
+        piece += _PIECES * panel
+        out = self.powers[:functions, 0].take(piece, axis=1)
+        for total, powers in zip(out, self.powers, strict=False):
+            for power in powers[1:]:
+                total *= place
+                total += power.take(piece)
+        return out
+
+
 @lru_cache(maxsize=512)
 def tabulate(radial: Radial, t: float) -> Piecewise:
-    """The value and the slope. Panels are halved until the Chebyshev coefficients of each have decayed to round-off."""
+    """A table of the value and the slope. Panels are halved until their Chebyshev series decay to round-off."""
     breaks = radial.breaks(t)
     left, right = breaks[:-1], breaks[1:]
     starts, found = [], []
-    scale, errors = np.zeros((2, 1)), np.zeros(2)
+    scale = np.zeros((2, 1))
+    errors = np.zeros(2)
     while left.size:
-        width = right - left
-        x = left[:, None] + width[:, None] * (NODES + 1) / 2
+        x = left[:, None] + (right - left)[:, None] * (NODES + 1) / 2
         data = _in_chunks(radial, x.ravel(), np.array([t])).reshape(4, *x.shape)
         require_finite(data)
         scale = np.maximum(scale, np.abs(data[:2]).max(axis=(1, 2))[:, None])
@@ -65,24 +109,7 @@ def tabulate(radial: Radial, t: float) -> Piecewise:
     start = np.concatenate(starts)
     order = np.argsort(start)
     require_finite(series := np.concatenate(found, axis=1)[:, order])
-    return Piecewise.of(np.append(start[order], breaks[-1]), series, errors)
-
-
-def panel_nodes(breaks: Array) -> Array:
-    """[panel, node]."""
-    return np.asarray(breaks[:-1, None] + np.diff(breaks)[:, None] * (NODES + 1) / 2)
-
-
-def interpolant(breaks: Array, values: Array) -> "scipy.interpolate.PPoly":
-    """From values [column, panel, node] at the `panel_nodes`."""
-    powers = values @ TO_CHEBYSHEV.T @ TO_POWERS.T / np.diff(breaks)[:, None] ** np.arange(TERMS)
-    return scipy.interpolate.PPoly(np.ascontiguousarray(powers.T[::-1]), breaks)
-
-
-def running_integrals(breaks: Array, values: Array) -> tuple[Array, Array]:
-    """Of values [panel, node]: from the start of each panel to each of its nodes, and to its end."""
-    integrals = values @ _INTEGRALS.T * np.diff(breaks)[:, None] / 2
-    return integrals[:, :-1], integrals[:, -1]
+    return Piecewise(np.append(start[order], breaks[-1]), series, errors)
 
 
 def sample(radial: Radial, x: Array, t: Array, *, value_only: bool = False) -> Array:
@@ -138,8 +165,8 @@ def _in_chunks(radial: Radial, x: Array, t: Array) -> Array:
     return out
 
 
-def pick(values: Array, where: slice | Mask | NDArray[np.intp]) -> Array:
-    """The chosen entries of an array that holds one value per point, or else its one value for all."""
+def pick(values: Complex, where: slice | Mask | NDArray[np.intp]) -> Complex:
+    """The chosen rows of an array that holds one row per point, or else its one row for all."""
     return values if len(values) == 1 else values[where]
 
 
@@ -154,11 +181,3 @@ def graded_breaks(start: float, stop: float, finest: float) -> Array:
     """Points from `start` to `stop` whose spacing halves towards `stop`, down to about `finest`."""
     halvings = int(np.clip(np.ceil(np.log2((stop - start) / (finest or np.inf) + 1e-300)), 1, 60))
     return np.unique(np.concatenate([[start], stop - (stop - start) / 2.0 ** np.arange(1, halvings + 1), [stop]]))
-
-
-def with_fallback(series: Array, scale: Array, inversion: Callable[[Mask], Array]) -> Array:
-    """The series where its errors are small against `scale` (value and slope), and the inversion elsewhere."""
-    poor = np.asarray(~(series[2:] <= _SERIES_TOLERANCE * scale).all(axis=0))
-    if poor.any():
-        series[:, poor] = inversion(poor)
-    return series

@@ -21,7 +21,7 @@ from analytic.constants import Finite, Poisson, Positive, PositiveFilm, require_
 from analytic.numerics import EPS, Array, require_finite
 from analytic.numerics.profile import ERROR, SLOPE, SLOPE_ERROR, VALUE, sample
 from analytic.shell.laplace import ShellTransform
-from analytic.stress import Stresses, StressTensor, strain
+from analytic.stress import Stresses, StressTensor, thermal_stresses
 
 
 def _polynomial(value: object) -> object:
@@ -164,9 +164,8 @@ class Shell(Body):
         radii, _, times = np.broadcast_arrays(r, phi, checked_times(t))
         with np.errstate(all="ignore"):
             x = (radii.ravel() - self.outer_radius) / self.outer_radius
-            found = strain(self._transform(), 0, 1.0, x, times.ravel())
-            values, errors = (self.thermal_modulus * part.reshape(4, *radii.shape) for part in found.stresses(0))
-            return StressTensor.of(values, errors)
+            found = thermal_stresses(self._transform(), 0, 1.0, x, times.ravel(), held=0)
+            return StressTensor.of(*(self.thermal_modulus * part.reshape(4, *radii.shape) for part in found))
 
     def _transform(self) -> ShellTransform:
         (a, b), modulus, datum = self.radii, self.thermal_modulus, self.datum

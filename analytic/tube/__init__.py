@@ -21,15 +21,15 @@ from pydantic import model_validator
 from analytic.body import Body, Rise, checked_times
 from analytic.constants import Film, Finite, Harmonics, History, Poisson, Positive, require_capacity, require_wall
 from analytic.numerics import DECAYED, EPS, Array, Mask, harmonics
+from analytic.numerics.history import STEP
 from analytic.numerics.profile import ERROR, SLOPE, VALUE, pick, sample
 from analytic.stress import Stresses, StressTensor
 from analytic.tube import series
-from analytic.tube.cooling import FluidStep
-from analytic.tube.elastic import Elastic
 from analytic.tube.response import HarmonicResponse
 from analytic.tube.spectrum import AngularMode, FluxProfile, Spectrum, harmonic_terms, spectrum
 
 _ELASTIC_KEYS = ("youngs_modulus", "poisson_ratio", "thermal_expansion")
+_FREED = {"free": (0, 1), "straight": (0,), "fixed": ()}  # the harmonics whose fit the tube can follow along its axis
 
 
 class Tube(Body):
@@ -136,11 +136,11 @@ class Tube(Body):
 
     @property
     def spectrum(self) -> Spectrum | None:
-        """Of the `flux_profile`."""
+        """The harmonics of the `flux_profile`, if there is one."""
         return None if self.flux_profile is None else spectrum(self.flux_profile)
 
     def flux(self, phi: ArrayLike) -> Array:
-        """Into the outer wall, before the factor of the history. A profile is evaluated as it was given."""
+        """The flux into the outer wall, before the factor of the history. A profile is evaluated as it was given."""
         angles = np.asarray(phi, float)
         if self.spectrum:
             return self.spectrum.flux(angles)
@@ -167,29 +167,52 @@ class Tube(Body):
         return self.continued_tensor(self.inside(r), phi, t)
 
     def continued_tensor(self, r: ArrayLike, phi: ArrayLike, t: ArrayLike) -> StressTensor:
-        (a, b), modulus = self.radii, self.thermal_modulus
+        a, b = self.radii
+        unit = self.thermal_modulus * b / self.conductivity
         self.require_times(times := checked_times(t))
-        radii, angles, _ = np.broadcast_arrays(np.asarray(r, float), np.asarray(phi, float), times)
-        shape, times = radii.shape, times.ravel() if times.size == 1 else np.broadcast_to(times, radii.shape).ravel()
-        elastic = Elastic(modulus * b / self.conductivity, self.poisson_ratio or 0.0, self.ends)
-        x, angles, (values, errors) = (radii.ravel() - b) / a, angles.ravel(), np.zeros((2, 4, radii.size))
+        shape = np.broadcast_shapes(np.shape(r), np.shape(phi), times.shape)
+        radii, angles = (np.broadcast_to(np.asarray(one, float), shape).ravel() for one in (r, phi))
+        times = times.ravel() if times.size == 1 else np.broadcast_to(times, shape).ravel()
+        x = (radii - b) / a
+        values, errors = np.zeros((2, 4, x.size))
         with np.errstate(all="ignore"):
             for term, response, near, doubt in self._terms(x, angles, times, "auto"):
-                value, error = elastic.of(response, x[near], pick(times, near), pick(term.amplitude, near))
+                held = 0 if term.order in _FREED[self.ends] else 1 - (self.poisson_ratio or 0.0)
+                value, error = response.stresses(x[near], pick(times, near), held)
+                amplitude = pick(term.amplitude, near)
+                value = unit * value * [amplitude.real, amplitude.real, amplitude.real, amplitude.imag]
+                error = term.size * (abs(unit) * error)
                 values[:, near] += value
-                errors[:, near] += term.size * error + _rounding(term, angles[near]) * np.abs(value).max(axis=0)
-                errors += 3 * abs(elastic.unit) * doubt
-        errors += 3 * abs(elastic.unit) * self._truncation(angles, times)
-        preload = modulus * (self.fluid_temperature - (self.stress_free_temperature or 0.0))
-        loaded = elastic.without_flux(a, b, radii.ravel(), self.inner_pressure, preload)
+                errors[:, near] += error + _rounding(term, angles[near]) * np.abs(value).max(axis=0)
+                errors += 3 * abs(unit) * doubt
+        errors += 3 * abs(unit) * self._truncation(angles, times)
+        loaded = self._stresses_without_flux(radii)
         errors += 8 * EPS * (np.abs(values) + np.abs(loaded).sum(axis=0))
         return StressTensor.of((values + loaded).reshape(4, *shape), errors.reshape(4, *shape))
 
+    def _stresses_without_flux(self, r: Array) -> Array:
+        """Lamé's radial, hoop, axial and shear stress, with closed ends or in plane strain."""
+        a, b = self.radii
+        nu = self.poisson_ratio or 0.0
+        mean = self.inner_pressure * a**2 / ((b - a) * (b + a))
+        preload = self.thermal_modulus * (self.fluid_temperature - (self.stress_free_temperature or 0.0))
+        axial = 2 * nu * mean - (1 - nu) * preload if self.ends == "fixed" else mean
+        return np.array([mean * (r - b) * (r + b) / r**2, mean * (1 + (b / r) ** 2), axial + 0 * r, 0 * r])
+
     def remainder_of_start(self, r: Array, t: float) -> Array:
         """The share that is left at t, had the tube begun warmer than its fluid."""
+        from analytic.wall.ladder import Ladder, LayerResponse, LoadSizes  # not needed for the tube's own field
+        from analytic.wall.stratum import Stratum
+
+        if np.isinf(t):
+            return np.zeros(r.shape)
+        # It is what a wall of one layer has yet to gain after a unit step in its fluid. Lengths are in units of a.
         response = self._response(0)
-        step = FluidStep(response.harmonic, response.fourier_rate)
-        return np.asarray(1 - sample(step, (r - self.outer_radius) / self.inner_radius, np.array([t]))[VALUE])
+        u, du = response.harmonic.robin
+        layer = Stratum(m=1, inner=1.0, thickness=response.harmonic.wall, conductivity=1.0, capacity=1.0)
+        wall = Ladder((layer,), faces=((du, u), (0.0, 1.0)), n=0, drives=((STEP, LoadSizes(inner=du)),))
+        depth = (r - self.inner_radius) / self.inner_radius
+        return np.asarray(1 - sample(LayerResponse(wall, 0), depth, np.array([response.fourier_rate * t]))[VALUE])
 
     def _response(self, n: float, method: str = "auto") -> HarmonicResponse:
         a, b = self.radii
@@ -205,14 +228,16 @@ class Tube(Body):
 
     def _count(self, of: Spectrum, t: Array) -> int:
         """How many harmonics of a profile to take. The rise that they are measured against is small at first."""
-        (a, b), earliest = self.radii, t[t > 0].min(initial=np.inf)
+        a, b = self.radii
+        earliest = t[t > 0].min(initial=np.inf)
         return of.reach(min(np.sqrt(self._response(0).fourier_rate * earliest) * a / b, (b - a) / b))
 
     def _terms(
         self, x: Array, phi: Array, t: Array, method: str
     ) -> Iterator[tuple[AngularMode, HarmonicResponse, Mask, Array]]:
-        """Each with its response, the points that it reaches, and what its doubt can do, in units of b/k."""
-        of, inwards = self.spectrum, -np.log1p(x * self.inner_radius / self.outer_radius)
+        """Each term of the flux with its response, the points that it reaches, and its doubt in units of b/k."""
+        of = self.spectrum
+        inwards = -np.log1p(x * self.inner_radius / self.outer_radius)
         for term in of.terms(phi, self._count(of, t)) if of else harmonic_terms(self.harmonics, phi):
             response = self._response(term.order, method)
             doubt = term.doubt * response.ceiling(t) if term.doubt else np.zeros(1)
@@ -229,8 +254,9 @@ class Tube(Body):
         if self.spectrum:
             return super()._value(r, phi, t)
         self.require_times(t)
-        (a, b), total = self.radii, np.zeros(r.size)
+        a, b = self.radii
         x, inwards = (r - b) / a, -np.log1p((r - b) / b)
+        total = np.zeros(r.size)
         for n, cos, sin in self.harmonics:
             near = slice(None) if (reached := n * inwards < DECAYED).all() else reached
             turn = n * phi[near] if n else 0.0
@@ -241,10 +267,12 @@ class Tube(Body):
     def _rise(self, r: Array, phi: Array, t: Array, method: str) -> Rise:
         self.require_times(t)
         a, b = self.radii
-        x, (value, error, radial, tangential) = (r - b) / a, np.zeros((4, r.size))
+        x = (r - b) / a
+        value, error, radial, tangential = np.zeros((4, r.size))
         for term, response, reached, doubt in self._terms(x, phi, t, method):
             near = slice(None) if reached.all() else reached
-            profile, amplitude = response.sampled(x[near], pick(t, near)), pick(term.amplitude, near)
+            profile = response.sampled(x[near], pick(t, near))
+            amplitude = pick(term.amplitude, near)
             error[near] += term.size * (profile[ERROR] + _rounding(term, phi[near]) * np.abs(profile[VALUE]))
             error += doubt + (0 if reached.all() else EPS * term.size * response.ceiling(t))
             value[near] += amplitude.real * profile[VALUE]

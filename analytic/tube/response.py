@@ -9,13 +9,15 @@ from analytic.numerics import DECAYED, AccuracyError, Array, Mask
 from analytic.numerics.history import age, rises, table_response
 from analytic.numerics.laplace import step_response
 from analytic.numerics.past import Table
-from analytic.numerics.profile import graded_breaks, pick, sample, scaled, with_fallback
+from analytic.numerics.profile import ERROR, VALUE, graded_breaks, pick, sample, scaled
+from analytic.stress import thermal_stresses
 from analytic.tube import laplace, series
 from analytic.tube.series import Harmonic
 
 _QUICK_TERMS = 64
 _QUICK_ORDER = 8  # beyond this, finding the roots takes longer than the inversion
 _MOST_TERMS = 2**16
+_SERIES_TOLERANCE = 1e-12  # of the response at the wall; where the series is less sure, the inversion takes over
 
 
 @lru_cache(maxsize=8)
@@ -43,7 +45,8 @@ class HarmonicResponse:
 
     def ceiling(self, t: Array) -> Array:
         """A bound on the response up to t: the steady one, or that of an insulated wall that gains all the heat."""
-        harmonic, fourier = self.harmonic, self.fourier_rate * t
+        harmonic = self.harmonic
+        fourier = self.fourier_rate * t
         steady = series.steady(harmonic, np.zeros(1))[0]
         insulated = 2 * np.sqrt(fourier) / harmonic.ratio + 2 * fourier / (harmonic.wall * (2 + harmonic.wall))
         return np.asarray(np.fmin(steady, insulated) * _largest(self.history))
@@ -52,11 +55,21 @@ class HarmonicResponse:
         """The steady state has a closed form, which is quicker than any table."""
         return self._steady(x) if self.has_settled(t).all() else sample(self, x, t, value_only=value_only)
 
+    def stresses(self, x: Array, t: Array, held: float) -> tuple[Array, Array]:
+        """The amplitudes and errors of `thermal_stresses`, in units of S·qb/k."""
+        if self.harmonic.n > 1 and self.has_settled(t).all():
+            # A steady harmonic is its own fit, and leaves the cross-section free of stress.
+            axial = np.array([[0], [0], [held], [0]])
+            profile = self._steady(x)
+            return -axial * profile[VALUE], axial * profile[ERROR]
+        return thermal_stresses(self, self.harmonic.n, self.harmonic.ratio, x, t, held)
+
     def _steady(self, x: Array) -> Array:
         return scaled(series.steady(self.harmonic, x), self.history[-1][1])
 
     def profile(self, x: Array, t: Array) -> Array:
-        out, settled = np.empty((4, x.size)), np.broadcast_to(self.has_settled(t), x.shape)
+        out = np.empty((4, x.size))
+        settled = np.broadcast_to(self.has_settled(t), x.shape)
         out[:, settled] = self._steady(x[settled])
         if not settled.all():
             out[:, ~settled] = self._moving(x[~settled], pick(t, ~settled))
@@ -92,16 +105,18 @@ class HarmonicResponse:
             at_wall = self._series(np.zeros(elapsed.size), elapsed, span, count)
         except (AccuracyError, np.linalg.LinAlgError):
             return self._inverted(x, elapsed, span)
-        scale = np.where(quick, np.abs(at_wall[:2]), np.nan)
-        return with_fallback(summed, scale, lambda poor: self._inverted(x[poor], pick(elapsed, poor), pick(span, poor)))
+        poor = ~(quick & (summed[2:] <= _SERIES_TOLERANCE * np.abs(at_wall[:2])).all(axis=0))
+        if poor.any():
+            summed[:, poor] = self._inverted(x[poor], pick(elapsed, poor), pick(span, poor))
+        return summed
 
     def _inverted(self, x: Array, elapsed: Array, span: Array) -> Array:
         return step_response(partial(laplace.transfer, self.harmonic, x[:, None]), elapsed, span)
 
     def _series(self, x: Array, elapsed: Array, span: Array, count: int) -> Array:
-        harmonic, ramp = self.harmonic, elapsed == 0
+        harmonic = self.harmonic
         decaying = series.transient(harmonic, x, elapsed, span, count)
-        if ramp.any():
+        if (ramp := elapsed == 0).any():
             # Over a span that starts at zero the mean converges only algebraically, so its limit is taken out.
             rest = series.lag(harmonic, x) + series.transient(harmonic, x, span, np.zeros_like(span), count, power=1)
             decaying = np.where(ramp, scaled(rest, -1 / span), decaying)

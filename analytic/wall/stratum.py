@@ -32,10 +32,10 @@ class Stratum:
     thickness: float
     conductivity: float
     capacity: float
-    source: tuple[float, ...]
-    start: float
+    source: tuple[float, ...] = ()
+    start: float = 0.0
     """Its temperature at t = 0."""
-    contact: float
+    contact: float = 0.0
     """The resistance of a unit area, between it and the layer before."""
 
     def area(self, x: Array | float) -> Array:
