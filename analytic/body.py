@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import zip_longest
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ class Rise(NamedTuple):
 class Body(StrictModel):
     """A round body with an exact temperature field. All arguments broadcast; `t = inf` is the steady state."""
 
-    _methods: ClassVar[tuple[str, ...]]
+    _methods: ClassVar[tuple[str, ...]] = ()
 
     @property
     @abstractmethod
@@ -55,11 +56,11 @@ class Body(StrictModel):
         """The field at flat arrays of points, at one time or at one time per point."""
 
     def _value(self, r: Array, phi: Array, t: Array) -> Array:
-        """The same without its error and its gradient, for a body that can save time so."""
+        """The rise without its error and its gradient, for a body that can save time so."""
         return self._rise(r, phi, t, "auto").value
 
     def temperature(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
-        """At radius r, angle phi and time t."""
+        """The temperature at radius r, angle phi and time t."""
         rise: Array = _in_chunks(lambda *at: [self._value(*at)], 1, self.inside(r), phi, t)[0]
         return self.datum + rise
 
@@ -98,7 +99,7 @@ class Body(StrictModel):
 def _in_chunks(
     field: Callable[[Array, Array, Array], Sequence[Array]], rows: int, r: ArrayLike, phi: ArrayLike, t: ArrayLike
 ) -> Array:
-    """[row, …] of a field that takes flat arrays, for arguments that broadcast."""
+    """The values [row, …] of a field that takes flat arrays, for arguments that broadcast."""
     radii, angles, times = np.asarray(r, float), np.asarray(phi, float), checked_times(t)
     if not np.isfinite(angles).all():
         raise ValueError("phi must be finite")
@@ -118,7 +119,7 @@ def _in_chunks(
 
 
 def _chunks(count: int, times: Array) -> Sequence[slice | NDArray[np.intp]]:
-    """With several times they are smaller, and in the order of time, so that the harmonics can share a load's past."""
+    """With several times, chunks are smaller and in the order of time, so that harmonics can share a load's past."""
     if times.size == 1:
         return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
     return np.array_split(np.argsort(times, kind="stable"), 4 * count // _CHUNK + 1)
@@ -134,3 +135,11 @@ def checked_times(t: ArrayLike) -> Array:
     if not (times >= 0).all():
         raise ValueError(f"t must be zero or positive, not {times[~(times >= 0)].flat[0]:g}")
     return times
+
+
+def flux_harmonics(flux_cos: Sequence[float], flux_sin: Sequence[float]) -> list[tuple[int, float, float]]:
+    """(n, qₙ, sₙ) for each harmonic that is not zero."""
+    if flux_sin and flux_sin[0] != 0:
+        raise ValueError("flux_sin[0] multiplies sin 0φ and must be zero; the amplitude of sin φ is entry 1")
+    pairs = zip_longest(flux_cos, flux_sin, fillvalue=0.0)
+    return [(n, cos, sin) for n, (cos, sin) in enumerate(pairs) if cos or sin]

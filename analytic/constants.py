@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 
 def _number(value: object) -> object:
@@ -81,3 +81,16 @@ class Sine(StrictModel):
     """of the swing"""
     period: Positive
     """the time of one swing"""
+
+
+Load = Annotated[
+    Annotated[Finite, Tag("<number>")] | Annotated[History, Tag("<list>")] | Annotated[Sine, Tag("<table>")],
+    Discriminator(lambda value: "<table>" if isinstance(value, dict | Sine) else form(value)),
+]
+
+
+def levels(load: Load | None) -> list[float]:
+    """The values between which a load moves. Unless it is a sine, the last is where it stays."""
+    if isinstance(load, Sine):
+        return [load.mean - load.amplitude, load.mean + load.amplitude]
+    return [value for _, value in load] if isinstance(load, tuple) else [] if load is None else [load]

@@ -43,6 +43,7 @@ class StressTensor(NamedTuple):
 
     @classmethod
     def of(cls, components: Array, errors: Array) -> "StressTensor":
+        """The tensor with these radial, hoop, axial and shear stresses."""
         require_finite(components, errors)
         radial, hoop, axial, shear = components
         normal = np.hypot(radial - hoop, np.hypot(hoop - axial, axial - radial)) / np.sqrt(2)

@@ -115,9 +115,9 @@ class Shell(Body):
 
     @property
     def starts_on_limits(self) -> bool:
-        """If not, the wall temperatures jump at t = 0⁺, and the fluid temperatures are unbounded as t → 0."""
-        start, transform = Polynomial(self.initial_temperature), self._transform()
-        walls = start(np.array(self.radii) / self.outer_radius) - self.datum
+        """If the start is off the limits, the walls jump in T at t = 0⁺, and the fluid temperatures are unbounded."""
+        transform = self._transform()
+        walls = Polynomial(self.initial_temperature)(np.array(self.radii) / self.outer_radius) - self.datum
         misfit = (1 - np.array(transform.slopes)) * walls + transform.limits
         return bool(np.abs(misfit).max() <= 1e-9 * np.abs(transform.limits).max())
 
@@ -130,7 +130,7 @@ class Shell(Body):
         return self._fluid(self.outer_radius, self.conductivity / self.outer_film_coefficient, t)
 
     def mean_temperature(self, t: ArrayLike) -> Array:
-        """T̄, over the wall."""
+        """T̄, the mean temperature over the wall."""
         limit, slope = self.outer_stress
         wall = self.temperature(self.outer_radius, 0, t)
         return np.where(np.asarray(t) > 0, wall + (limit + slope * wall) / self.thermal_modulus, self.datum)
@@ -154,7 +154,7 @@ class Shell(Body):
         return Stresses(*self.stress_tensor(r, 0.0, t)[:3])
 
     def stress_tensor(self, r: ArrayLike, phi: ArrayLike = 0.0, t: ArrayLike = np.inf) -> StressTensor:
-        """The same, with the shear stress, which is zero, and that of von Mises."""
+        """The thermal stresses with the shear stress, which is zero, and that of von Mises."""
         return self.continued_tensor(self.inside(r), phi, t)
 
     def continued_stresses(self, r: ArrayLike, t: ArrayLike) -> Stresses:
@@ -168,7 +168,9 @@ class Shell(Body):
             return StressTensor.of(*(self.thermal_modulus * part.reshape(4, *radii.shape) for part in found))
 
     def _transform(self) -> ShellTransform:
-        (a, b), modulus, datum = self.radii, self.thermal_modulus, self.datum
+        a, b = self.radii
+        modulus = self.thermal_modulus
+        datum = self.datum
         walls = self.inner_stress, self.outer_stress
         return ShellTransform(
             wall=(b - a) / b,
@@ -179,7 +181,8 @@ class Shell(Body):
         )
 
     def _fluid(self, radius: float, depth: float, t: ArrayLike) -> Estimate:
-        times, b = checked_times(t), self.outer_radius
+        times = checked_times(t)
+        b = self.outer_radius
         if (times == 0).any() and not self.starts_on_limits:
             raise ValueError(
                 "the start does not meet the stress limits, so the fluid temperatures are unbounded at t = 0"

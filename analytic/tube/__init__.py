@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from analytic.body import Body, Rise, checked_times
+from analytic.body import Body, Rise, checked_times, flux_harmonics
 from analytic.constants import Film, Finite, Harmonics, History, Poisson, Positive, require_capacity, require_wall
-from analytic.numerics import DECAYED, EPS, Array, Mask, harmonics
+from analytic.numerics import DECAYED, EPS, Array, Mask
 from analytic.numerics.history import STEP
 from analytic.numerics.profile import ERROR, SLOPE, VALUE, pick, sample
 from analytic.stress import Stresses, StressTensor
@@ -85,7 +85,7 @@ class Tube(Body):
             raise ValueError("flux_profile replaces flux_cos and flux_sin; give one or the other")
         if not self.flux_cos and not self.flux_sin and not self.spectrum:
             raise ValueError("flux_cos is missing; give the heat flux into the outer wall, as in flux_cos = [1000.0]")
-        harmonics.present(self.flux_cos, self.flux_sin)
+        flux_harmonics(self.flux_cos, self.flux_sin)
         missing = [key for key in _ELASTIC_KEYS if getattr(self, key) is None]
         if 0 < len(missing) < len(_ELASTIC_KEYS):
             raise ValueError(f"stresses need {' and '.join(missing)} as well; give all three elastic constants or none")
@@ -132,7 +132,7 @@ class Tube(Body):
         """(n, qₙ, sₙ) for each harmonic that is present in the flux; of a profile, the first 200."""
         if self.spectrum:
             return self.spectrum.harmonics(201, 1e-9)
-        return harmonics.present(self.flux_cos, self.flux_sin)
+        return flux_harmonics(self.flux_cos, self.flux_sin)
 
     @property
     def spectrum(self) -> Spectrum | None:

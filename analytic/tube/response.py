@@ -6,9 +6,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from analytic.numerics import DECAYED, AccuracyError, Array, Mask
-from analytic.numerics.history import age, rises, table_response
+from analytic.numerics.history import Table, age, rises, table_response
 from analytic.numerics.laplace import step_response
-from analytic.numerics.past import Table
 from analytic.numerics.profile import ERROR, VALUE, graded_breaks, pick, sample, scaled
 from analytic.stress import thermal_stresses
 from analytic.tube import laplace, series

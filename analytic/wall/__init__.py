@@ -20,10 +20,10 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
 from analytic.body import Body, Rise
-from analytic.constants import Finite, Sine, require_capacity
+from analytic.constants import Finite, Load, Sine, levels, require_capacity
 from analytic.numerics import EPS, Array
 from analytic.numerics.profile import ERROR, SLOPE, VALUE, pick
-from analytic.wall.keys import Face, Layer, Load, coefficients, levels
+from analytic.wall.keys import Face, Layer, coefficients
 from analytic.wall.routes import NEAR_CENTRE, WallConstants
 
 SHAPES = ("slab", "cylinder", "sphere")
@@ -53,8 +53,6 @@ class Wall(Body):
     """of the layers at t = 0"""
     source_history: Load = 1.0
     """g, a factor on the sources"""
-
-    _methods = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,46 +1,23 @@
-"""The parts of a wall: its layers, its faces, and loads that vary in time."""
+"""The parts of a wall: its layers and its faces."""
 
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from analytic.constants import (
-    Film,
-    Finite,
-    Harmonics,
-    History,
-    NonNegative,
-    Positive,
-    PositiveFilm,
-    Sine,
-    StrictModel,
-    form,
-)
-from analytic.numerics import harmonics
+from analytic.body import flux_harmonics
+from analytic.constants import Film, Finite, Harmonics, Load, NonNegative, Positive, PositiveFilm, StrictModel, form
 
 _MOST_COEFFICIENTS = 21
 
 _Coefficients = Annotated[tuple[Finite, ...], Field(min_length=1, max_length=_MOST_COEFFICIENTS), Tag("<list>")]
-
-Load = Annotated[
-    Annotated[Finite, Tag("<number>")] | Annotated[History, Tag("<list>")] | Annotated[Sine, Tag("<table>")],
-    Discriminator(lambda value: "<table>" if isinstance(value, dict | Sine) else form(value)),
-]
 Polynomial = Annotated[Annotated[Finite, Tag("<number>")] | _Coefficients, Discriminator(form)]
 Property = Annotated[Annotated[Positive, Tag("<number>")] | _Coefficients, Discriminator(form)]
 
 
 def coefficients(polynomial: float | tuple[float, ...] | None) -> tuple[float, ...]:
-    """From the constant term on, with no zeros at the end."""
+    """The coefficients from the constant term on, with no zeros at the end."""
     return tuple(np.trim_zeros(np.atleast_1d(polynomial or 0.0), "b").tolist())
-
-
-def levels(load: Load | None) -> list[float]:
-    """The values between which it moves. Unless it is a sine, the last is where it stays."""
-    if isinstance(load, Sine):
-        return [load.mean - load.amplitude, load.mean + load.amplitude]
-    return [value for _, value in load] if isinstance(load, tuple) else [] if load is None else [load]
 
 
 class Layer(StrictModel):
@@ -105,7 +82,7 @@ class Face(StrictModel):
                 raise ValueError(f"has {has}, but {lacks} is missing; give both or neither")
         if "flux_history" in given and not (self.flux_cos or self.flux_sin):
             raise ValueError("has a flux_history, which multiplies flux_cos and flux_sin only; give flux as a table")
-        harmonics.present(self.flux_cos, self.flux_sin)
+        flux_harmonics(self.flux_cos, self.flux_sin)
         return self
 
     @property
@@ -127,11 +104,11 @@ class Face(StrictModel):
 
     @property
     def harmonics(self) -> list[tuple[int, float, float]]:
-        return harmonics.present(self.flux_cos, self.flux_sin) if self.held_at is None else []
+        return flux_harmonics(self.flux_cos, self.flux_sin) if self.held_at is None else []
 
     @property
     def loads(self) -> dict[str, Load]:
-        """Those that act on it."""
+        """The loads that act on the face, by their keys."""
         if self.held_at is not None:
             return {"fluid_temperature" if self.temperature is None else "temperature": self.held_at}
         acting = {"flux": self.flux, "fluid_temperature": self.fluid_temperature if self.film_coefficient else None}

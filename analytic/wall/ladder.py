@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.numerics import Array, Complex
-from analytic.numerics.history import STEP, age, sine_response, table_response
+from analytic.numerics.history import STEP, Table, age, sine_response, table_response
 from analytic.numerics.laplace import Transfer, invert
-from analytic.numerics.past import Table
 from analytic.numerics.profile import VALUE, graded_breaks, scaled
 from analytic.wall.stratum import Basis, Stratum
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from analytic.constants import Sine
+from analytic.constants import Load, Sine, levels
 from analytic.numerics import EPS, Array
 from analytic.numerics.history import STEP
 from analytic.numerics.profile import ERROR, VALUE, pick, sample
-from analytic.wall.keys import Face, Layer, Load, coefficients, levels
+from analytic.wall.keys import Face, Layer, coefficients
 from analytic.wall.kirchhoff import Conductivity
 from analytic.wall.ladder import Course, Ladder, LayerResponse, LoadSizes
 from analytic.wall.steady import Exchange, Steady
