@@ -135,3 +135,7 @@ def test_the_exact_flow_is_taken_over_the_sector_of_the_finest_level():
 def test_a_film_that_varies_takes_away_all_that_the_source_makes():
     flow = quantities(series(problem=ROD, first=[0.005], second=turn(16)))[1]
     assert flow.exact == pytest.approx(np.pi * 0.005**2 * (3e8 + 1e8 / 2))
+
+
+def test_short_waves_add_nothing_to_the_exact_flow():
+    assert quantities(series(problem=UNEQUAL_PEAKS, second=turn(12)))[1].exact == pytest.approx(FLOW)
