@@ -22,15 +22,9 @@ _COINCIDENT = 1e-6  # of the largest coordinate; a file in single precision may 
 
 def assemble(model: Conduction, mesh: Mesh) -> System:
     size = len(mesh.points)
-    system = System(
-        mass=csr_matrix((size, size)),
-        stiffness=csr_matrix((size, size)),
-        volume=np.zeros(size),
-        initial=_initial(model, mesh),
-        fixed=np.zeros(size, bool),
-        gain=np.zeros(size),
-        dimension=mesh.dimension,
-    )
+    matrices = csr_matrix((size, size)), csr_matrix((size, size))
+    volume, gain = np.zeros((2, size))
+    system = System(*matrices, volume, _initial(model, mesh), np.zeros(size, bool), gain, mesh.dimension)
     for cells in body_cells(mesh, 2 * mesh.order):
         _add_body(system, model, cells)
     for name, condition in model.conditions:

@@ -60,10 +60,8 @@ class Loading:
     """What acts besides the temperature, which with fixed ends counts from the state that is free of stress."""
 
     ends: Literal["free", "straight", "fixed"] = "free"
-    pressure: float = 0.0
-    """It acts on the wall "inner", which is round about the z axis."""
-    end_stress: float = 0.0
-    """The mean axial stress, unless the ends are fixed."""
+    pressure: float = 0.0  # acts on the wall "inner", which is round about the z axis
+    end_stress: float = 0.0  # the mean axial stress, unless the ends are fixed
 
 
 @dataclass(frozen=True, eq=False)

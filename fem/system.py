@@ -26,8 +26,7 @@ class System:
     dimension: int
     drives: dict[History, Array] = field(default_factory=dict)
     varying: list[Callable[[float], Array]] = field(default_factory=list)
-    nonlinear: Nonlinear | None = None
-    """The terms that the two matrices leave out."""
+    nonlinear: Nonlinear | None = None  # the terms that the two matrices leave out
 
     def drive(self, t: float) -> Array:
         total = np.zeros((2, self.initial.size))

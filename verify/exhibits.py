@@ -16,8 +16,7 @@ class Data(BaseModel):
 
 class Column(Data):
     title: str
-    format: Annotated[str, Field(pattern=r"^\+?\.\d\d?[efg%]$")] = ".6g"
-    """How its floating-point cells are printed."""
+    format: Annotated[str, Field(pattern=r"^\+?\.\d\d?[efg%]$")] = ".6g"  # how its floating-point cells are printed
 
 
 class Table(Data):
@@ -91,8 +90,7 @@ class ContourMap(_Titled):
 class Outline(Data):
     x: Numbers
     y: Numbers
-    fill: int | None = None
-    """The number of a region's shade; or None for a line, which marks a wall with a load."""
+    fill: int | None = None  # the number of a region's shade; or None for a line, which marks a wall with a load
 
 
 class Label(Data):
@@ -122,8 +120,7 @@ class Panel(Data):
 class Section(Data):
     title: str
     paragraphs: tuple[str, ...] = ()
-    equations: tuple[str, ...] = ()
-    """In TeX."""
+    equations: tuple[str, ...] = ()  # in TeX
     listings: tuple[str, ...] = ()
     panels: tuple[Panel, ...] = ()
     tables: tuple[Table, ...] = ()
@@ -132,6 +129,17 @@ class Section(Data):
 class Chapter(Data):
     title: str
     sections: tuple[Section, ...]
+
+
+def section(title: str, *parts: str | Panel | Table | None, **others: Iterable[str]) -> Section:
+    """A section of paragraphs, panels and tables. A part that is None or empty is left out."""
+    kinds = {"paragraphs": str, "panels": Panel, "tables": Table}
+    by_kind = {key: [part for part in parts if part and isinstance(part, kind)] for key, kind in kinds.items()}
+    return Section.model_validate({"title": title} | by_kind | others)
+
+
+def panel(caption: str, *figures: Figure) -> Panel | None:
+    return Panel(caption=caption, figures=figures) if figures else None
 
 
 def table(title: str, columns: Iterable[str | tuple[str, str]], rows: Iterable[Iterable[Cell]]) -> Table:

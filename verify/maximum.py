@@ -13,7 +13,7 @@ ANYWHERE = (-np.inf, np.inf)
 def locate_maximum(
     height: Callable[..., Array], lines: Sequence[Array], bounds: Sequence[Range], zooms: int, points: int = 13
 ) -> list[float]:
-    """Its place. `lines` are the first grid's, evenly spaced, and `height` takes a flat array for each.
+    """The place of the maximum. The first grid has evenly spaced `lines`, and `height` takes a flat array for each.
 
     Each later grid has so many `points` a side, and reaches from the best place to its neighbours on the grid before.
     """

@@ -206,7 +206,7 @@ class Erratum(Data):
     name: str
     quantity: str
     printed: float | None
-    """None where the printed form has no value."""
+    """It is None where the printed form has no value."""
     corrected: float
     judge: float
     judged_by: str
@@ -244,10 +244,10 @@ class SolveCounts(Data):
     """Where the results of a driven solver came from."""
 
     solved: int
-    """Those that were made in this run."""
+    """The number that were made in this run."""
     reused: int
     elsewhere: int
-    """Those that were found in prepared folders."""
+    """The number that were found in prepared folders."""
     oldest_reused: str | None = None
     newest_reused: str | None = None
     """When the reused solves ended, in UTC."""

@@ -20,10 +20,10 @@ from verify import gci, load_case, load_result, write_report
 from verify.cases.catalogue import SUITE
 from verify.exhibits import ContourMap, Curve, Drawing, FieldMap, Label, Outline, Panel, Plot, Sketch
 from verify.formulas.library import APPROXIMATIONS
-from verify.report.equations import mathml
 from verify.report.figures import house_style, panel_figure, panel_svg
 from verify.report.figures.axis import RoomyTicks, WholeValues, limits
 from verify.report.figures.painters import paint
+from verify.report.html import mathml
 from verify.report.sections.problem import problem_section
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -11,7 +11,7 @@ import verify
 from tests.support import DATA
 from verify.cases.catalogue import CASES
 from verify.cases.features import features_at
-from verify.report.equations import mathml
+from verify.report.html import mathml
 from verify.report.sections.physics import equations
 from verify.sources.driven.model_file import physics
 

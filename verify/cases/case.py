@@ -91,10 +91,8 @@ class Case:
     times: tuple[float, ...]
     options: Options
     source: Input
-    tables: tuple[Input, ...] = ()
-    """The files that its keys name."""
-    units: tuple[tuple[str, str], ...] = ()
-    """The units that the report shows, by quantity. Nothing is converted."""
+    tables: tuple[Input, ...] = ()  # the files that its keys name
+    units: tuple[tuple[str, str], ...] = ()  # the units that the report shows, by quantity; nothing is converted
 
     @property
     def inputs(self) -> tuple[Input, ...]:

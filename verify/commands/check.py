@@ -11,13 +11,13 @@ from meshes.formats.contents import Samples
 from verify.cases.case import Case, CaseLike, load_case
 from verify.cases.record import load_record
 from verify.commands.external import concluded, from_files, require_exact, study_of
-from verify.commands.outcome import case_findings, outcome_of
+from verify.commands.outcome import case_findings, outcome_of, result_of
 from verify.errors import InputError, blaming
 from verify.judge.series import RefinementSeries
 from verify.problems.base import TEMPERATURE
 from verify.provenance import provenance
 from verify.report.publish import chapters_wanted, check_folder, publish
-from verify.result import Code, Gap, Result, Study, tally, when, worst
+from verify.result import Code, Gap, Result, Study, tally, when
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time, own_values
 from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import PathLike, printable
@@ -79,20 +79,12 @@ def check(
     checked = replace(loaded, times=tuple(times))
     solver = "the solver" if chapters_wanted.get() else None
     found = outcome_of(checked, [one.shown for one in measured], studies, solver)
-    unchecked = [f"{loaded.name} ({when(t, 4)})" for t in loaded.times if t not in times]
     read = [source for t in times for file in opened for source in file.inputs(t)]
-    result = Result(
-        verdict=worst(study.verdict for study in studies),
-        title="Code verification report",
-        summary=studies[0].reason if len(studies) == 1 else tally((s.verdict for s in studies), "study", "studies"),
-        code=Code(name=solver_name and printable(solver_name)),
-        record=signed,
-        not_covered=tuple(Gap(case=name, reason="Not checked.") for name in unchecked),
-        studies=tuple(studies),
-        quantities=tuple(found.quantities),
-        targets=tuple(found.targets),
-        provenance=provenance([*loaded.inputs, *record_file, *read]),
-    )
+    code = Code(name=solver_name and printable(solver_name))
+    result = result_of(found, code, signed, provenance([*loaded.inputs, *record_file, *read]))
+    gaps = (Gap(case=f"{loaded.name} ({when(t, 4)})", reason="Not checked.") for t in loaded.times if t not in times)
+    summary = studies[0].reason if len(studies) == 1 else tally((one.verdict for one in studies), "study", "studies")
+    result = result.model_copy(update={"summary": summary, "not_covered": tuple(gaps)})
     return publish(result, out, [case_findings(checked, found)])
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from verify.cases.case import Case
 from verify.commands.external import Measured, concluded, from_files
-from verify.commands.outcome import outcome_of
-from verify.commands.tasks import carried_out, result_of
+from verify.commands.outcome import outcome_of, result_of
+from verify.commands.tasks import carried_out
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
 from verify.judge.rule import FEWEST_LEVELS
@@ -23,7 +23,7 @@ from verify.sources.driven.folders import Folder, SolveError, failure, locked
 from verify.sources.driven.inputs import Solve, step_count
 from verify.sources.driven.plan import plan
 from verify.sources.driven.reuse import Reuse, Solved
-from verify.sources.driven.solver_file import Solver
+from verify.sources.driven.solver_file import Solver, load_solver
 from verify.sources.files.result_file import own_values
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver.spatial import own_placement, require_feasible
@@ -38,13 +38,13 @@ _MOST_POINTS = 150_000  # of such a level
 @dataclass(frozen=True)
 class Drive:
     solver: Solver
-    cases: list[Case]
-    """Each with the model, the elements and the times that the solver can do."""
+    cases: list[Case]  # each with the model, the elements and the times that the solver can do
     gaps: list[Gap]
     work: Path
 
     @classmethod
-    def planned(cls, solver: Solver, cases: list[Case], elements: list[str], model: str | None, work: Path) -> "Drive":
+    def planned(cls, file: PathLike, cases: list[Case], elements: list[str], model: str | None, work: Path) -> "Drive":
+        solver = load_solver(file)
         plans = [plan(solver, case, elements, model) for case in cases]
         for case in (case for case, _ in plans if case and case.options.levels):
             with blaming(case.source.name):

@@ -29,10 +29,8 @@ Notes = dict[str, bool]  # each with whether it only says how the files were rea
 
 @dataclass(frozen=True)
 class Measured:
-    shown: RefinementSeries
-    """The solver's own fields."""
-    judged: RefinementSeries
-    """The same, unless it is the differences between time steps."""
+    shown: RefinementSeries  # the solver's own fields
+    judged: RefinementSeries  # the same, unless it is the differences between time steps
     study: Study
 
 

@@ -1,4 +1,4 @@
-"""What the studies of one element show beside their verdicts."""
+"""From judged studies to a result, for `run` and `check` alike."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from verify.judge.series import RefinementSeries
 from verify.literature.benchmarks import benchmark_of
 from verify.report.findings import CaseFindings, Outcome
 from verify.report.views import pictures
-from verify.result import Study
+from verify.result import Code, Provenance, Record, Result, Study, tally, worst
 
 
 def outcome_of(case: Case, series: Sequence[RefinementSeries], studies: Sequence[Study], solver: str | None) -> Outcome:
@@ -26,3 +26,25 @@ def outcome_of(case: Case, series: Sequence[RefinementSeries], studies: Sequence
 def case_findings(case: Case, outcome: Outcome, brief: bool = False) -> CaseFindings:
     known = benchmark_of(case)
     return CaseFindings(case, outcome, known.source if known else None, brief)
+
+
+def result_of(whole: Outcome, code: Code, record: Record | None, provenance: Provenance) -> Result:
+    tallies = []
+    if whole.studies:
+        tallies.append(tally((study.verdict for study in whole.studies), "convergence study", "convergence studies"))
+    if whole.checks:
+        tallies.append(tally((check.verdict for check in whole.checks), "check", "checks"))
+    return Result(
+        verdict=worst([*(study.verdict for study in whole.studies), *(check.verdict for check in whole.checks)]),
+        title="Code verification report",
+        summary=" ".join(tallies) or "Nothing was studied, since the solver can do none of the cases.",
+        code=code,
+        record=record,
+        studies=tuple(whole.studies),
+        checks=tuple(whole.checks),
+        findings=tuple(whole.findings),
+        quantities=tuple(whole.quantities),
+        targets=tuple(whole.targets),
+        files=tuple(dict(whole.files)),
+        provenance=provenance,
+    )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from meshes import cells
 from verify.cases.case import Case, CaseLike, built_in_case, load_case
@@ -12,8 +12,8 @@ from verify.cases.catalogue import CASES, SUITE
 from verify.cases.features import with_features
 from verify.cases.record import load_record
 from verify.commands.appendices import appendix, has_appendix
-from verify.commands.outcome import outcome_of
-from verify.commands.tasks import carried_out, result_of
+from verify.commands.outcome import outcome_of, result_of
+from verify.commands.tasks import carried_out
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.executor import Executor, Task
@@ -28,9 +28,6 @@ from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
 from verify.text.files import PathLike, fingerprint
-
-if TYPE_CHECKING:
-    from verify.commands.drive import Drive
 
 SOLVES = "solves"  # the usual folder for those of a driven solver, within the report's
 _MOST_IN_FULL = 12  # cases; in a longer report each gets about a page
@@ -75,10 +72,13 @@ def run(
     if cases and every_case:
         raise InputError("--all runs every built-in case; drop it, or the names of cases")
     if solver is not None:
+        from verify.commands.drive import Drive  # only a driven solver needs templates and processes
+
         placing = {"meshes": meshes, "axis": axis, "origin": origin, "length_scale": length_scale}
         refuse_own_options(**options, **placing)
         work = work or Path(out or "report", SOLVES)
-        drive = _drive(solver, _cases(cases, every_case=True, levels=levels), elements, given.model, work)
+        loaded = _cases(cases, every_case=True, levels=levels)
+        drive = Drive.planned(solver, loaded, _in_capitals(elements), given.model, Path(work))
         return drive.run(executor, fresh, signed, record_file, out)
     if fresh:
         raise InputError("--fresh is for the solves of --solver, and there is none; our own solver reuses nothing")
@@ -123,8 +123,10 @@ def prepare(
     >>> len(prepare("nafems-t3", solver="python", work="solves", elements=["P1"], levels=3))
     3
     """
+    from verify.commands.drive import Drive
+
     loaded = _cases(cases, every_case=True, levels=levels)
-    return _drive(solver, loaded, elements, model and model_name(model), work).prepare(fresh)
+    return Drive.planned(solver, loaded, _in_capitals(elements), model and model_name(model), Path(work)).prepare(fresh)
 
 
 def refuse_own_options(**options: Any) -> None:
@@ -133,14 +135,6 @@ def refuse_own_options(**options: Any) -> None:
     for name in _OWN_OPTIONS:
         if given[name]:
             raise InputError(f"--{_FLAGS.get(name, name)} is for our own solver, and cannot go with --solver")
-
-
-def _drive(solver: PathLike, cases: list[Case], elements: Sequence[str], model: str | None, work: PathLike) -> "Drive":
-    # Only a driven solver needs templates and processes.
-    from verify.commands.drive import Drive
-    from verify.sources.driven.solver_file import load_solver
-
-    return Drive.planned(load_solver(solver), cases, _in_capitals(elements), model, Path(work))
 
 
 def _in_capitals(elements: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The tasks of `run`, carried out and gathered into one result."""
+"""The tasks of `run`, carried out and gathered by case."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -7,7 +7,7 @@ from verify.cases.case import Case
 from verify.commands.outcome import case_findings
 from verify.executor import Executor, Task
 from verify.report.findings import CaseFindings, Outcome
-from verify.result import Check, Code, Provenance, Record, Result, tally, worst
+from verify.result import Check
 
 
 def carried_out(planned: Sequence[tuple[Case, Task[Outcome]]], executor: Executor, brief: bool) -> list[CaseFindings]:
@@ -22,25 +22,3 @@ def carried_out(planned: Sequence[tuple[Case, Task[Outcome]]], executor: Executo
 def _lost(case: Case, task: Task[Outcome]) -> Outcome:
     reason = "Its worker died, on a retry too, or no worker was left; lack of memory is the usual cause."
     return Outcome(checks=[Check(case=case.name, name=task.name, verdict="inconclusive", reason=reason)])
-
-
-def result_of(whole: Outcome, code: Code, record: Record | None, provenance: Provenance) -> Result:
-    tallies = []
-    if whole.studies:
-        tallies.append(tally((study.verdict for study in whole.studies), "convergence study", "convergence studies"))
-    if whole.checks:
-        tallies.append(tally((check.verdict for check in whole.checks), "check", "checks"))
-    return Result(
-        verdict=worst([*(study.verdict for study in whole.studies), *(check.verdict for check in whole.checks)]),
-        title="Code verification report",
-        summary=" ".join(tallies) or "Nothing was studied, since the solver can do none of the cases.",
-        code=code,
-        record=record,
-        studies=tuple(whole.studies),
-        checks=tuple(whole.checks),
-        findings=tuple(whole.findings),
-        quantities=tuple(whole.quantities),
-        targets=tuple(whole.targets),
-        files=tuple(dict(whole.files)),
-        provenance=provenance,
-    )

@@ -24,7 +24,7 @@ _EARLIEST = 1e-4  # Fourier number of the wall; before it the series needs too m
 
 @dataclass(frozen=True)
 class Comparison:
-    """At the place and time where the formula is worst. `error` is infinite where it has no value."""
+    """The values at the place and time where the formula is worst. The `error` is infinite where it has no value."""
 
     error: float
     exact: float

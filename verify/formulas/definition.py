@@ -70,8 +70,7 @@ class Formula:
     keys: _Sweep
     at: dict[str, tuple[Expression, ...]]
     approximation: Callable[[Mapping[str, Any]], Any]
-    written: str
-    """The expression, or the name of the function."""
+    written: str  # the expression, or the name of the function
     inputs: tuple[Input, ...]
     scale: Expression | None = None
     equations: tuple[str, ...] = ()

@@ -10,8 +10,7 @@ from verify.problems.stress import STRESSES
 
 
 class Approximation(NamedTuple):
-    kind: str
-    """Of problem, for which the function's first argument is named."""
+    kind: str  # the kind of problem, for which the function's first argument is named
     quantity: str
     function: Callable[..., Any]
     equations: tuple[str, ...]

@@ -22,8 +22,7 @@ class Printed:
     field: str
     point: Array
     t: float
-    text: str
-    """With the digits that it was printed with; empty if the source gives a formula and no number."""
+    text: str  # with the digits that it was printed with; empty if the source gives a formula and no number
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Benchmark:
         return bool(printed.text) and abs(float(printed.text) - self.exact(printed)) > unit
 
     def targets(self, case: str, element: str, series: Sequence[RefinementSeries]) -> Iterator[Target]:
-        """Those of the fields and times that were studied, with the solver's value on its finest level."""
+        """The targets of the fields and times that were studied, with the solver's value on its finest level."""
         studied = {(one.name, one.time): one for one in series}
         for printed in (printed for printed in self.printed if (printed.field, printed.t) in studied):
             one = studied[printed.field, printed.t]
@@ -77,6 +76,6 @@ def benchmark(name: str) -> Benchmark:
 
 
 def benchmark_of(case: Case) -> Benchmark | None:
-    """Known by its constants, so that a copy keeps its targets and a changed one loses them."""
+    """A benchmark is known by its constants, so that a copy keeps its targets and a changed one loses them."""
     alike = (name for name in BENCHMARKS.titles() if f'problem = "{case.problem.kind}"' in BENCHMARKS.text(name))
     return next((one for one in map(benchmark, alike) if one.case.problem.constants == case.problem.constants), None)

@@ -52,7 +52,7 @@ def _erratum(
 
 
 def _roots(function: Callable[[Array], Array], highest: float = 40) -> Array:
-    """Of a printed equation, whose roots are well apart."""
+    """The roots of a printed equation, which are well apart."""
     grid = np.linspace(0.01, highest, 4000)
     changes = np.flatnonzero(np.diff(np.sign(function(grid))))
     return np.array([scipy.optimize.brentq(function, grid[k], grid[k + 1], xtol=1e-14) for k in changes])

@@ -26,8 +26,7 @@ class Problem(ABC, Generic[K]):
     """The constants of a case, and what follows from them. The statement and the exact solution share nothing else."""
 
     keys: ClassVar[type[StrictModel]]
-    description: ClassVar[str]
-    """What the report says of the problem, and of where its exact solution comes from."""
+    description: ClassVar[str]  # what the report says of the problem, and of where its exact solution comes from
     evident_keys: ClassVar[Any] = None
     """The keys that no diagnosis suspects, since the points of a result show them, as pydantic's `exclude`."""
 

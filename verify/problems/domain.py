@@ -33,11 +33,9 @@ class Domain(ABC):
 
     inner: float
     outer: float
-    interfaces: tuple[float, ...] = ()
-    """Where one region ends and the next begins. Mesh lines must follow them."""
+    interfaces: tuple[float, ...] = ()  # where one region ends and the next begins; mesh lines must follow them
     height: float | None = None
-    contacts: tuple[int, ...] = ()
-    """The regions at whose inner edge the field jumps."""
+    contacts: tuple[int, ...] = ()  # the regions at whose inner edge the field jumps
 
     shape: ClassVar[str]
     directions: ClassVar[tuple[str, str, str]]

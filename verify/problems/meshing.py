@@ -29,10 +29,8 @@ class MeshPlan:
     layers: int = 1
     centre_grading: float = 1.0
     sizes: dict[str, families.Size] = field(default_factory=dict)
-    spokes: tuple[float, ...] = ()
-    """Angles at which a ring has a mesh line."""
-    length: float | None = None
-    """The length of the piece that stands for an endless body."""
+    spokes: tuple[float, ...] = ()  # angles at which a ring has a mesh line
+    length: float | None = None  # the length of the piece that stands for an endless body
 
     def build(self, domain: Domain, model: Model, cell: CellType, level: int, *, one_layer: bool = False) -> Mesh:
         def lines(direction: str) -> Array:

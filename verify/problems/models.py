@@ -17,12 +17,9 @@ DIRECTIONS = {"r": "along the radius", "phi": "with the angle", "x": "along x", 
 @dataclass(frozen=True)
 class Model:
     name: ModelName
-    directions: tuple[str, ...]
-    """Those of the body's own in which it extends."""
-    axes: tuple[int, ...]
-    """The body's axes along which the coordinates of its meshes run."""
-    turns: int = 0
-    """How many angles its meshes leave out. Their first coordinate is then a radius."""
+    directions: tuple[str, ...]  # the body's own directions in which it extends
+    axes: tuple[int, ...]  # the body's axes along which the coordinates of its meshes run
+    turns: int = 0  # how many angles its meshes leave out; their first coordinate is then a radius
 
     @property
     def dimension(self) -> int:
@@ -36,7 +33,7 @@ class Model:
         return {*other.directions} <= {*self.directions}
 
     def in_body(self, points: Array) -> Array:
-        """From the coordinates [direction, …] of a mesh."""
+        """The points in the body's frame, from their coordinates [direction, …] in a mesh."""
         out = np.zeros((3, *points.shape[1:]))
         out[list(self.axes)] = points
         return out

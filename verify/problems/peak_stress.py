@@ -35,7 +35,7 @@ def peak_at(problem: TubeProblem, t: float) -> Peak:
 
 
 def peaks(problem: TubeProblem, times: Sequence[float]) -> tuple[list[Peak], Peak]:
-    """At some times up to the last of the case, in order, and the highest of all. A steady case has only its state."""
+    """The peaks at some times up to the case's last, in order, and the highest of all. A steady case has only one."""
     if min(times) == math.inf or max(times) == 0:
         return [last := peak_at(problem, max(times))], last
     found = [peak_at(problem, t) for t in sorted({*_candidates(problem, times), *times})]

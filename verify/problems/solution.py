@@ -23,8 +23,7 @@ class Exact:
     value: Array
     error: Array
     gradient: Array | None = None
-    yardstick: Array | None = None
-    """What relative errors are relative to, if not the field itself."""
+    yardstick: Array | None = None  # what relative errors are relative to, if not the field itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +32,7 @@ class ExactSolution(ABC, Generic[K]):
 
     body: K
     domain: Domain
-    fields: tuple[str, ...] = (TEMPERATURE,)
-    """The fields that a run studies."""
+    fields: tuple[str, ...] = (TEMPERATURE,)  # the fields that a run studies
 
     @abstractmethod
     def _rise(self, points: Array, t: float) -> Exact: ...

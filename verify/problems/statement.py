@@ -57,8 +57,7 @@ class HeldWall:
 
 @dataclass(frozen=True)
 class FluxWall:
-    flux: Load
-    """The heat per area and time that goes into the body."""
+    flux: Load  # the heat per area and time that goes into the body
 
 
 @dataclass(frozen=True)
@@ -102,13 +101,10 @@ def heat_capacity(density: float | None, specific_heat: Term | float | None) -> 
 class Region:
     conductivity: Term | Mapping[str, Term]
     """One for all directions, or one for each of the body's x, y and z, or of its r and z."""
-    heat_capacity: Term
-    """ρc, which is zero if the case is steady and does not give it."""
-    initial_temperature: Term
-    """In a steady case this is a first guess."""
+    heat_capacity: Term  # ρc, which is zero if the case is steady and does not give it
+    initial_temperature: Term  # in a steady case this is a first guess
     source: Load = Load(ZERO)
-    thickness: Term = ONE
-    """A factor on the heat that a plate stores, conducts, makes and exchanges."""
+    thickness: Term = ONE  # a factor on the heat that a plate stores, conducts, makes and exchanges
 
     def along(self, axis: str) -> Term:
         """The conductivity along x, y, z or r. An axis that is not named lies across the radius, or plays no part."""

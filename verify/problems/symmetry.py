@@ -25,10 +25,8 @@ def fourier_series(harmonics: Harmonics) -> Term:
 class Symmetry:
     domain: Domain
     harmonics: Harmonics = ()
-    waves: int = 0
-    """The highest angular wavenumber that matters."""
-    is_irregular: bool = False
-    """Whether the solution varies with the angle in a way that no harmonics describe."""
+    waves: int = 0  # the highest angular wavenumber that matters
+    is_irregular: bool = False  # whether the solution varies with the angle in a way that no harmonics describe
 
     @property
     def varies(self) -> set[str]:

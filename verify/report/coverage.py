@@ -7,12 +7,9 @@ from verify.result import FEATURES, SHAPES, Result, Verdict, when, worst
 
 
 class Covered(NamedTuple):
-    verdict: Verdict
-    """The worst verdict among the studies."""
-    share: str
-    """How many of the studies have it."""
-    first: int
-    """The number, from 1, of the first with that verdict."""
+    verdict: Verdict  # the worst verdict among the studies
+    share: str  # how many of the studies have it
+    first: int  # the number, from 1, of the first with that verdict
 
 
 def _cell(result: Result, wanted: Iterable[str], element: str | None = None) -> Covered | None:

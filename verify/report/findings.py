@@ -24,8 +24,7 @@ Files = Sequence[tuple[str, bytes]]  # the name and the content of each file to 
 class PeakStress:
     by_time: Sequence[Peak]
     highest: Peak
-    grid: tuple[Array, Array, Array]
-    """φ, r and the stress, at the time of the highest."""
+    grid: tuple[Array, Array, Array]  # φ, r and the stress, at the time of the highest
     in_words: str
 
 
@@ -33,8 +32,7 @@ class PeakStress:
 class ThinDisc:
     gaps: Sequence[ModelError]
     datum: float
-    failure: str | None = None
-    """Why the real section could not be solved."""
+    failure: str | None = None  # why the real section could not be solved
 
 
 @dataclass(frozen=True)
@@ -96,8 +94,7 @@ class Sweep:
     description: str
     written: str
     equations: tuple[str, ...]
-    axes: Mapping[str, tuple[Array, str]]
-    """The values of each swept parameter, and their scale."""
+    axes: Mapping[str, tuple[Array, str]]  # the values of each swept parameter, and their scale
     fixed: Mapping[str, list[str]]
     errors: Array
     pairs: list[tuple[float, float]]
@@ -110,8 +107,7 @@ class PaperFindings:
     by_table: dict[str, list[PrintedValue]]
     x: Array
     temperatures: dict[str, dict[float, list[Array]]]
-    stresses: dict[str, dict[float, list[Array]]]
-    """Profiles over `x`, by their titles and their times."""
+    stresses: dict[str, dict[float, list[Array]]]  # profiles over `x`, by their titles and their times
 
 
 Findings = CaseFindings | GridFindings | Sweep | PaperFindings

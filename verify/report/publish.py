@@ -22,7 +22,7 @@ chapters_wanted: ContextVar[bool] = ContextVar("chapters_wanted", default=True)
 
 
 def to_json(result: Result) -> str:
-    """Indented for reading, but for the chapters, whose long rows of numbers take a line each."""
+    """The text is indented for reading, but for the chapters, whose long rows of numbers take a line each."""
     data = result.model_dump(mode="json")
     chapters = ",\n  ".join(json.dumps(chapter, separators=(",", ":")) for chapter in data.pop("chapters"))
     opening = json.dumps(data, indent=1, allow_nan=False).removesuffix("\n}")

@@ -36,11 +36,9 @@ class Projection:
 @dataclass(frozen=True)
 class Family:
     element: str
-    levels: list[tuple[int, int, float]]
-    """The cells, the nodes and h of each."""
+    levels: list[tuple[int, int, float]]  # the cells, the nodes and h of each
     projection: Projection | None = None
-    lines: Indices | None = None
-    """The edges of the coarsest level, or of one end of a solid."""
+    lines: Indices | None = None  # the edges of the coarsest level, or of one end of a solid
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from verify.exhibits import Curve, FieldMap, Heads, Panel, Plot, Section, rounded, table
+from verify.exhibits import Curve, FieldMap, Heads, Plot, Section, panel, rounded, section, table
 from verify.report.findings import HeatedShell, PeakStress, SolverTerms, ThinDisc
 from verify.result import when
 from verify.sources.solver.shell_loop import WALLS
@@ -35,60 +35,53 @@ def appendix_sections(found: PeakStress | ThinDisc | HeatedShell | SolverTerms) 
         case HeatedShell():
             return [_schedule(found), _closed_loop(found)]
         case SolverTerms():
-            return [Section(title="Terms for another solver", paragraphs=(_TERMS,), listings=found.listings)]
+            return [section("Terms for another solver", _TERMS, listings=found.listings)]
 
 
 def _peak(found: PeakStress) -> Section:
     phi, r, values = found.grid
-    paragraphs = [found.in_words]
     axes = {"x_label": "φ (degrees)", "y_label": "r", "x": rounded(np.degrees(phi)), "y": rounded(r), "to_scale": False}
-    figures: list[FieldMap | Plot] = [
-        FieldMap(title=f"Von Mises stress, {when(found.highest.t, 4)}", values=rounded(values), **axes)
-    ]
-    if moving := [one for one in found.by_time if 0 < one.t < math.inf]:
-        curve = Curve(x=rounded(one.t for one in moving), y=rounded(one.value for one in moving), style="marked")
-        figures.append(Plot(title="Its largest value in the wall", x_label="t", curves=(curve,), log_x=True))
-        paragraphs.append(_PEAK_METHOD)
-    panel = Panel(caption="The exact von Mises stress, with the wall unrolled.", figures=tuple(figures))
-    return Section(title="Peak stress", paragraphs=tuple(paragraphs), panels=(panel,))
+    unrolled = FieldMap(title=f"Von Mises stress, {when(found.highest.t, 4)}", values=rounded(values), **axes)
+    caption = "The exact von Mises stress, with the wall unrolled."
+    if not (moving := [one for one in found.by_time if 0 < one.t < math.inf]):
+        return section("Peak stress", found.in_words, panel(caption, unrolled))
+    curve = Curve(x=rounded(one.t for one in moving), y=rounded(one.value for one in moving), style="marked")
+    history = Plot(title="Its largest value in the wall", x_label="t", curves=(curve,), log_x=True)
+    return section("Peak stress", found.in_words, _PEAK_METHOD, panel(caption, unrolled, history))
 
 
 def _thin_disc(found: ThinDisc) -> Section:
     if found.failure is not None:
-        return Section(title=_THIN_DISC, paragraphs=(f"The section could not be solved: {found.failure}.",))
+        return section(_THIN_DISC, f"The section could not be solved: {found.failure}.")
     rows = [(when(gap.time), *gap.levels, gap.mesh_error, "yes" if gap.is_separated else "no") for gap in found.gaps]
     shown = found.gaps[len(found.gaps) // 2]
     columns: Heads = ["Time", *((f"Level {k}", ".3e") for k in range(len(shown.levels))), ("Mesh error", ".1e")]
     r, z = map(rounded, shown.mesh.points.T)
     triangles = shown.mesh.triangles.tolist()
     axes = {"x_label": "r", "y_label": "z", "x": r, "y": z, "triangles": triangles, "to_scale": False}
-    maps = (
-        FieldMap(title="Temperature in the section", values=rounded(shown.rise + found.datum), **axes),
-        FieldMap(title="Section − thin disc", values=rounded(shown.difference, 3), signed=True, **axes),
-    )
-    panel = Panel(caption=f"The upper half of the section at {when(shown.time)}, with z stretched.", figures=maps)
+    temperature = FieldMap(title="Temperature in the section", values=rounded(shown.rise + found.datum), **axes)
+    difference = FieldMap(title="Section − thin disc", values=rounded(shown.difference, 3), signed=True, **axes)
+    maps = panel(f"The upper half of the section at {when(shown.time)}, with z stretched.", temperature, difference)
     distances = table("Distance from the thin-disc solution", [*columns, "Separated"], rows)
-    return Section(title=_THIN_DISC, paragraphs=(_THIN_DISC_METHOD,), panels=(panel,), tables=(distances,))
+    return section(_THIN_DISC, _THIN_DISC_METHOD, maps, distances)
 
 
 def _schedule(found: HeatedShell) -> Section:
-    shell = found.shell
     lines = found.schedule
     t, *names = lines
-    if shell.growth_rate:
-        paragraphs = [f"One mode grows, as exp({shell.growth_rate:.6g} t)."]
+    if rate := found.shell.growth_rate:
+        trend = f"One mode grows, as exp({rate:.6g} t)."
     else:
-        paragraphs = ["Every mode decays." if shell.settles else "The temperature ends up changing at a constant rate."]
-    paragraphs += [finding.text for finding in found.time_to_target]
+        trend = "Every mode decays." if found.shell.settles else "The temperature ends up changing at a constant rate."
     curves = []
     for name, colour in zip(names, (0, 1, 0, 1, 2), strict=True):
         style = "dashed" if name.endswith("wall") else "line"
         curves.append(Curve(label=name, x=rounded(lines[t]), y=rounded(lines[name]), colour=colour, style=style))
     plot = Plot(title="Heating schedule", x_label=t, y_label="temperature", curves=curves)
-    panel = Panel(caption="The fluid temperatures that hold both walls on their limits.", figures=(plot,))
+    fluids = panel("The fluid temperatures that hold both walls on their limits.", plot)
     rows = np.array(list(lines.values())).T[[0, *range(11, 60, 8)]].tolist()
     values = table("The schedule", [t, *map(str.capitalize, names)], rows)
-    return Section(title="Heating schedule", paragraphs=tuple(paragraphs), panels=(panel,), tables=(values,))
+    return section("Heating schedule", trend, *(finding.text for finding in found.time_to_target), fluids, values)
 
 
 def _closed_loop(found: HeatedShell) -> Section:
@@ -104,6 +97,6 @@ def _closed_loop(found: HeatedShell) -> Section:
         f"An ordinary convective Q3 model, which knows nothing of the limits, starts from the exact state at "
         f"t = {loop.times[0]:g} and is given only the two fluid temperatures. {found.check.reason}"
     )
-    panel = Panel(caption="The limits (lines) and the stresses of the convective model (circles).", figures=(plot,))
+    stresses = panel("The limits (lines) and the stresses of the convective model (circles).", plot)
     misses = table("Largest distance from the limits", ["Level", "Nodes", ("Relative distance", ".2e")], loop.misses)
-    return Section(title="Closed loop", paragraphs=(explanation,), panels=(panel,), tables=(misses,))
+    return section("Closed loop", explanation, stresses, misses)

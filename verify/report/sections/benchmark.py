@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verify.exhibits import Cell, Heads, Section, table
+from verify.exhibits import Cell, Heads, Section, section, table
 from verify.report.summary import place
 from verify.result import Target, field_name, when
 
@@ -12,12 +12,14 @@ _FITTED = "The files have no value at a place marked †, so the solver's is fro
 
 
 def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
+    if not targets:
+        return section("Benchmark", f"Source: {source}.", "None of its targets is at a time studied.")
     rows: list[list[Cell]] = []
     for one in targets:
         where = f"{place(one)} †" if one.interpolated else place(one)
         printed = f"{one.printed} *" if one.printed_is_off else one.printed or "none"
-        values = one.exact, one.computed, None if one.computed is None else one.computed - one.exact
-        rows.append([field_name(one.field), where, when(one.time, 6), one.element, printed, *values])
+        numbers = one.exact, one.computed, None if one.computed is None else one.computed - one.exact
+        rows.append([field_name(one.field), where, when(one.time, 6), one.element, printed, *numbers])
     columns: Heads = ["Field", "Place", "Time", "Element", "Printed"]
     columns += [("Exact", ".9g"), ("Solver", ".9g"), ("Solver − exact", "+.1e")]
     notes = [_ROLE]
@@ -25,8 +27,5 @@ def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
         notes.append(_OFF)
     if any(one.interpolated for one in targets):
         notes.append(_FITTED)
-    return Section(
-        title="Benchmark",
-        paragraphs=(f"Source: {source}.", " ".join(notes) if targets else "None of its targets is at a time studied."),
-        tables=(table("Targets, with the solver's values on its finest level", columns, rows),) if rows else (),
-    )
+    values = table("Targets, with the solver's values on its finest level", columns, rows)
+    return section("Benchmark", f"Source: {source}.", " ".join(notes), values)

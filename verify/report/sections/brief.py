@@ -5,11 +5,10 @@ from itertools import groupby
 
 from verify.cases.case import Case
 from verify.cases.catalogue import CASES
-from verify.exhibits import Heads, Panel, Section, table
+from verify.exhibits import Heads, Section, panel, section, table
 from verify.report.sections.convergence import best_powers, criterion, error_plot
-from verify.report.sections.problem import constant_rows, times_in_words
+from verify.report.sections.problem import constant_rows, times_in_words, unit_of, units_in_words
 from verify.report.sections.sketch import sketch
-from verify.report.sections.units import unit_of, units_in_words
 from verify.report.summary import study_cells
 from verify.result import Study, is_offset, when
 
@@ -22,12 +21,10 @@ def brief_sections(case: Case, studies: Sequence[Study]) -> list[Section]:
     first = next(([*some] for _, some in groupby(studies, key=lambda study: (study.element, study.field))), [])
     plots = [plot for plot in [error_plot(first, first[0].norm)] if plot.curves] if first else []
     errors = f", and the errors of {first[0].element} beside the expected slope" if plots else ""
-    problem = Section(
-        title="Problem and criterion",
-        paragraphs=(opening, f"Constants: {constants}.", *([criterion(studies)] if studies else [])),
-        panels=(Panel(caption=f"The body and its loads{errors}.", figures=(sketch(case), *plots)),),
-    )
-    return [problem, *([_results(studies)] if studies else [])]
+    figures = panel(f"The body and its loads{errors}.", sketch(case), *plots)
+    rule = criterion(studies) if studies else None
+    problem = section("Problem and criterion", opening, f"Constants: {constants}.", rule, figures)
+    return [problem, _results(studies)] if studies else [problem]
 
 
 def _title(case: Case) -> str:
@@ -51,6 +48,6 @@ def _results(studies: Sequence[Study]) -> Section:
         for cause, powers in best_powers(studies).items()
         if powers and not is_offset(cause)
     ]
-    power = [f"The passes rule out errors above: {', '.join(caught)}."] if caught else []
+    power = f"The passes rule out errors above: {', '.join(caught)}." if caught else None
     levels = table(f"The {studies[0].norm} error on each level", columns, rows)
-    return Section(title="Result", paragraphs=(*doubts, *causes, *power), tables=(levels,))
+    return section("Result", *doubts, *causes, power, levels)

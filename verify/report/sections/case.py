@@ -1,6 +1,6 @@
 """The chapter of one case."""
 
-from verify.exhibits import Chapter, Section
+from verify.exhibits import Chapter, section
 from verify.report.findings import CaseFindings
 from verify.report.sections.appendices import appendix_sections
 from verify.report.sections.benchmark import benchmark_section
@@ -20,11 +20,11 @@ def case_chapter(found: CaseFindings) -> Chapter:
     families = {family.element: family for family in outcome.families}
     sections = [
         problem_section(case, sketched=True),
-        *([Section(title="Acceptance criterion", paragraphs=(criterion(studies),))] if studies else []),
+        *([section("Acceptance criterion", criterion(studies))] if studies else []),
         *benchmark,
         *([mesh_section(list(families.values()))] if families else []),
         *map(picture_section, outcome.pictures),
         *case_sections(studies, outcome.quantities),
-        *(section for appendix in outcome.appendices for section in appendix_sections(appendix)),
+        *(part for appendix in outcome.appendices for part in appendix_sections(appendix)),
     ]
     return Chapter(title=case.name, sections=tuple(sections))

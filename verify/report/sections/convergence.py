@@ -3,12 +3,22 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from verify.exhibits import Cell, Curve, Heads, Panel, Plot, Section, Table, rounded, table
+from verify.exhibits import Cell, Curve, Heads, Plot, Section, Table, panel, rounded, section, table
 from verify.judge.rule import FEWEST_LEVELS, LARGEST_ERROR, SHORTFALL
 from verify.problems.base import TEMPERATURE
 from verify.result import Quantity, Study, field_name, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
+_POWER = (
+    "A pass rules out only errors that are large enough to show. With an error larger than the figure below in any one "
+    "constant, at least one of the passed studies would not have passed. Where the cell is empty, the studies say "
+    "nothing about that constant."
+)
+_QUANTITIES = (
+    "The grid convergence index estimates the error of the finest level without the exact solution. Here it stands "
+    "beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's points. The "
+    "heat flow is that through the film, for a unit length of the whole wall."
+)
 
 
 def criterion(studies: Sequence[Study]) -> str:
@@ -51,14 +61,8 @@ def _resolving_power(studies: list[Study]) -> Section:
         [cause, "offset" if is_offset(cause) else "relative", *map(found.get, elements)]
         for cause, found in best_powers(studies).items()
     ]
-    explanation = (
-        "A pass rules out only errors that are large enough to show. With an error larger than the figure below in any "
-        "one constant, at least one of the passed studies would not have passed. Where the cell is empty, the studies "
-        "say nothing about that constant."
-    )
     columns: Heads = ["Constant", "Error", *((element, ".1e") for element in elements)]
-    caught = table("Smallest error caught", columns, rows)
-    return Section(title="Resolving power", paragraphs=(explanation,), tables=(caught,))
+    return section("Resolving power", _POWER, table("Smallest error caught", columns, rows))
 
 
 def _quantities(quantities: Sequence[Quantity]) -> Section:
@@ -68,13 +72,7 @@ def _quantities(quantities: Sequence[Quantity]) -> Section:
     for q in quantities:
         truth = abs(q.value - (q.exact or 0)), {True: "yes", False: "no", None: "no band"}[q.covered]
         rows.append([q.name, q.element, when(q.time or 0), q.value, q.convergence, q.order, q.uncertainty, *truth])
-    explanation = (
-        "The grid convergence index estimates the error of the finest level without the exact solution. Here it "
-        "stands beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's "
-        "points. The heat flow is that through the film, for a unit length of the whole wall."
-    )
-    errors = table("Estimated and true errors", columns, rows)
-    return Section(title="Engineering quantities", paragraphs=(explanation,), tables=(errors,))
+    return section("Engineering quantities", _QUANTITIES, table("Estimated and true errors", columns, rows))
 
 
 def _convergence(studies: list[Study]) -> Section:
@@ -84,12 +82,8 @@ def _convergence(studies: list[Study]) -> Section:
     plots = tuple(plot for norm in shown if (plot := error_plot(studies, norm)).curves)
     subject = ", ".join(filter(None, [field_name(first.field), first.element, first.method]))
     heading = {"space": "Convergence", "time": "Convergence in time", "combined": "Convergence in space and time"}
-    caption = f"Errors of {subject}. The grey line has the expected slope."
-    return Section(
-        title=f"{heading[first.refinement]}: {subject}",
-        panels=(Panel(caption=caption, figures=plots),) if plots else (),
-        tables=(error_table(studies, norms, subject),),
-    )
+    figures = panel(f"Errors of {subject}. The grey line has the expected slope.", *plots)
+    return section(f"{heading[first.refinement]}: {subject}", figures, error_table(studies, norms, subject))
 
 
 def error_plot(studies: list[Study], norm: str) -> Plot:

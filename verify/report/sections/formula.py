@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from verify.exhibits import Chapter, ContourMap, Curve, Panel, Plot, Section, rounded, table
+from verify.exhibits import Chapter, ContourMap, Curve, Panel, Plot, panel, rounded, section, table
 from verify.report.findings import Sweep
 from verify.report.sections.problem import problem_section
 from verify.report.summary import worst_in_words
@@ -38,26 +38,21 @@ def formula_chapter(sweep: Sweep) -> Chapter:
         rows += [[name, text] for name, text in usual.items() if name not in (*sweep.axes, *sweep.fixed)]
     description = printable(" ".join(sweep.description.split()))
     quantity = field_name(summary.quantity)
-    described = Section(
-        title="Formula",
-        paragraphs=(*filter(None, [description]), f"It gives the {quantity} as:"),
-        equations=sweep.equations,
-        listings=() if sweep.equations else ("\n".join(map(printable, sweep.written.splitlines())),),
-        tables=(table("Where it is compared; all else is as in the case below", ["Parameter", "Values"], rows),),
-    )
+    places = table("Where it is compared; all else is as in the case below", ["Parameter", "Values"], rows)
+    code = [] if sweep.equations else ["\n".join(map(printable, sweep.written.splitlines()))]
+    opening = description, f"It gives the {quantity} as:"
+    described = section("Formula", *opening, places, equations=sweep.equations, listings=code)
     values = {"Formula": summary.approximate, "Exact": summary.exact, "Finite elements": summary.finite_element}
     method = f"{_RELATIVE if sweep.scale is None else _SCALED.format(printable(sweep.scale))} {_STATEMENTS}"
-    outcome = Section(
-        title="Error",
-        paragraphs=(worst_in_words(summary), " ".join(claim.text for claim in summary.claims), method),
-        panels=(_panel(sweep, quantity, [claim.level for claim in summary.claims]),),
-        tables=(table("At the worst point", ["Source", ("Value", ".8g")], values.items()),),
-    )
+    figures = _panel(sweep, quantity, [claim.level for claim in summary.claims])
+    worst = table("At the worst point", ["Source", ("Value", ".8g")], values.items())
+    claims = " ".join(claim.text for claim in summary.claims)
+    outcome = section("Error", worst_in_words(summary), claims, method, figures, worst)
     base_case = problem_section(sweep.base).model_copy(update={"title": "Base case"})
     return Chapter(title=summary.name, sections=(described, outcome, base_case))
 
 
-def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel:
+def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel | None:
     (name, (swept, scale)), *others = sweep.axes.items()
     x = rounded(swept)
     percent = np.clip(100 * sweep.errors, 1e-6, 1e6)
@@ -66,8 +61,7 @@ def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel:
         grid: dict[str, Any] = {"x": x, "y": rounded(y), "values": tuple(rounded(row, 4) for row in percent.T)}
         lines = tuple(100 * level for level in levels)
         contours = ContourMap(title="Error, %", y_label=other, levels=lines, log_y=y_scale == "log", **grid, **axis)
-        caption = "The error over the sweep, with the 1 %, 5 % and 10 % contours where it has them."
-        return Panel(caption=caption, figures=(contours,))
+        return panel("The error over the sweep, with the 1 %, 5 % and 10 % contours where it has them.", contours)
     guides = [
         Curve(label=f"{100 * level:g} %", x=(x[0], x[-1]), y=(100 * level,) * 2, style="dashed", colour=k + 1)
         for k, level in enumerate(levels)
@@ -78,5 +72,4 @@ def _panel(sweep: Sweep, quantity: str, levels: list[float]) -> Panel:
     formula = Curve(label="formula", x=rounded(swept[finite]), y=rounded(guess[finite]), style="points", colour=1)
     curves = (Curve(label="exact", x=x, y=rounded(exact)), formula)
     values = Plot(title=quantity.capitalize(), curves=curves, **axis)
-    caption = "The error, and both values at the place and time where it is worst."
-    return Panel(caption=caption, figures=(errors, values))
+    return panel("The error, and both values at the place and time where it is worst.", errors, values)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from meshes.cells import Array
-from verify.exhibits import Chapter, Curve, Panel, Plot, Section, rounded, table
+from verify.exhibits import Chapter, Curve, Plot, Section, panel, rounded, section, table
 from verify.report.findings import GridFindings
 from verify.result import Quantity
 
@@ -27,8 +27,7 @@ _EQUATIONS = (
 def gci_chapter(found: GridFindings, quantities: Sequence[Quantity]) -> Chapter:
     rows = np.column_stack([found.h, *found.columns]).tolist()
     grids = table("Grids", ["h", *((q.name, ".10g") for q in quantities)], rows)
-    paragraphs = (_METHOD, f"The formal order is taken as {found.order:g}.")
-    method = Section(title="Method", paragraphs=paragraphs, equations=_EQUATIONS, tables=(grids,))
+    method = section("Method", _METHOD, f"The formal order is taken as {found.order:g}.", grids, equations=_EQUATIONS)
     sections = (_section(q, found.h, values, found.target) for q, values in zip(quantities, found.columns, strict=True))
     return Chapter(title="Grid convergence", sections=(method, *sections))
 
@@ -54,7 +53,6 @@ def _section(quantity: Quantity, h: Array, values: Array, target: float) -> Sect
         "Least squares: uncertainty on the finest grid": fit.uncertainty if fit else None,
     }
     plot = Plot(title="", x_label="h", y_label=quantity.name, curves=tuple(curves))
-    panel = Panel(caption=f"{quantity.name} against the grid size.", figures=(plot,))
     rows = [row for row in figures.items() if row[1] is not None]
     estimates = table(f"Estimates: {quantity.name}", ["Figure", ("Value", ".8g")], rows)
-    return Section(title=quantity.name, paragraphs=(quantity.reason,), panels=(panel,), tables=(estimates,))
+    return section(quantity.name, quantity.reason, panel(f"{quantity.name} against the grid size.", plot), estimates)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from meshes.cells import Array
-from verify.exhibits import Cell, Chapter, Curve, Heads, Panel, Plot, Section, rounded, table
+from verify.exhibits import Cell, Chapter, Curve, Heads, Plot, Section, panel, rounded, section, table
 from verify.report.findings import PaperFindings
 from verify.result import Erratum, PrintedValue
 
@@ -27,8 +27,7 @@ def paper_chapters(found: PaperFindings, errata: Sequence[Erratum]) -> Iterator[
         for label, profiles in (("T*", found.temperatures), ("σ*", found.stresses))
         for title, curves in profiles.items()
     )
-    panels = tuple(Panel(caption=caption, figures=plots[2 * k : 2 * k + 2]) for k, caption in enumerate(_CAPTIONS))
-    figures = Section(title="Figures", panels=panels)
+    figures = section("Figures", *(panel(caption, *plots[2 * k : 2 * k + 2]) for k, caption in enumerate(_CAPTIONS)))
     yield Chapter(title="Errata and figures", sections=(_errata_section(errata), figures))
     yield Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in found.by_table.items()))
 
@@ -45,10 +44,10 @@ def _errata_section(found: Sequence[Erratum]) -> Section:
     rows = [(e.paper, e.name, e.quantity, e.printed, e.corrected, e.judge, e.judged_by) for e in found]
     numbers = ("Printed", ".6g"), ("Corrected", ".8g"), ("Judge", ".8g")
     forms = table("Printed and corrected forms", ["Paper", "Error", "Quantity", *numbers, "Judged by"], rows)
-    return Section(title="Errata", paragraphs=(_CAUTION,), tables=(forms,))
+    return section("Errata", _CAUTION, forms)
 
 
 def _table_section(name: str, cells: list[PrintedValue]) -> Section:
     rows: list[list[Cell]] = [[c.place, c.printed, c.computed, c.difference, _WORDS[c.status]] for c in cells]
     columns: Heads = ["Cell", "Printed", ("Computed", ".6f"), ("Difference", "+.1e"), "Agrees"]
-    return Section(title=name, tables=(table(name, columns, rows),))
+    return section(name, table(name, columns, rows))

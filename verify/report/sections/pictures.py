@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, rounded, table
+from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, panel, rounded, section, table
 from verify.report.views import ON_THE_RAY, Family, FieldPictures, FieldView, FilesView, Projection, Ray
 from verify.result import field_name, when
 
@@ -18,24 +18,18 @@ def mesh_section(families: Sequence[Family]) -> Section:
             title = f"{family.element}, level 0"
             drawings[family.element[0]] = Drawing(title=title, lines=family.lines.tolist(), **_axes(family.projection))
     rows = [(family.element, k, *level) for family in families for k, level in enumerate(family.levels)]
-    caption = "The coarsest level; of a solid, one end or the equator."
-    return Section(
-        title="Meshes",
-        panels=(Panel(caption=caption, figures=tuple(drawings.values())),) if drawings else (),
-        tables=(table("Levels", ["Element", "Level", "Cells", "Nodes", ("h", ".4g")], rows),),
-    )
+    coarsest = panel("The coarsest level; of a solid, one end or the equator.", *drawings.values())
+    return section("Meshes", coarsest, table("Levels", ["Element", "Level", "Cells", "Nodes", ("h", ".4g")], rows))
 
 
 def picture_section(shown: FilesView | FieldPictures) -> Section:
     if isinstance(shown, FilesView):
         sizes = ((f"Spacing in {direction}", ".4g") for direction in shown.directions)
         files = table("Result files", ["Level", "File", "Points", *sizes, ("Precision floor", ".1e")], shown.rows)
-        return Section(title="Results under test", paragraphs=shown.notes, tables=(files,))
+        return section("Results under test", *shown.notes, files)
     name = field_name(shown.field)
-    panels = [_maps(name, shown.solver, shown.last)]
-    if shown.rays:
-        panels.append(_profiles(name, shown.solver, shown.rays))
-    return Section(title=name[0].upper() + name[1:], panels=tuple(panels))
+    profiles = _profiles(name, shown.solver, shown.rays) if shown.rays else None
+    return section(name[0].upper() + name[1:], _maps(name, shown.solver, shown.last), profiles)
 
 
 def _axes(projection: Projection) -> dict[str, Any]:

@@ -1,17 +1,17 @@
-"""A case in words, equations and constants."""
+"""A case in words, equations and constants, with the units that it states."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from pydantic import BaseModel
 
 from verify.cases.case import Case
-from verify.exhibits import Panel, Section, Table, table
+from verify.exhibits import Section, Table, panel, section, table
 from verify.problems.statement import Mechanics
 from verify.report.sections.physics import MOST_SPELLED_OUT, equations, notation
 from verify.report.sections.sketch import sketch
-from verify.report.sections.units import unit_of, units_in_words
 from verify.result import when
 from verify.text.files import printable
 
@@ -27,6 +27,20 @@ _ENDS = {
     "straight": "The tube is held straight but is free to stretch: P is the mean of T.",
     "fixed": "The ends are fixed (plane strain): P is the stress-free temperature.",
 }
+# A key has the unit of the first of these that its name ends in.
+_UNITS = {
+    "radius|thickness|lengths|height": "{length}",
+    "temperature": "{temperature}",
+    "conductivity": "{power}/({length}·{degree})",
+    "density": "{mass}/{length}³",
+    "specific_heat": "{energy}/({mass}·{degree})",
+    "film_coefficients?|film_swing|conductance": "{power}/({length}²·{degree})",
+    "radiation_coefficient": "{power}/({length}²·{degree}⁴)",
+    "flux(_cos|_sin|_profile)?": "{power}/{length}²",
+    "source(_cos)?": "{power}/{length}³",
+    "modulus|pressure|stress": "{stress}",
+    "expansion": "1/{degree}",
+}
 
 
 def _in_words(mechanics: Mechanics) -> str:
@@ -38,21 +52,15 @@ def _in_words(mechanics: Mechanics) -> str:
 
 
 def problem_section(case: Case, *, sketched: bool = False) -> Section:
-    problem, units = case.problem, dict(case.units)
-    statement = problem.statement
+    problem, statement = case.problem, case.problem.statement
     lines = equations(statement, steady=problem.steady_only)
     paragraphs = [f"{problem.description} {notation(statement, lines)}".strip()]
     if statement.mechanics and len(problem.solution.fields) > 1:
         paragraphs.append(_in_words(statement.mechanics))
         lines.append(_STRESSES)
-    paragraphs += [f"{times_in_words(case)} {units_in_words(units)}".strip(), *problem.warnings()]
-    return Section(
-        title="Problem",
-        paragraphs=tuple(paragraphs),
-        equations=tuple(lines),
-        panels=(Panel(caption="The body and its loads.", figures=(sketch(case),)),) if sketched else (),
-        tables=(_constants(case),),
-    )
+    paragraphs += [f"{times_in_words(case)} {units_in_words(dict(case.units))}".strip(), *problem.warnings()]
+    body = panel("The body and its loads.", sketch(case)) if sketched else None
+    return section("Problem", *paragraphs, body, _constants(case), equations=lines)
 
 
 def _constants(case: Case) -> Table:
@@ -94,3 +102,20 @@ def _written(value: object) -> str:
             return np.format_float_scientific(value, trim="-")
         return repr(value).removesuffix(".0")
     return printable(str(value))
+
+
+def units_in_words(units: Mapping[str, str]) -> str:
+    if not units:
+        return "The case states no units; any consistent ones will do."
+    listed = ", ".join(unit if name == "all" else f"{name} in {unit}" for name, unit in units.items())
+    return printable(f"Units: {listed}.")
+
+
+def unit_of(key: str, units: Mapping[str, str]) -> str:
+    """The unit of a constant, or of a polynomial's first coefficient. It is empty if the `units` do not give it."""
+    if key in units:
+        return printable(units[key])
+    pattern = next((pattern for ending, pattern in _UNITS.items() if re.search(f"({ending})$", key)), "")
+    known = dict(units) | ({"degree": units["temperature"].replace("°C", "K")} if "temperature" in units else {})
+    known |= {name: f"({unit})" for name, unit in known.items() if "/" in unit and pattern != f"{{{name}}}"}
+    return printable(pattern.format_map(known)) if {*re.findall(r"{(\w+)}", pattern)} <= known.keys() else ""

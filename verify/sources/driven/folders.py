@@ -56,8 +56,7 @@ def locked(work: Path) -> Iterator[None]:
 class Folder:
     path: Path
     solver: Solver
-    files: dict[str, bytes]
-    """The inputs of the solve, by their names."""
+    files: dict[str, bytes]  # the inputs of the solve, by their names
 
     @classmethod
     def of(cls, solver: Solver, solve: Solve, work: Path) -> "Folder":

@@ -103,15 +103,12 @@ class _Set:
     """Some cells or faces. Nodes, cells and sides count from 1, as in the mesh's file."""
 
     nodes: list[int]
-    points: list[list[float]]
-    """The coordinates of those nodes."""
+    points: list[list[float]]  # the coordinates of those nodes
     cells: list[int]
     corners: list[list[int]]
     centres: list[list[float]]
-    sides: list[int]
-    """Which side of its cell each face is, as Abaqus numbers them."""
-    depths: list[float]
-    """How far the centroid of its cell lies behind each face."""
+    sides: list[int]  # which side of its cell each face is, as Abaqus numbers them
+    depths: list[float]  # how far the centroid of its cell lies behind each face
 
 
 class _MeshView:

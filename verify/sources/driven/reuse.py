@@ -61,8 +61,7 @@ class Solved:
 @dataclass(frozen=True)
 class Reuse:
     version: str | None
-    named_files: str
-    """A digest of the program, and of the files that its command names."""
+    named_files: str  # a digest of the program, and of the files that its command names
     fresh: bool
 
     @classmethod

@@ -93,10 +93,8 @@ class Solver:
     keys: SolverKeys
     here: Path
     templates: dict[str, str]
-    inputs: tuple[Input, ...]
-    """Its own file, its templates, and the files beside it that its command names."""
-    helpers: str
-    """A digest of the last."""
+    inputs: tuple[Input, ...]  # its own file, its templates, and the files beside it that its command names
+    helpers: str  # a digest of the files that its command names
 
     @property
     def command(self) -> list[str]:
@@ -108,7 +106,7 @@ class Solver:
 
 
 def load_solver(given: PathLike) -> Solver:
-    """From a solver file or its folder, or the built-in solver of that name."""
+    """The solver of a solver file or of its folder, or else the built-in one of that name."""
     built_in = not Path(given).is_file() and str(given) in SOLVERS
     path = SOLVERS[str(given)] if built_in else Path(given)
     if not path.exists():

@@ -96,8 +96,7 @@ class _OnMesh:
 class ComputedStress:
     nodal: Array
     within: Callable[[Cells], Array]
-    gain: float
-    """Its size for a unit of temperature, by which it inherits round-off."""
+    gain: float  # its size for a unit of temperature, by which it inherits round-off
 
 
 def computed_stresses(

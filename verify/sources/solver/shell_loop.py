@@ -30,8 +30,7 @@ class Loop:
     times: Array
     stress: Array
     limit: Array
-    misses: list[tuple[int, int, float]]
-    """For each level, its nodes and the largest relative distance from the limits."""
+    misses: list[tuple[int, int, float]]  # for each level, its nodes and the largest relative distance from the limits
     verdict: Verdict
 
 

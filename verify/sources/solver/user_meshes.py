@@ -32,15 +32,14 @@ from verify.text.files import PathLike, printable
 @dataclass(frozen=True)
 class UserMesh:
     source: str
-    mesh: Mesh
-    """In the coordinates of its model."""
+    mesh: Mesh  # in the coordinates of its model
     placement: Placement
     spacing: Spacing
     model: Model
 
 
 def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: PlacementOptions, t: float) -> list[UserMesh]:
-    """From coarse to fine."""
+    """The meshes of these files, from coarse to fine."""
     family = [_load(path, problem, given, t) for path in paths]
     family.sort(key=lambda one: -geometric_mean(one.spacing.values()))
     for coarse, fine in pairwise(family):
@@ -96,7 +95,7 @@ def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: PlacedPoi
 
 
 def _lie_along_the_flow(domain: Domain, model: Model, corners: Array) -> Mask:
-    """Of facets [xyz, facet, corner]: those in a plane through a sphere's centre, or square to a box's endless axes."""
+    """Which facets [xyz, facet, corner] lie in a plane through a sphere's centre, or across a box's endless axes."""
     if domain.shape == "cylinder" or model.dimension == 1 or not corners.size:
         return np.zeros(corners.shape[1], bool)
     flat = corners[list(model.axes)].transpose(1, 2, 0)
