@@ -83,7 +83,7 @@ class Block(StrictModel):
             raise ValueError("with every face insulated the block has no steady state; give finite times only")
 
     def temperature(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Array:
-        """At x, y, z and time t."""
+        """The temperature at x, y, z and time t."""
         return self.estimate(x, y, z, t).value
 
     def estimate(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = np.inf) -> Estimate:
@@ -126,9 +126,8 @@ class Block(StrictModel):
     def _walls(self) -> list[Wall]:
         """Each goes from 0 towards a fluid at 1."""
         walls, heat = [], {"density": self.density or 1.0, "specific_heat": self.specific_heat or 1.0}
-        for axis, (length, k, films) in enumerate(
-            zip(self.lengths, self.conductivities, self.film_coefficients, strict=True)
-        ):
+        for axis, (length, k) in enumerate(zip(self.lengths, self.conductivities, strict=True)):
+            films = self.film_coefficients[axis]
             inner, outer = ({"film_coefficient": film, "fluid_temperature": 1.0} for film in films)
             keys = {"shape": "slab", "inner": inner, "outer": outer, "initial_temperature": 0.0}
             if axis == 0 and self.shape == "cylinder":

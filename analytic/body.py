@@ -90,9 +90,8 @@ class Body(StrictModel):
         slack = rounding_slack(max(outer, -inner), outer - inner)
         outside = ~((radii >= (max(inner - slack, 0) if self._round else inner - slack)) & (radii <= outer + slack))
         if outside.any():
-            raise ValueError(
-                f"{name} = {radii[outside].flat[0]:.9g} is outside the body, {inner:g} ≤ {name} ≤ {outer:g}"
-            )
+            body = f"{inner:g} ≤ {name} ≤ {outer:g}"
+            raise ValueError(f"{name} = {radii[outside].flat[0]:.9g} is outside the body, {body}")
         return np.asarray(np.clip(radii, inner, outer))
 
 

@@ -61,9 +61,8 @@ def require_capacity(density: object, specific_heat: object, prefix: str = "") -
 
 def require_wall(inner_radius: float, outer_radius: float) -> None:
     if inner_radius >= outer_radius:
-        raise ValueError(
-            f"inner_radius ({inner_radius:g}) must be less than outer_radius ({outer_radius:g}); swap or correct them"
-        )
+        fault = f"inner_radius ({inner_radius:g}) must be less than outer_radius ({outer_radius:g})"
+        raise ValueError(f"{fault}; swap or correct them")
 
 
 class StrictModel(BaseModel):

@@ -34,18 +34,14 @@ _SIGNS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.Lt, ast.Lt
 _SYMBOLS = dict(zip(_SIGNS, OPERATORS, strict=True))
 _ELEMENTARY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs")
 _SPECIAL = ("erf", "erfc", "erfcx", "j0", "j1", "y0", "y1", "i0", "i1", "k0", "k1")
-_UNARY = {
-    **{name: getattr(np, name) for name in _ELEMENTARY},
-    **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
-    **{name: getattr(special, name) for name in _SPECIAL},
-    "ln": np.log,
-}
-_BINARY = {"atan2": np.arctan2, "min": np.minimum, "max": np.maximum} | {
-    f"bessel{kind}": getattr(special, f"{kind}v") for kind in "jyik"
-}
+_INVERSE = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
+# Each with the number of its arguments.
 FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
-    **{name: (1, function) for name, function in _UNARY.items()},
-    **{name: (2, function) for name, function in _BINARY.items()},
+    **{name: (1, getattr(np, name)) for name in _ELEMENTARY},
+    **{name: (1, getattr(np, f"arc{name[1:]}")) for name in _INVERSE},
+    **{name: (1, getattr(special, name)) for name in _SPECIAL},
+    **{"ln": (1, np.log), "atan2": (2, np.arctan2), "min": (2, np.minimum), "max": (2, np.maximum)},
+    **{f"bessel{kind}": (2, getattr(special, f"{kind}v")) for kind in "jyik"},
     "where": (3, np.where),
 }
 _CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf}
@@ -84,12 +80,9 @@ class Expression:
 
     @property
     def names(self) -> set[str]:
-        def within(node: Node) -> set[str]:
-            if isinstance(node, Call):
-                return set().union(*map(within, node.arguments))
-            return {node} if isinstance(node, str) else set()
-
-        return within(self.tree)
+        if isinstance(self.tree, Call):
+            return {name for part in self.tree.arguments for name in Expression("", part).names}
+        return {self.tree} if isinstance(self.tree, str) else set()
 
 
 def parse(text: str, names: Collection[str], key: str) -> Expression:
@@ -126,7 +119,7 @@ def parse(text: str, names: Collection[str], key: str) -> Expression:
                 if name.lower() not in FUNCTIONS:
                     raise fault(f"{name} is not a function; {_hint(name, FUNCTIONS)}", column)
                 if len(arguments) != (count := FUNCTIONS[name.lower()][0]):
-                    raise fault(f"{name} takes {count} argument{'s' * (count > 1)}", column)
+                    raise fault(f"{name} takes {count} {'argument' if count == 1 else 'arguments'}", column)
                 return Call(name.lower(), tuple(convert(argument, depth + 1) for argument in arguments))
         raise fault("only numbers, names, + - * / ^, comparisons and known functions may appear", column)
 

@@ -24,7 +24,7 @@ from meshes.cells import Array
 from verify.problems.base import Problem
 from verify.sources.solver.model import conduction
 
-Solver = Callable[[Problem[Any], Mesh, float], Array]
+Solver = Callable[[Problem, Mesh, float], Array]
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Defect:
     """By how much, as the resolving power counts it."""
 
 
-def _model(problem: Problem[Any]) -> fem.Conduction:
+def _model(problem: Problem) -> fem.Conduction:
     return conduction(problem, problem.symmetry.usual_model)
 
 
@@ -48,7 +48,7 @@ def _solved(system: System, t: float) -> Array:
     return Resolvent(system, 0.0)(*system.drive(t)) if np.isinf(t) else evolve(system, [t])[0][0]
 
 
-def _with_constants(changes: Callable[[Any], dict[str, Any]], problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _with_constants(changes: Callable[[Any], dict[str, Any]], problem: Problem, mesh: Mesh, t: float) -> Array:
     wrong = problem.changed(**changes(problem.constants))
     return _solved(assemble(_model(wrong), mesh), t) + (wrong.solution.datum() - problem.solution.datum())
 
@@ -73,17 +73,17 @@ def _with_keys(**changes: Any) -> Solver:
     return partial(_with_constants, lambda _: changes)
 
 
-def _right(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _right(problem: Problem, mesh: Mesh, t: float) -> Array:
     return _solved(assemble(_model(problem), mesh), t)
 
 
-def _film_left_out_of_the_matrix(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _film_left_out_of_the_matrix(problem: Problem, mesh: Mesh, t: float) -> Array:
     system = assemble(_model(problem), mesh)
     system.stiffness = assemble(replace(_model(problem), boundaries={}), mesh).stiffness
     return _solved(system, t)
 
 
-def _lumped_film(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _lumped_film(problem: Problem, mesh: Mesh, t: float) -> Array:
     system, bare = assemble(_model(problem), mesh), assemble(replace(_model(problem), boundaries={}), mesh).stiffness
     film = (system.stiffness - bare).diagonal() > 1e-9 * bare.diagonal()
     edges = mesh.boundaries["inner"]
@@ -92,25 +92,25 @@ def _lumped_film(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     return _solved(system, t)
 
 
-def _one_point_loads(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _one_point_loads(problem: Problem, mesh: Mesh, t: float) -> Array:
     system, edges = assemble(_model(problem), mesh), replace(boundary_cells(mesh, "outer"), rule=(0.5,))
     flux: Any = dict(_model(problem).conditions)["outer"]
     system.drives[CONSTANT][0] = forms.load.assemble(edges.basis, q=edges.coefficient(flux.value))
     return _solved(system, t)
 
 
-def _one_edge_unloaded(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _one_edge_unloaded(problem: Problem, mesh: Mesh, t: float) -> Array:
     return _right(problem, replace(mesh, boundaries={**mesh.boundaries, "outer": mesh.boundaries["outer"][1:]}), t)
 
 
-def _conductivity_at_centres(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _conductivity_at_centres(problem: Problem, mesh: Mesh, t: float) -> Array:
     model = _model(problem)
     conductivity: Any = model.conductivity
     flat = replace(model, conductivity=lambda points: conductivity(points.mean(2, keepdims=True)))
     return _solved(assemble(flat, mesh), t)
 
 
-def _under_integrated(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _under_integrated(problem: Problem, mesh: Mesh, t: float) -> Array:
     """One point in each cell, with a trace of the full rule against the hourglass modes."""
     model, system = _model(problem), assemble(_model(problem), mesh)
     full = assemble(replace(model, boundaries={}), mesh).stiffness
@@ -121,19 +121,19 @@ def _under_integrated(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
     return _solved(system, t)
 
 
-def _straight_sides(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _straight_sides(problem: Problem, mesh: Mesh, t: float) -> Array:
     (block,) = mesh.blocks
     weights = shape_functions(CellType(block.cell.shape, 1), block.cell.lattice.T / mesh.order)[0]
     mesh.points[block.nodes] = np.einsum("cvx,vn->cnx", mesh.points[block.nodes[:, : block.cell.corners]], weights)
     return _right(problem, mesh, t)
 
 
-def _loose_solve(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _loose_solve(problem: Problem, mesh: Mesh, t: float) -> Array:
     system = assemble(_model(problem), mesh)
     return np.asarray(cg(system.stiffness, system.drive(t)[0], rtol=1e-2)[0])
 
 
-def _single_precision(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _single_precision(problem: Problem, mesh: Mesh, t: float) -> Array:
     system = assemble(_model(problem), mesh)
     return np.asarray(splu(system.stiffness.astype(np.float32).tocsc()).solve(np.float32(system.drive(t)[0])), float)
 
@@ -146,12 +146,12 @@ def _with_the_mesh(mesh: Mesh) -> int:
     return len(mesh.boundaries["outer"]) // 4
 
 
-def _penalty_wall(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _penalty_wall(problem: Problem, mesh: Mesh, t: float) -> Array:
     walls: dict[str, Any] = dict(_model(problem).conditions)
     return _with_model(boundaries=walls | {"bottom": fem.Robin(1e3, walls["bottom"].temperature)})(problem, mesh, t)
 
 
-def _unweighted_mean(problem: Problem[Any], mesh: Mesh, t: float) -> Array:
+def _unweighted_mean(problem: Problem, mesh: Mesh, t: float) -> Array:
     system = assemble(_model(problem), mesh)
     system.volume = system.volume / np.hypot(*mesh.points.T)
     return _solved(system, t)

@@ -27,9 +27,8 @@ from verify.executor import Executor, Task, usual_jobs
 from verify.judge.norms import Field, cell_size, rms
 from verify.judge.reasons import Judgement
 from verify.judge.series import RefinementSeries
-from verify.problems.base import TEMPERATURE
 from verify.problems.round import RoundProblem
-from verify.result import Study, Verdict, worst
+from verify.result import TEMPERATURE, Study, Verdict, worst
 from verify.sources.files.fields import external_fields
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial

@@ -17,8 +17,7 @@ from verify.cases.case import Case
 from verify.commands.external import study_of
 from verify.executor import Executor, Task, usual_jobs
 from verify.judge.series import RefinementSeries
-from verify.problems.base import TEMPERATURE
-from verify.result import Study, worst
+from verify.result import TEMPERATURE, Study, worst
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.solver import spatial
 from verify.sources.solver.model import conduction

@@ -1,34 +1,5 @@
 """Heat conduction by finite elements, on scikit-fem. Nothing here knows an exact solution."""
 
-from fem.model import (
-    ByRegion,
-    Conduction,
-    Contact,
-    Fixed,
-    Flux,
-    OfTemperature,
-    Orthotropic,
-    Radiation,
-    Robin,
-    Sine,
-    SolverError,
-    Varying,
-)
-from fem.solve import Solution, solve
+import lazy_loader
 
-__all__ = [
-    "ByRegion",
-    "Conduction",
-    "Contact",
-    "Fixed",
-    "Flux",
-    "OfTemperature",
-    "Orthotropic",
-    "Radiation",
-    "Robin",
-    "Sine",
-    "Solution",
-    "SolverError",
-    "Varying",
-    "solve",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

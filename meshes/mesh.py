@@ -98,7 +98,7 @@ class Mesh:
         return found
 
     def parted(self, regions: Collection[int]) -> "Mesh":
-        """With no boundaries, and with each of these regions given its own nodes where it meets the one before."""
+        """The mesh without boundaries, in which each of these regions has its own nodes beside the one before."""
         points, blocks = [self.points], self.blocks
         for region in regions:
             inside, outside = (

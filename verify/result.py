@@ -12,6 +12,7 @@ ModelName = Literal["line", "plane", "axisymmetric", "solid"]
 AxisName = Literal["x", "y", "z"]
 Time = float | Literal["steady"]
 
+TEMPERATURE = "temperature"
 FEATURES = {
     "slab": "a flat wall",
     "cylinder": "a body that is round about an axis",

@@ -10,47 +10,6 @@ For a wall, L is the thickness, Bi = hL/k at the outer face, and Fo = κt/L². T
 >>> rod = Rod(radius=1, conductivity=1, film_coefficient=1, film_swing=1, lobes=1, source=[4], fluid_temperature=0)
 """
 
-from analytic.approximate.solids import even_film, one_harmonic, one_term_disc
-from analytic.approximate.tube import (
-    crown_stress,
-    flat_wall,
-    heat_balance_root,
-    heat_balance_stresses,
-    heat_balance_temperature,
-    lumped_capacity,
-    one_term_tube,
-    quasi_steady_ramp,
-    semi_infinite,
-    two_harmonic_hoop_stress,
-)
-from analytic.approximate.tube import first_phase as first_phase
-from analytic.approximate.wall import (
-    flat_layers,
-    half_space,
-    linearised_radiation,
-    lumped_wall,
-    mean_conductivity,
-    one_term_wall,
-)
+import lazy_loader
 
-__all__ = [
-    "crown_stress",
-    "even_film",
-    "flat_layers",
-    "flat_wall",
-    "half_space",
-    "heat_balance_root",
-    "heat_balance_stresses",
-    "heat_balance_temperature",
-    "linearised_radiation",
-    "lumped_capacity",
-    "lumped_wall",
-    "mean_conductivity",
-    "one_harmonic",
-    "one_term_disc",
-    "one_term_tube",
-    "one_term_wall",
-    "quasi_steady_ramp",
-    "semi_infinite",
-    "two_harmonic_hoop_stress",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -61,7 +61,11 @@ def heat_balance_stresses(tube: Tube, r: ArrayLike, t: ArrayLike) -> tuple[Array
 
 
 def first_phase(omega: float) -> float:
-    """Fo₁, at which the heated layer reaches the inner wall."""
+    """Fo₁, at which the heated layer reaches the inner wall, for ω = b/a.
+
+    >>> print(np.round(first_phase(2), 4))
+    0.1458
+    """
     reach = 1 - 1 / omega
     return omega**2 * (reach**2 / 6 - reach**3 / 24)
 

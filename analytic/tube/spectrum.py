@@ -60,12 +60,9 @@ def _angles() -> Array:
 
 class AngularMode(NamedTuple):
     order: float
-    amplitude: Complex
-    """At each angle. The field is the radial response times its real part."""
-    size: float
-    """A bound on it."""
-    doubt: float = 0.0
-    """Of the amplitude, to be multiplied by the response at the wall."""
+    amplitude: Complex  # at each angle; the field is the radial response times its real part
+    size: float  # a bound on it
+    doubt: float = 0.0  # of the amplitude, to be multiplied by the response at the wall
 
 
 def harmonic_terms(harmonics: Sequence[tuple[int, float, float]], phi: Array) -> Iterator[AngularMode]:

@@ -64,8 +64,7 @@ class _Step(NamedTuple):
 
 class _Reached(NamedTuple):
     rise: float
-    gain: float
-    """How far it moves with the flow."""
+    gain: float  # how far it moves with the flow
     error: float
 
 

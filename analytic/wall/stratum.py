@@ -33,10 +33,8 @@ class Stratum:
     conductivity: float
     capacity: float
     source: tuple[float, ...] = ()
-    start: float = 0.0
-    """Its temperature at t = 0."""
-    contact: float = 0.0
-    """The resistance of a unit area, between it and the layer before."""
+    start: float = 0.0  # its temperature at t = 0
+    contact: float = 0.0  # the resistance of a unit area, between it and the layer before
 
     def area(self, x: Array | float) -> Array:
         return np.asarray((self.inner + x) ** self.m)

@@ -8,8 +8,7 @@ from meshes.formats.contents import Samples
 from verify.commands.external import study_of
 from verify.errors import InputError
 from verify.judge.series import RefinementSeries
-from verify.problems.base import TEMPERATURE
-from verify.result import Study
+from verify.result import TEMPERATURE, Study
 from verify.sources.placement.frame import PlacementOptions
 
 _NO_CONSTANTS = ("order_loss", "time_step", "none")

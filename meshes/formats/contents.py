@@ -59,14 +59,10 @@ class Samples:
     points: Array
     values: Array
     nodal: bool | None  # False at cell centres, and None where the file does not say
-    grids: "tuple[Contents, ...]" = ()
-    """The meshes that the points lie in, if the file has cells."""
-    cells: "tuple[tuple[Contents, Indices], ...]" = ()
-    """The number of the cell that each value is in, mesh by mesh."""
-    angle_unit: float | None = None
-    """The radians in a unit of the angle, if the points are r, an angle and z instead."""
-    absent_from: tuple[int, ...] = ()
-    """The blocks of the body that have no values."""
+    grids: "tuple[Contents, ...]" = ()  # the meshes that the points lie in, if the file has cells
+    cells: "tuple[tuple[Contents, Indices], ...]" = ()  # the number of the cell that each value is in, mesh by mesh
+    angle_unit: float | None = None  # the radians in a unit of the angle, if the points are r, an angle and z instead
+    absent_from: tuple[int, ...] = ()  # the blocks of the body that have no values
 
     @staticmethod
     def joined(parts: "list[Samples]") -> "Samples":
@@ -86,8 +82,7 @@ class StoredField:
     load: Callable[[], Samples]
     whole_numbers: bool = False
     nodal: bool | None = None
-    files: tuple[Path, ...] = ()
-    """The files that hold this record alone."""
+    files: tuple[Path, ...] = ()  # the files that hold this record alone
 
 
 @dataclass
@@ -96,12 +91,9 @@ class Contents:
     cells: list[CellGroup] = field(default_factory=list)
     named_nodes: dict[str, Indices] = field(default_factory=dict)
     records: list[StoredField] = field(default_factory=list)
-    companions: list[Path] = field(default_factory=list)
-    """Other files that this one refers to."""
-    notes: list[str] = field(default_factory=list)
-    """What was inferred in reading the file."""
-    stamps_always: bool = False
-    """Whether the format needs a time, so that a lone stamp of 0 may be only a placeholder."""
+    companions: list[Path] = field(default_factory=list)  # other files that this one refers to
+    notes: list[str] = field(default_factory=list)  # what was inferred in reading the file
+    stamps_always: bool = False  # whether the format needs a time, so that a lone stamp of 0 may be only a placeholder
 
     def __post_init__(self) -> None:
         if self.points.ndim != 2 or self.points.shape[1] not in (1, 2, 3):

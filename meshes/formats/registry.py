@@ -13,8 +13,7 @@ from meshes.text import MARKS, decode
 class Format:
     name: str
     suffix: str
-    signature: str = ""
-    """A pattern in its first bytes; for HDF5, among the names at its top."""
+    signature: str = ""  # a pattern in its first bytes; for HDF5, among the names at its top
     reader: str = ""
     """A module and a function, imported only when needed. For a format that we do not read there is none."""
     instead: str = ""

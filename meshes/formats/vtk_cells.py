@@ -1,6 +1,6 @@
 """One piece of any VTK data set, from its arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -21,16 +21,12 @@ _NAMES = {
 _LAGRANGE = {68: "line", 69: "triangle", 70: "quad", 71: "tetra", 72: "hexahedron", 73: "wedge"}
 _BOXES = {8: [0, 1, 3, 2], 11: [0, 1, 3, 2, 4, 5, 7, 6]}  # pixels and voxels list their corners row by row
 
+Topology = Sequence[Indices]  # the nodes of all cells, where each cell ends among them, and the type of each
+Fields = Mapping[str, Array]
 
-def vtk_piece(
-    points: Array,
-    connectivity: Indices,
-    ends: Indices,
-    types: Indices,
-    on_points: Mapping[str, Array],
-    on_cells: Mapping[str, Array],
-    time: float | None,
-) -> Contents:
+
+def vtk_piece(points: Array, topology: Topology, on_points: Fields, on_cells: Fields, time: float | None) -> Contents:
+    connectivity, ends, types = topology
     cells, order = _cells(connectivity, ends, types) if ends.size else ([], ends)
     contents = Contents(points, cells)
     for nodal, fields, count in ((True, on_points, len(points)), (False, on_cells, ends.size)):

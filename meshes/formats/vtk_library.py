@@ -37,9 +37,9 @@ def read(path: Path) -> Contents:
             for k, names in enumerate(index["names"]):
                 with np.load(folder / f"{k}.npz") as file:
                     arrays = iter(file.values())
-                    points, connectivity, ends, types = islice(arrays, 4)
+                    points, *topology = islice(arrays, 4)
                     on_points, on_cells = ({name: next(arrays) for name in some} for some in names)
-                pieces.append(vtk_piece(points, connectivity, ends, types, on_points, on_cells, index["stamp"]))
+                pieces.append(vtk_piece(points, topology, on_points, on_cells, index["stamp"]))
             return index["times"], joined(pieces)
 
     try:

@@ -89,7 +89,7 @@ def _piece(piece: Element, arrays: "_Arrays", time: float | None) -> Contents:
         connectivity = arrays.read(topology["connectivity"], int(ends[-1])).astype(np.int64, copy=False)
     on_points = arrays.fields(piece.iterfind("PointData/DataArray"), point_count)
     on_cells = arrays.fields(piece.iterfind("CellData/DataArray"), cell_count)
-    return vtk_piece(points, connectivity, ends, types, on_points, on_cells, time)
+    return vtk_piece(points, (connectivity, ends, types), on_points, on_cells, time)
 
 
 class _Arrays:

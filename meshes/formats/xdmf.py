@@ -46,19 +46,15 @@ def read(path: Path) -> Contents:
         return Samples.joined(found)
 
     grids = list(document.grids(document.root))
-    shapes = [
-        tuple(next(iter(document.children(grid, tag)), None) for tag in ("Topology", "Geometry"))
-        for grid, _, _ in grids
-    ]
+    tags = "Topology", "Geometry"
+    shapes = [tuple(next(iter(document.children(grid, tag)), None) for tag in tags) for grid, _, _ in grids]
     meshes = list(dict.fromkeys(shape for shape in shapes if None not in shape)) or [(None, None)]
     fields: dict[tuple[str, float | None, bool, int, bool, Element], _Parts] = {}
     for (grid, time, whole), shape in zip(grids, shapes, strict=True):
         for attribute in document.children(grid, "Attribute"):
             if (centre := attribute.get("Center", "Node")) in ("Node", "Cell"):
                 if None in shape and len(meshes) > 1:
-                    raise ContentError(
-                        "a step has no mesh of its own, and there are several; include the one that is meant"
-                    )
+                    raise ContentError("a step has no mesh of its own, and there are several; include the right one")
                 item = document.children(attribute, "DataItem")[0]
                 integers = "Int" in (item.get("NumberType") or item.get("DataType", ""))
                 key = attribute.get("Name", ""), time, centre == "Node", _width(attribute, item), integers, whole

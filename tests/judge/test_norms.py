@@ -9,8 +9,8 @@ from meshes.cells import CellType
 from meshes.mesh import CellBlock, Mesh
 from tests.judge.bodies import strip
 from verify.judge.norms import Field, Function, Traits, cell_size, measure
-from verify.problems.base import Exact
 from verify.problems.models import AXISYMMETRIC, LINE, PLANE
+from verify.problems.solution import Exact
 
 
 def parabola(points, regions=None):

@@ -12,7 +12,7 @@ from tests.judge.bodies import CONTACT, SLAB, STEADY, TUBE, TUBE_WITH_CORNERS, g
 from verify.judge.norms import Field, Measurement
 from verify.judge.reasons import Reason
 from verify.judge.series import RefinementSeries
-from verify.problems.base import Exact
+from verify.problems.solution import Exact
 from verify.result import Norms, Placement
 
 SIZE = 50.0

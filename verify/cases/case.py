@@ -87,7 +87,7 @@ class _CommonKeys(StrictModel):
 @dataclass(frozen=True)
 class Case:
     name: str
-    problem: Problem[Any]
+    problem: Problem
     times: tuple[float, ...]
     options: Options
     source: Input
@@ -153,7 +153,7 @@ def built_in_case(name: str) -> Case:
     return parse_case(text, name, source)
 
 
-def _require_own_keys(kind: type[Problem[Any]], keys: dict[str, Any], source: str) -> None:
+def _require_own_keys(kind: type[Problem], keys: dict[str, Any], source: str) -> None:
     """The tube and the rod are narrow cases, and what they lack the wall has."""
     name, own = kind.keys.__name__.lower(), kind.keys.model_fields
     unknown = [key for key in keys if key not in own and _OF_A_WALL.fullmatch(key)]

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 from verify.cases.case import Case
 from verify.errors import InputError, suggestion
-from verify.problems.base import TEMPERATURE
 from verify.problems.statement import KINDS, PLACES
-from verify.result import FEATURES, Study
+from verify.result import FEATURES, TEMPERATURE, Study
 
 _ALIASES = {
     "k(t)": "variable-conductivity",

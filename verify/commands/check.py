@@ -14,10 +14,9 @@ from verify.commands.external import concluded, from_files, require_exact, study
 from verify.commands.outcome import case_findings, outcome_of, result_of
 from verify.errors import InputError, blaming
 from verify.judge.series import RefinementSeries
-from verify.problems.base import TEMPERATURE
 from verify.provenance import provenance
 from verify.report.publish import chapters_wanted, check_folder, publish
-from verify.result import Code, Gap, Result, Study, tally, when
+from verify.result import TEMPERATURE, Code, Gap, Result, Study, tally, when
 from verify.sources.files.result_file import ResultFile, Wanted, choose_time, own_values
 from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import PathLike, printable

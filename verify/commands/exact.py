@@ -8,11 +8,10 @@ import numpy as np
 from meshes.cells import Array
 from verify.cases.case import Case
 from verify.errors import InputError, blaming, suggestion
-from verify.problems.base import TEMPERATURE
 from verify.problems.models import DIRECTIONS, cartesian
 from verify.problems.stress import STRESSES
 from verify.progress import log, progress_bar, tracked
-from verify.result import Placement
+from verify.result import TEMPERATURE, Placement
 from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import is_inside, place_points, placement_in_words
 from verify.text.blocks import read_table

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from meshes.formats.contents import Samples
 from verify.cases.case import Case
 from verify.cases.features import with_features
 from verify.diagnose.explain import explained
@@ -12,17 +11,15 @@ from verify.errors import InputError, blaming
 from verify.judge.norms import Field
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import judge_time_steps
-from verify.problems.base import TEMPERATURE
 from verify.progress import log
-from verify.result import Study
-from verify.sources.files.fields import by_mesh, external_fields
+from verify.result import TEMPERATURE, Study
+from verify.sources.files.fields import Results, by_mesh, external_fields
 from verify.sources.files.result_file import ResultFile
 from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import printable
 
 _SMALL_PART = 0.1  # of the error; a change between frames below this hardly moves an order
 
-Results = list[tuple[str, Samples]]
 Steps = Sequence[float]  # the length of the time steps in each file, for a study in time
 Notes = dict[str, bool]  # each with whether it only says how the files were read
 

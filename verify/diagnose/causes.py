@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from verify.diagnose.constants import STEADY, Mistake
 from verify.diagnose.knobs import Knob
 from verify.judge.series import RefinementSeries
-from verify.problems.base import TEMPERATURE
 from verify.problems.domain import ANGLES
-from verify.result import Cause
+from verify.result import TEMPERATURE, Cause
 from verify.text.keys import key_at
 
 _OF_TIME = {"time_step", "time_offset", "initial_temperature"}

@@ -57,12 +57,9 @@ class Mistake:
 
     knob: Knob
     setting: float
-    misfit: float
-    """What is left of the smooth part of the error at h = 0."""
-    doubt: float
-    """How far that can be trusted."""
-    decay: float
-    """The order at which the setting falls with h."""
+    misfit: float  # what is left of the smooth part of the error at h = 0
+    doubt: float  # how far that can be trusted
+    decay: float  # the order at which the setting falls with h
 
     def allows(self, other: "Mistake") -> bool:
         """Whether the other fits about as well, or better."""

@@ -1,7 +1,6 @@
 """A tube's stresses under other end conditions than its case states."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from verify.problems.stress import STRESSES
 _LOOSE_ENDS = {"free": "ends that are free to bow", "straight": "a tube that is held straight"}
 
 
-def other_ends(problem: Problem[Any], field: str, size: float) -> list[Knob]:
+def other_ends(problem: Problem, field: str, size: float) -> list[Knob]:
     """A knob for each other way to hold the ends. `size` is that of the exact stress."""
     if not isinstance(tube := problem.constants, Tube) or field not in STRESSES:
         return []
@@ -45,8 +44,7 @@ def _fixed(tube: Tube, warmer: float, where: Where) -> Array:
 
 def _stress(tube: Tube, by: float, where: Where, share: float = 1.0, less: float = 0.0) -> Array:
     """The axial stress is taken times a `share`, `less` a constant. The setting scales all, and must stay near 0."""
-    radial, hoop, axial, shear, _ = (
-        part.value for part in tube.continued_tensor(*cylindrical(where.points)[:2], where.t)
-    )
+    r, phi, _ = cylindrical(where.points)
+    radial, hoop, axial, shear, _ = (part.value for part in tube.continued_tensor(r, phi, where.t))
     components = (1 + by) * np.array([radial, hoop, share * axial - less, shear])
     return StressTensor.of(components, np.zeros_like(components))[STRESSES.index(where.field)].value

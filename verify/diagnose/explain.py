@@ -66,8 +66,7 @@ def _explained(series: RefinementSeries, study: Study, mistakes: list[Cause]) ->
         return study.model_copy(update={"diagnosis": tuple(causes)})
     finest = study.levels[-1]
     if (error := getattr(finest.errors, study.norm)) and error <= finest.floor:
-        explanation = (
-            f"An error below {finest.floor:.2g} is within {series.floor_name}, and says nothing about the order."
-        )
+        small = f"An error below {finest.floor:.2g}"
+        explanation = f"{small} is within {series.floor_name}, and says nothing about the order."
         return study.model_copy(update={"diagnosis": (Cause(cause="precision_floor", explanation=explanation),)})
     return study

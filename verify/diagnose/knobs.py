@@ -11,8 +11,9 @@ from pydantic import BaseModel
 
 from analytic import Tube
 from meshes.cells import Array
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.models import cylindrical
+from verify.result import TEMPERATURE
 from verify.text.keys import key_at
 
 Path = tuple[str | int, ...]
@@ -61,25 +62,18 @@ class Knob:
     """One mistake of any size, which is its setting."""
 
     cause: str
-    turned: Callable[[float, Where], Array]
-    """The solution, above the original datum, with the knob at a setting."""
+    turned: Callable[[float, Where], Array]  # the solution, above the original datum, with the knob at a setting
     kind: Scaling | Literal["offset"] = "offset"
     """How a setting gives a factor on the constant: exp(s), 1 + s, or −exp(s). At 0 all but the third are the case."""
-    unit: float = 1.0
-    """A setting that counts as large."""
-    path: Path = ()
-    """The place of its constant in the case, if it turns a single one."""
-    is_harmonic: bool = False
-    """Whether it turns one entry of a list of harmonics, all of which share the cause."""
+    unit: float = 1.0  # a setting that counts as large
+    path: Path = ()  # the place of its constant in the case, if it turns a single one
+    is_harmonic: bool = False  # whether it turns one entry of a list of harmonics, all of which share the cause
     is_radius: bool = False
-    wall: str | None = None
-    """The wall that its constant puts in place, if any."""
-    starts: tuple[float, ...] = ()
-    """The settings to search from, the likeliest first, if the misfit has several minima."""
+    wall: str | None = None  # the wall that its constant puts in place, if any
+    starts: tuple[float, ...] = ()  # the settings to search from, the likeliest first, if the misfit has several minima
     switch: str | None = None
     """If it stands for another model altogether, which the setting can only adjust: that model in words."""
-    given: float | None = None
-    """The temperature that an offset is added to."""
+    given: float | None = None  # the temperature that an offset is added to
 
     def factor(self, setting: float) -> float | None:
         return None if self.kind == "offset" else _FACTORS[self.kind](setting)
@@ -101,7 +95,7 @@ _FACTORS: dict[Scaling, Callable[[float], float]] = {
 }
 
 
-def knobs(problem: Problem[Any], field: str, times: list[float], size: float) -> list[Knob]:
+def knobs(problem: Problem, field: str, times: list[float], size: float) -> list[Knob]:
     """The constants of the case, and offsets. `size` is that of the exact field. Likelier mistakes come first."""
     given = problem.adjustable()
     degrees = size if field == TEMPERATURE else 1.0
@@ -132,7 +126,7 @@ def knobs(problem: Problem[Any], field: str, times: list[float], size: float) ->
     return sorted(found, key=lambda knob: knob.is_radius)
 
 
-def slips(problem: Problem[Any], field: str, times: list[float], size: float) -> list[Knob]:
+def slips(problem: Problem, field: str, times: list[float], size: float) -> list[Knob]:
     """Further mistakes, which are no small change of a constant and so have no resolving power."""
     datum = problem.solution.datum(field)
     found = [Knob("value_scale", lambda by, where: (1 + by) * (where.exact + datum) - datum, "linear")]
@@ -195,7 +189,7 @@ def _is_temperature(key: str) -> bool:
     return key.endswith("temperature")
 
 
-def _knob(problem: Problem[Any], constant: _Constant, degrees: float) -> Knob:
+def _knob(problem: Problem, constant: _Constant, degrees: float) -> Knob:
     """The knob of one constant, whose key says what it measures."""
     path, numbers, value = constant
     key = next(part for part in reversed(path) if isinstance(part, str))
@@ -216,16 +210,16 @@ def _knob(problem: Problem[Any], constant: _Constant, degrees: float) -> Knob:
     return knob
 
 
-def _shifted(problem: Problem[Any], paths: list[Path], by: float, where: Where) -> Array:
+def _shifted(problem: Problem, paths: list[Path], by: float, where: Where) -> Array:
     return _with(problem, paths, lambda old: old + by, where)
 
 
-def _scaled(problem: Problem[Any], paths: list[Path], kind: Scaling, setting: float, where: Where) -> Array:
+def _scaled(problem: Problem, paths: list[Path], kind: Scaling, setting: float, where: Where) -> Array:
     return _with(problem, paths, lambda old: old * _FACTORS[kind](setting), where, checked=kind != "reversed")
 
 
 def _with(
-    problem: Problem[Any], paths: list[Path], change: Callable[[float], float], where: Where, *, checked: bool = True
+    problem: Problem, paths: list[Path], change: Callable[[float], float], where: Where, *, checked: bool = True
 ) -> Array:
     """The solution with the numbers at these paths changed, and all those below them."""
     chosen = set(paths)
@@ -246,11 +240,11 @@ def _with(
     return _at(other, where, where.t) + (other.solution.datum(where.field) - problem.solution.datum(where.field))
 
 
-def _at(problem: Problem[Any], where: Where, t: float) -> Array:
+def _at(problem: Problem, where: Where, t: float) -> Array:
     return problem.solution.exact(where.field, where.points, t).value
 
 
-def _rotated(problem: Problem[Any], angle: float, where: Where) -> Array:
+def _rotated(problem: Problem, angle: float, where: Where) -> Array:
     cos, sin = math.cos(angle), math.sin(angle)
     back = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
     return problem.solution.exact(where.field, back @ where.points, where.t).value
@@ -262,7 +256,7 @@ def _warmer(tube: Tube, by: float, where: Where, *, fluid: bool) -> Array:
     return where.exact + by * (1 - left if fluid else left)
 
 
-def _first_order_steps(problem: Problem[Any], step: float, where: Where) -> Array:
+def _first_order_steps(problem: Problem, step: float, where: Where) -> Array:
     """Backward Euler gives the mean of the solution over times that have a gamma distribution, of variance t·step.
 
     Gauss's rule of three points takes that mean. A negative step stands for forward Euler.
@@ -272,13 +266,12 @@ def _first_order_steps(problem: Problem[Any], step: float, where: Where) -> Arra
     shape = where.t / abs(step)
     couplings = np.sqrt([shape, 2 * (shape + 1)])
     nodes, vectors = np.linalg.eigh(np.diag(shape + np.array([0, 2, 4])) + np.diag(couplings, -1))
-    mean = sum(
-        weight * _at(problem, where, abs(step) * node) for node, weight in zip(nodes, vectors[0] ** 2, strict=True)
-    )
+    values = [_at(problem, where, abs(step) * node) for node in nodes]
+    mean = np.tensordot(vectors[0] ** 2, values, 1)
     return np.asarray(where.exact + math.copysign(1, step) * (mean - where.exact))
 
 
-def _second_order_steps(problem: Problem[Any], setting: float, where: Where) -> Array:
+def _second_order_steps(problem: Problem, setting: float, where: Where) -> Array:
     """The error of steps of second order goes as t·step²·∂³T/∂t³. The setting stands for step²/t."""
     if math.isinf(where.t):
         return where.exact

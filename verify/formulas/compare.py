@@ -13,8 +13,9 @@ from analytic.body import Body
 from meshes.cells import Array
 from verify.formulas.definition import TIME_NAMES, Formula
 from verify.formulas.parameters import clocks, parameters, places, with_parameters
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.stress import STRESSES
+from verify.result import TEMPERATURE
 
 NEAR_ZERO = 0.1  # of the largest value in the body: no error is taken relative to less than this
 _RADII = 21
@@ -34,7 +35,7 @@ class Comparison:
     t: float | None = None
 
 
-def problem_at(formula: Formula, setting: Mapping[str, float]) -> Problem[Any]:
+def problem_at(formula: Formula, setting: Mapping[str, float]) -> Problem:
     base = parameters(formula.problem)
     fixed = {key: float(values[0](base)) for key, values in formula.at.items() if key in base}
     return with_parameters(formula.problem, fixed | {key: value for key, value in setting.items() if key in base})
@@ -76,12 +77,12 @@ def compare(formula: Formula, setting: Mapping[str, float]) -> Comparison:
     return Comparison(float(errors[worst]), true, approximate, float(scale[when]), at, float(times[when]))
 
 
-def first_root(problem: Problem[Any]) -> float:
+def first_root(problem: Problem) -> float:
     body = problem.constants
     return float((body.roots(0, 1) if isinstance(body, Tube) else body.roots(1))[0])
 
 
-def _usual_places(problem: Problem[Any]) -> dict[str, Array]:
+def _usual_places(problem: Problem) -> dict[str, Array]:
     domain = problem.domain
     if len(domain.bounds) > 1:
         return {name: np.linspace(*ends, _RADII // 2 + 1) for name, ends in domain.bounds.items()}
@@ -96,7 +97,7 @@ def _usual_places(problem: Problem[Any]) -> dict[str, Array]:
     return found | {"phi": np.linspace(start, stop, 1 + 12 * half_waves)}
 
 
-def _exact(problem: Problem[Any], quantity: str, times: Array, lines: Mapping[str, Array]) -> Array:
+def _exact(problem: Problem, quantity: str, times: Array, lines: Mapping[str, Array]) -> Array:
     """The rise or the stress, with an axis for the time and one for each coordinate."""
     body, (t, r, *others) = problem.constants, np.ix_(times, *lines.values())
     problem.check_times(times.tolist())

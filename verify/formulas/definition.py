@@ -76,7 +76,7 @@ class Formula:
     equations: tuple[str, ...] = ()
 
     @property
-    def problem(self) -> Problem[Any]:
+    def problem(self) -> Problem:
         return self.case.problem
 
 

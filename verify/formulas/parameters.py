@@ -21,28 +21,28 @@ def _numbers(value: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
             yield from _numbers(part, (*path, key))
 
 
-def _paths(problem: Problem[Any]) -> dict[str, tuple[Path, float]]:
+def _paths(problem: Problem) -> dict[str, tuple[Path, float]]:
     """A nested number is named as in flux_cos_0, layers_1_thickness and outer_flux."""
     given = problem.constants.model_dump(exclude={"target_temperature"})
     return {"_".join(map(str, path)): (path, value) for path, value in _numbers(given)}
 
 
-def parameters(problem: Problem[Any]) -> dict[str, float]:
+def parameters(problem: Problem) -> dict[str, float]:
     found = {name: value for name, (_, value) in _paths(problem).items()}
     return found | ({} if problem.steady_only else {"diffusivity": _diffusivity(problem)}) | problem.groups()
 
 
-def _diffusivity(problem: Problem[Any]) -> float:
+def _diffusivity(problem: Problem) -> float:
     """Where there are several, that which Fo is formed with."""
     length = problem.domain.outer - problem.domain.inner
     return float(getattr(problem.constants, "diffusivity", None) or (problem.fourier(1.0) or 0) * length**2)
 
 
-def settable(problem: Problem[Any]) -> list[str]:
+def settable(problem: Problem) -> list[str]:
     return [name for name in parameters(problem) if name not in ("diffusivity", "c1", "c2")]
 
 
-def with_parameters(problem: Problem[Any], values: Mapping[str, float]) -> Problem[Any]:
+def with_parameters(problem: Problem, values: Mapping[str, float]) -> Problem:
     """The keys are set first, and then the groups."""
     paths = _paths(problem)
     problem = _with(problem, {paths[name][0]: value for name, value in values.items() if name in paths})
@@ -51,7 +51,7 @@ def with_parameters(problem: Problem[Any], values: Mapping[str, float]) -> Probl
     return problem
 
 
-def _with(problem: Problem[Any], changes: Mapping[Path, float]) -> Problem[Any]:
+def _with(problem: Problem, changes: Mapping[Path, float]) -> Problem:
     keys = _mutable(problem.constants.model_dump())
     for (*way, last), value in changes.items():
         reduce(getitem, way, keys)[last] = value
@@ -64,7 +64,7 @@ def _mutable(value: Any) -> Any:
     return list(map(_mutable, value)) if isinstance(value, tuple) else value
 
 
-def _keys_for(problem: Problem[Any], group: str, value: float) -> dict[Path, float]:
+def _keys_for(problem: Problem, group: str, value: float) -> dict[Path, float]:
     """The constants that give a group this value."""
     body, inner, outer = problem.constants, problem.domain.inner, problem.domain.outer
     if group.startswith("Bi") and problem.kind in _FILMS:
@@ -83,14 +83,14 @@ def _keys_for(problem: Problem[Any], group: str, value: float) -> dict[Path, flo
     return {("inner_radius" if inner else "hub_radius",): outer / value}
 
 
-def clocks(problem: Problem[Any]) -> dict[str, float]:
+def clocks(problem: Problem) -> dict[str, float]:
     """How fast each measure of time runs. Fo_wall is the Fourier number of the body's thickness."""
     if problem.steady_only:
         return {"t": 1.0}
     return {"t": 1.0, "Fo": problem.fourier(1.0) or 0.0, "Fo_wall": _diffusivity(problem) / problem.domain.thickness**2}
 
 
-def places(problem: Problem[Any]) -> dict[str, str]:
+def places(problem: Problem) -> dict[str, str]:
     """The names that a formula has for the coordinates, each with the body's own. A slab's x is its r as well."""
     if len(problem.domain.bounds) > 1:
         return {name: name for name in problem.domain.bounds}

@@ -1,7 +1,6 @@
 """Whether a mesh is fine enough for the exact solution, judged from its points alone."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -22,7 +21,7 @@ _FIRST_CENTRES = 1.5  # times the least depth; the centres of the next row, or o
 _MOST_POINTS = 5000  # a sample of this size gives the median distance well enough
 
 
-def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
+def unresolved(problem: Problem, field: Field, t: float) -> str | None:
     """Advice, if its points are too far apart for one of the solution's lengths or for the waves round the body."""
     domain = problem.domain
     mean = field.spacing or {domain.across: field.h}
@@ -46,7 +45,7 @@ def unresolved(problem: Problem[Any], field: Field, t: float) -> str | None:
     return None
 
 
-def _missed_corners(problem: Problem[Any], field: Field) -> list[float]:
+def _missed_corners(problem: Problem, field: Field) -> list[float]:
     """Quadrature across a corner has an error of its own, which falls erratically."""
     if not (corners := problem.resolution.corners):
         return []
@@ -57,7 +56,7 @@ def _missed_corners(problem: Problem[Any], field: Field) -> list[float]:
     return [angle for angle in missed if (angle - start) % (2 * np.pi) < width]
 
 
-def stretched(problem: Problem[Any], points: Array, t: float) -> str | None:
+def stretched(problem: Problem, points: Array, t: float) -> str | None:
     """Advice, if these points are so far apart along a wall that the cells between them can lose order."""
     for wall, layer in problem.resolution.layers(t).items():
         thickness = min(layer, problem.domain.thickness)

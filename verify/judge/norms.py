@@ -11,8 +11,8 @@ from fem.cells import Cells, body_cells
 from meshes import Mesh
 from meshes.cells import Array, Indices
 from verify.judge.spacing import box_share
-from verify.problems.base import Exact
 from verify.problems.models import PLANE, Model
+from verify.problems.solution import Exact
 
 _MOST_KEPT = 100_000  # nodes; beyond this the geometry is made anew, so that memory stays flat
 
@@ -27,8 +27,7 @@ class Traits:
     """What a file shows of the method that wrote it. None is "it does not say"."""
 
     nodal: bool | None = None
-    straight_sides: bool | None = None
-    """Whether further nodes of the cells on a round wall lie on its chords."""
+    straight_sides: bool | None = None  # whether further nodes of the cells on a round wall lie on its chords
     hanging_nodes: bool = False
     has_cells: bool = False
 
@@ -43,20 +42,17 @@ class Function(NamedTuple):
 class Field:
     """One solver's values, above the problem's datum, on one mesh at one time."""
 
-    points: Array
-    """They are [xyz, point], in the body's frame."""
+    points: Array  # [xyz, point], in the body's frame
     values: Array
     h: float
-    noise: float = 0.0
-    """The root-mean-square error that round-off or the digits of a file could cause."""
+    noise: float = 0.0  # the root-mean-square error that round-off or the digits of a file could cause
     mesh: Mesh | None = None
     """The mesh, if the values are those of a finite-element function, which has integral norms as well."""
     within: Callable[[Cells], Array] | None = None
     """The values inside cells, if they are not interpolated from the nodes."""
     source: str | None = None
     time_step: float | None = None
-    model: Model = PLANE
-    """The model says what the coordinates of the mesh are."""
+    model: Model = PLANE  # the model says what the coordinates of the mesh are
     spacing: Mapping[str, float] | None = None
     """The size of a cell in each direction, unless the meshes are known to be refined alike in all."""
     traits: Traits = Traits()
@@ -71,8 +67,7 @@ class Measurement:
     errors: dict[str, float]
     sizes: dict[str, float]
     floors: dict[str, float]
-    worst: int
-    """The point with the largest error."""
+    worst: int  # the point with the largest error
 
 
 def measure(field: Field, truth: Truth) -> Measurement:

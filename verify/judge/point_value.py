@@ -1,7 +1,6 @@
 """A solver's value at one point."""
 
 from itertools import combinations_with_replacement
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ _DIGITS = 5  # places that agree to so many are one, since a file may have six
 _SOFTENING = 0.01  # added to the squared distances, so that the nearest point does not take all the weight
 
 
-def value_at(problem: Problem[Any], field: Field, point: Array) -> tuple[float | None, bool]:
+def value_at(problem: Problem, field: Field, point: Array) -> tuple[float | None, bool]:
     """The value above the datum, or None beyond the solver's model; and whether we had to interpolate it."""
     domain = problem.domain
     varies = sorted(problem.symmetry.varies)

@@ -9,11 +9,10 @@ from verify.judge.richardson import estimate
 from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
 from verify.maximum import ANYWHERE, locate_maximum
-from verify.problems.base import TEMPERATURE
 from verify.problems.domain import angular_span
 from verify.problems.models import cartesian, cylindrical
 from verify.problems.round import RoundProblem
-from verify.result import Quantity, Study
+from verify.result import TEMPERATURE, Quantity, Study
 
 _TARGET = 1e-3  # the relative uncertainty for which a size of cell is suggested, as `gci` does by default
 _RING_POINTS = 257  # for the exact heat flow, so that the error of its quadrature is far below that of any mesh
@@ -72,9 +71,8 @@ def _heat_flows(series: RefinementSeries) -> tuple[list[float], float] | None:
     if np.isnan(flows).any():
         return None
     start, width = angular_span(series.fields[-1].points)
-    ring = cartesian(
-        radius, start + width * np.linspace(0, 1, _RING_POINTS + _POINTS_PER_WAVE * problem.symmetry.waves)
-    )
+    count = _RING_POINTS + _POINTS_PER_WAVE * problem.symmetry.waves
+    ring = cartesian(radius, start + width * np.linspace(0, 1, count))
     rise = series.exact(ring).value
     exact = _heat_flow(problem, radius, ring, rise)
     # Before heat reaches the film, or where its parts cancel, the flow is lost in the field's own error.

@@ -66,13 +66,10 @@ class Confirmation(Enum):
 
 @dataclass(frozen=True)
 class Judgement:
-    reasons: tuple[Reason, ...]
-    """Each qualifies the one before it, so the last decides."""
-    facts: Mapping[str, object]
-    """The figures and names that their words need."""
+    reasons: tuple[Reason, ...]  # each qualifies the one before it, so the last decides
+    facts: Mapping[str, object]  # the figures and names that their words need
     order: float | None = None
-    hidden: float | None = None
-    """For a pass: the largest error that does not fall with h and could be hiding in these."""
+    hidden: float | None = None  # for a pass: the largest error that does not fall with h and could be hiding in these
     note: str | None = None
 
     @property

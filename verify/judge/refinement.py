@@ -17,12 +17,10 @@ _ROUND_OFF = 1e-9  # relative; sizes that are this close came from the same rati
 
 @dataclass(frozen=True)
 class Refinement:
-    h: list[float]
-    """Sizes that shrink by the largest ratios. A pass must hold with these."""
+    h: list[float]  # sizes that shrink by the largest ratios; a pass must hold with these
     slowest: list[float]
     """Sizes that shrink by the smallest ratios where the solution varies. A failure must hold with these."""
-    ratios: dict[str, float]
-    """The mean ratio of the last two refinements in each direction."""
+    ratios: dict[str, float]  # the mean ratio of the last two refinements in each direction
 
     @property
     def is_uneven(self) -> bool:

@@ -36,8 +36,7 @@ class ErrorSequence:
     h: Sequence[float]
     errors: Sequence[float]
     floors: Sequence[float]
-    size: float
-    """The same norm of the exact field."""
+    size: float  # the same norm of the exact field
     floor_name: str = "round-off"
     nominal: float | None = None
     """The method's own order, if the solution is too rough for it. The `expected` one is then that of the solution."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from verify.judge.norms import Field, Measurement, Truth, measure
 from verify.judge.reasons import Judgement, Reason
 from verify.judge.refinement import Refinement, refinement
 from verify.judge.rule import FEWEST_LEVELS, HIDDEN_FLOORS, ErrorSequence, judge, order_between
-from verify.problems.base import Exact, Problem
+from verify.problems.base import Problem
 from verify.problems.domain import ANGLES
+from verify.problems.solution import Exact
 from verify.result import Level, Norms, Placement, Study, stamp, worst
 
 _SHARP = 1e-4  # relative; agreement to fewer digits than this shows too little
@@ -33,11 +34,10 @@ _PEAK_SHARE = 0.5  # of the expected order; a mean that falls more slowly points
 class RefinementSeries:
     """One field of one problem at one time, on finer and finer levels."""
 
-    problem: Problem[Any]
+    problem: Problem
     name: str
     time: float
-    expected: float
-    """The order of the error in the values; that in the gradient is one less."""
+    expected: float  # the order of the error in the values; that in the gradient is one less
     refinement: Literal["space", "time", "combined"] = "space"
     floor_name: str = "round-off"
     placement: Placement | None = None

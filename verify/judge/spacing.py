@@ -77,9 +77,8 @@ class Cloud:
                 places["theta"] *= places["r"].mean(axis=1, keepdims=True)
             widths += share * np.ptp(list(places.values()), axis=2).mean(axis=1)
             boxes += share
-        spacing = {
-            name: width / boxes for name, width in zip(self.places, widths, strict=True) if name in self.directions
-        }
+        means = dict(zip(self.places, widths / boxes, strict=True))
+        spacing = {name: width for name, width in means.items() if name in self.directions}
         if len(spacing) > dimension:  # the skin of a solid, whose cells say little of the directions
             return dict.fromkeys(spacing, self.extent(self.domain.across) / boxes ** (1 / dimension))
         # The shapes of cells scatter, but their number does not. So the shapes set only the proportions.

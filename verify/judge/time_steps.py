@@ -13,7 +13,7 @@ from verify.judge.reasons import Reason
 from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
 from verify.judge.transfer import kept_apart
-from verify.problems.base import Exact
+from verify.problems.solution import Exact
 from verify.result import Study
 
 _LARGEST_REST = 0.05  # relative; results that tend to a field so far off may well have a wrong constant

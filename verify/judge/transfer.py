@@ -21,12 +21,9 @@ _RIDGE = 1e-4  # keeps the slope zero in a direction in which the neighbours do 
 
 @dataclass(frozen=True)
 class Transfer:
-    coarse: Indices
-    """A sample of the coarser field's points."""
-    fine: Indices
-    """The finer field's points near those."""
-    matrix: csr_matrix
-    """From values at `fine` to values at `coarse`."""
+    coarse: Indices  # a sample of the coarser field's points
+    fine: Indices  # the finer field's points near those
+    matrix: csr_matrix  # from values at `fine` to values at `coarse`
 
 
 def kept_apart(domain: Domain, points: Array) -> Array:

@@ -17,13 +17,12 @@ from verify.cases.catalogue import BENCHMARKS
 from verify.literature import printed_values
 from verify.literature.benchmarks import benchmark
 from verify.literature.examples import BIOT, RATIO, mokrski_shell, sedelnikov_rod, taler_tube, vanko_disc
-from verify.problems.base import TEMPERATURE
 from verify.problems.kinds.disc import DiscProblem
 from verify.problems.kinds.rod import RodProblem
 from verify.problems.kinds.shell import ShellProblem
 from verify.problems.kinds.tube import TubeProblem
 from verify.problems.models import PLANE
-from verify.result import Erratum, when
+from verify.result import TEMPERATURE, Erratum, when
 from verify.sources.solver.model import conduction
 from verify.sources.solver.probe import computed_root, computed_value
 

@@ -12,12 +12,12 @@ from verify.problems.base import Problem
 KINDS = tuple(module.name for module in pkgutil.iter_modules(kinds.__path__))
 
 
-def problem_type(keys: Mapping[str, Any], source: str) -> type[Problem[Any]]:
+def problem_type(keys: Mapping[str, Any], source: str) -> type[Problem]:
     """The class `<Kind>Problem` in the module that the key `problem` names."""
     if "problem" not in keys:
         raise InputError(f'{source}: problem is missing; add problem = "tube", or one of {", ".join(KINDS)}')
     kind = str(keys["problem"]).strip().lower()
     if kind not in KINDS:
         raise InputError(f"{source}: problem {keys['problem']!r} is not known; {suggestion(kind, KINDS)}")
-    found: type[Problem[Any]] = getattr(import_module(f"{kinds.__name__}.{kind}"), f"{kind.title()}Problem")
+    found: type[Problem] = getattr(import_module(f"{kinds.__name__}.{kind}"), f"{kind.title()}Problem")
     return found

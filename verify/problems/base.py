@@ -4,22 +4,21 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from analytic.constants import StrictModel
 from verify.problems.domain import Domain
 from verify.problems.models import Model
 from verify.problems.resolution import Resolution
-from verify.problems.solution import TEMPERATURE, Exact, ExactSolution
+from verify.problems.solution import ExactSolution
 from verify.problems.statement import Statement
 from verify.problems.symmetry import Symmetry
 from verify.text.keys import checked
 
-__all__ = ["TEMPERATURE", "Exact", "Problem"]
-
-K = TypeVar("K", bound=StrictModel)
+K = TypeVar("K", bound=StrictModel, default=Any)
 
 
 class Problem(ABC, Generic[K]):

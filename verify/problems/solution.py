@@ -9,8 +9,7 @@ import numpy as np
 from analytic.body import Body, Estimate
 from meshes.cells import Array, Indices
 from verify.problems.domain import Domain, Triple
-
-TEMPERATURE = "temperature"
+from verify.result import TEMPERATURE
 
 K = TypeVar("K")
 B = TypeVar("B", bound=Body)

@@ -57,9 +57,8 @@ def read_blocks(path: PathLike) -> list[TextTable]:
                 titles, tables[-1][0], above, row, split([lines[tables[-1][2][0]]], separator)[0]
             ):
                 if not titles and (stray := [k for k in block.preamble if not _ignored(lines[k])]):
-                    raise InputError(
-                        f"{source.name}: line {stray[0] + 1} is no row of numbers: {lines[stray[0]].strip()[:80]}"
-                    )
+                    shown = lines[stray[0]].strip()[:80]
+                    raise InputError(f"{source.name}: line {stray[0] + 1} is no row of numbers: {shown}")
                 tables[-1][2].extend(block.rows)
                 continue
             tables.append((titles or (tables[-1][0] if tables and stated else []), time, block.rows))
@@ -140,7 +139,7 @@ def _blocks(lines: list[str], separator: str, skipped: list[int]) -> Iterator[_R
 
 
 def _titles_are_times(cells: list[str]) -> bool:
-    """As in the header r, 0.5, 1, 2."""
+    """Whether this is a header such as r, 0.5, 1, 2."""
     return cells[0].strip().lower().split(" ")[0] in ("r", "x", "radius")
 
 

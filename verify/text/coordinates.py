@@ -19,12 +19,9 @@ _MOST_RADIANS = 3 * math.pi  # an angle beyond this is in degrees
 
 @dataclass(frozen=True)
 class Coordinates:
-    columns: dict[str, int]
-    """By their usual names: some of x, y and z, or of r, phi and z."""
-    points: Array
-    """[point, 3] as they are written, with zeros for what is missing."""
-    angle_unit: float | None
-    """In radians; None for x, y and z."""
+    columns: dict[str, int]  # by their usual names: some of x, y and z, or of r, phi and z
+    points: Array  # [point, 3] as they are written, with zeros for what is missing
+    angle_unit: float | None  # in radians; None for x, y and z
     notes: tuple[str, ...] = ()
 
 

@@ -30,8 +30,7 @@ _BLANK = ("", "-", "–", "—", "n/a", "na", "nan")
 
 @dataclass(frozen=True)
 class Grids:
-    h: Array
-    """From fine to coarse."""
+    h: Array  # from fine to coarse
     quantities: dict[str, Array]
     notes: list[str]
 
@@ -125,19 +124,16 @@ def _size_column(table: TextTable, given: str | None, dim: int | None) -> tuple[
         cells = table.numbers(counts[0], counts=True)
         found = [k for k in found if k in counts or _shrinks_with(table.numbers(k), cells)]
     if not found:
-        seen = ", ".join(table.titles)
-        raise ValueError(
-            f"a column of grid sizes or cell counts, such as h or cells, is needed; it has {seen}; name it with --size"
-        )
+        needed = "a column of grid sizes or cell counts, such as h or cells, is needed"
+        raise ValueError(f"{needed}; it has {', '.join(table.titles)}; name it with --size")
     if (column := found[0]) in counts:
         return column, True
     sizes = table.numbers(column)
     # A "mesh size" of 16000 is no length.
     doubtful = not (sizes % 1).any() and not table.unit(column) and table.names[column] != "h"
     if doubtful and dim is None and sizes.max() >= 100 and not given:
-        raise ValueError(
-            f"{table.titles[column]} may be a length or a count; say --size for a length, or --dim for a count"
-        )
+        mend = "say --size for a length, or --dim for a count"
+        raise ValueError(f"{table.titles[column]} may be a length or a count; {mend}")
     return column, bool(doubtful and dim)
 
 

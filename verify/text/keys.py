@@ -47,7 +47,7 @@ def checked(model: type[Model], keys: Mapping[str, Any], also: Iterable[str] = (
 
 
 def key_at(path: Iterable[str | int]) -> str:
-    """As a user would point to it: layers[1].conductivity."""
+    """The key as a user would point to it: layers[1].conductivity."""
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
 
 

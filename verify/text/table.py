@@ -26,10 +26,8 @@ class TextTable:
     columns: list[tuple[str, ...]]
     lines: list[int]
     separator: str = ","
-    time: float | None = None
-    """If a line above it states one."""
-    notes: tuple[str, ...] = ()
-    """What was left out."""
+    time: float | None = None  # if a line above it states one
+    notes: tuple[str, ...] = ()  # what was left out
 
     @cached_property
     def names(self) -> list[str]:
@@ -61,7 +59,7 @@ class TextTable:
         return any(re.match(r"[(+-]?[.,]?\d|(nan|inf)$", cell, re.IGNORECASE) for cell in self.columns[column][:20])
 
     def numbers(self, column: int, *, times: bool = False, counts: bool = False) -> Array:
-        """As finite numbers. Among `times`, inf and steady are the steady state; `counts` may group their thousands."""
+        """The column as finite numbers. Among `times`, inf and steady are allowed; `counts` may group thousands."""
         cells = self.columns[column]
         text = "\n".join(cells).lower().replace("steady", "inf" if times else "steady").replace("d", "e")
         if counts and all(_THOUSANDS.fullmatch(cell) or re.fullmatch(r"\d{1,3}", cell) for cell in cells):
@@ -99,7 +97,6 @@ class TextTable:
             else:
                 clear = (decimal_comma or self.separator == ";") and not self._marked(".")
             if not clear:
-                raise InputError(
-                    f"{self.source.name}: {cell!r} can be read in two ways; use one decimal mark and no grouping"
-                )
+                mend = "use one decimal mark and no grouping"
+                raise InputError(f"{self.source.name}: {cell!r} can be read in two ways; {mend}")
             return

@@ -12,11 +12,8 @@ from analytic.expression import FUNCTIONS, OPERATORS, Call, Node
 from meshes.cells import Array
 from verify.text.printing import TABLE, written
 
-_FUNCTIONS = {
-    **OPERATORS,
-    **{name: function for name, (_, function) in FUNCTIONS.items()},
-    TABLE: lambda variable, *points: np.interp(variable, points[::2], points[1::2]),
-}
+_FUNCTIONS = OPERATORS | {name: function for name, (_, function) in FUNCTIONS.items()}
+_FUNCTIONS[TABLE] = lambda variable, *points: np.interp(variable, points[::2], points[1::2])
 
 
 class Term:

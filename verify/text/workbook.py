@@ -22,7 +22,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def sheet_text(path: Path, sheet: str | None) -> str:
-    """With tabs between the cells. Unless a `sheet` is named, only one may hold a table of numbers."""
+    """The text has tabs between the cells. Unless a `sheet` is named, only one may hold a table of numbers."""
     try:
         if zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:
@@ -38,7 +38,6 @@ def sheet_text(path: Path, sheet: str | None) -> str:
     with_numbers = (name for name, text in texts.items() if len(_NUMBER_CELL.findall(text, 0, 100_000)) > 1)
     filled = [sheet] if sheet else list(with_numbers)
     if len(filled) > 1:
-        raise InputError(
-            f"{path}: the sheets {', '.join(filled)} hold numbers; name one, as in {path.name}#{filled[0]}"
-        )
+        mend = f"name one, as in {path.name}#{filled[0]}"
+        raise InputError(f"{path}: the sheets {', '.join(filled)} hold numbers; {mend}")
     return texts[filled[0]] if filled else "\n".join(texts.values())

@@ -9,10 +9,10 @@ import numpy as np
 from analytic import Tube
 from analytic.expression import parse
 from verify.problems.round import RoundProblem, RoundResolution
-from verify.problems.solution import TEMPERATURE
 from verify.problems.statement import PHI, FluxWall, Load, Mechanics, Region, Statement, cooled_by, heat_capacity
 from verify.problems.stress import STRESSES, StressedSolution
 from verify.problems.symmetry import Symmetry, fourier_series
+from verify.result import TEMPERATURE
 from verify.text.terms import Term, tabulated
 
 _STRONG = 0.1  # of a profile's largest harmonic; the weaker ones belong to its corners

@@ -5,8 +5,7 @@ from itertools import groupby
 
 from verify.exhibits import Cell, Curve, Heads, Plot, Section, Table, panel, rounded, section, table
 from verify.judge.rule import FEWEST_LEVELS, LARGEST_ERROR, SHORTFALL
-from verify.problems.base import TEMPERATURE
-from verify.result import Quantity, Study, field_name, is_offset, when
+from verify.result import TEMPERATURE, Quantity, Study, field_name, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
 _POWER = (

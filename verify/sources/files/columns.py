@@ -23,11 +23,8 @@ _LABEL = re.compile(
 _NUMBER = r"([-+]?[\d.]+(?:e[-+]?\d+)?|inf|steady)"
 # As in T @ t=2.25, T(t = 2.25 s), t=2.25, T_2.25s or 2.25.
 _STAMPS = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"[\s_,]*(?:[@(\[]|\bat\b)?\s*(?<![a-z])t(?:ime)?\s*=\s*{_NUMBER}.*",
-        rf"(?:^|[\s_]*[@(_]\s*(?=.*(\.|s\)?$))){_NUMBER}\s*s?\)?$",
-    )
+    re.compile(rf"(?i)[\s_,]*(?:[@(\[]|\bat\b)?\s*(?<![a-z])t(?:ime)?\s*=\s*{_NUMBER}.*"),
+    re.compile(rf"(?i)(?:^|[\s_]*[@(_]\s*(?=.*(\.|s\)?$))){_NUMBER}\s*s?\)?$"),
 ]
 _COORDINATES = {"x", "y", "z", "r", "radius", "phi", "φ", "angle"}
 
@@ -61,9 +58,8 @@ def _joined(tables: list[TextTable]) -> Iterator[TextTable]:
         elif len(table.lines) == len(nodes.lines):
             rows = list(range(len(nodes.lines)))
         else:
-            raise InputError(
-                f"{table.source.name}: the block from line {table.lines[0]} has no coordinates and no node numbers"
-            )
+            block = f"the block from line {table.lines[0]}"
+            raise InputError(f"{table.source.name}: {block} has no coordinates and no node numbers")
         used = list(coordinate_columns(nodes).values())
         titles = [nodes.titles[k] for k in used] + [re.sub(r"^Data \((.*)\)$", r"\1", title) for title in table.titles]
         columns = [tuple(map(nodes.columns[k].__getitem__, rows)) for k in used] + table.columns

@@ -18,7 +18,7 @@ _BULGE = 0.08  # of the radius: how far inside it the middle of a straight side 
 
 
 def with_sides(field: Field, domain: Domain, tolerance: float, exact: Callable[[Array], Array]) -> Field:
-    """With each point of a contact moved just into its own layer."""
+    """The field with each point of a contact moved just into its own layer."""
     points, values, kept = field.points.copy(), field.values, np.ones(len(field.values), bool)
     first, second, third = domain.coordinates(field.points)
     for region in domain.contacts:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from statistics import geometric_mean
-from typing import Any
 
 import numpy as np
 
@@ -16,11 +15,11 @@ from verify.judge.norms import Field, Function, rms
 from verify.judge.rule import order_between
 from verify.judge.spacing import Cloud, Spacing, spacings_by_points
 from verify.judge.transfer import transfer
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.domain import Domain
 from verify.problems.models import cartesian, cylindrical
 from verify.problems.stress import polar_component
-from verify.result import Placement
+from verify.result import TEMPERATURE, Placement
 from verify.sources.files import contacts
 from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres, conventions
 from verify.sources.files.method import function_in, traits
@@ -38,12 +37,14 @@ _DIGITS_SAMPLE = 200_000  # coordinates, which are enough to show the digits of 
 _PLAUSIBLE = 2  # the factor within which another place for cell values is a rival to the best
 _FLATTERED = 0.5  # the order that the best place may gain on a rival before it is distrusted
 
+Results = list[tuple[str, Samples]]  # each with the name of its source
+
 
 @dataclass(frozen=True, eq=False)
 class _PlacedResult:
     """One file's samples of the field `name` at the time `t`, and where they lie in the body."""
 
-    problem: Problem[Any]
+    problem: Problem
     name: str
     t: float
     given: PlacementOptions
@@ -122,12 +123,7 @@ class _PlacedResult:
 
 
 def external_fields(
-    problem: Problem[Any],
-    name: str,
-    t: float,
-    results: Sequence[tuple[str, Samples]],
-    given: PlacementOptions,
-    degree: int | None = None,
+    problem: Problem, name: str, t: float, results: Results, given: PlacementOptions, degree: int | None = None
 ) -> tuple[list[Field], Placement, dict[str, bool]]:
     """A field for each named result, in the same order; the placement of the finest; and what was inferred.
 
@@ -198,10 +194,8 @@ def by_mesh(fields: Sequence[Field]) -> list[Field]:
     ordered = sorted(fields, key=lambda one: -one.h)
     for coarse, fine in pairwise(ordered):
         if abs(coarse.h / fine.h - 1) < 1e-4 and np.allclose(radii(coarse), radii(fine), 1e-4, 1e-6 * fine.h):
-            raise InputError(
-                f"{fine.source}: it is on the same mesh as {coarse.source}; give one file for each mesh, "
-                "or --time-steps if they differ in the time step"
-            )
+            mend = "give one file for each mesh, or --time-steps if they differ in the time step"
+            raise InputError(f"{fine.source}: it is on the same mesh as {coarse.source}; {mend}")
     return ordered
 
 

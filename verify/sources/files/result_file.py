@@ -15,9 +15,8 @@ from meshes.formats.contents import Contents, Samples, StoredField
 from meshes.read import has_reader, read_contents, reading
 from verify.errors import InputError, suggestion
 from verify.judge.norms import rms
-from verify.problems.base import TEMPERATURE
 from verify.problems.stress import STRESSES
-from verify.result import Input, when
+from verify.result import TEMPERATURE, Input, when
 from verify.sources.files.columns import table_contents
 from verify.text.files import PathLike, fingerprint
 
@@ -60,8 +59,7 @@ class ResultFile:
     frames: list[StoredField]
     twins: list[StoredField]
     """The same field in the cells, where `frames` has it at the nodes and the user chose neither."""
-    chosen: bool = False
-    """Whether the user picked the one frame that is left."""
+    chosen: bool = False  # whether the user picked the one frame that is left
 
     @classmethod
     def open(cls, path: PathLike, wanted: Wanted) -> "ResultFile":
@@ -160,7 +158,7 @@ class ResultFile:
 
 
 def own_values(files: Sequence[ResultFile]) -> list[ResultFile]:
-    """Of a field that is both at nodes and in cells, the solver's own: the cells, unless they follow from the nodes."""
+    """If a field is both at nodes and in cells, the solver's own is in the cells unless those follow the nodes."""
     if all(file.cells_follow_nodes() for file in files if file.twins):
         return list(files)
     return [replace(file, frames=file.twins, twins=file.frames) if file.twins else file for file in files]
@@ -179,10 +177,8 @@ def choose_time(files: Sequence[ResultFile], case_times: Sequence[float]) -> flo
         return float(f"{stamp:.12g}")
     choices = ", ".join("steady" if math.isinf(t) else f"{t:.10g}" for t in fitting or case_times)
     odd = next((file for file in files if not any(file.frame(t, asked=False) for t in case_times)), files[0])
-    raise InputError(
-        f"{odd.path}: choose a time with --time; its frames are: {odd.stamps}; the case's times "
-        f"{'that fit ' if fitting else ''}are: {choices}"
-    )
+    times = f"the case's times {'that fit ' if fitting else ''}are: {choices}"
+    raise InputError(f"{odd.path}: choose a time with --time; its frames are: {odd.stamps}; {times}")
 
 
 def _is_sheet(path: Path) -> bool:

@@ -20,11 +20,9 @@ _SLICE = 0.15  # of an extent: enough to hold points of a coarse mesh, and littl
 class PlacedPoints:
     domain: Domain
     frame: Frame
-    points: Array
-    """In the body's frame."""
+    points: Array  # in the body's frame
     nodal: bool | None
-    tolerance: float
-    """How far apart rounding may have put two points that coincide."""
+    tolerance: float  # how far apart rounding may have put two points that coincide
 
     @cached_property
     def directions(self) -> tuple[str, ...]:
@@ -32,7 +30,7 @@ class PlacedPoints:
 
     @cached_property
     def width(self) -> float:
-        """Of the sector round the axis."""
+        """The angle that the points span round the axis."""
         return angular_span(self.points)[1] if "phi" in self.directions else 0.0
 
     def natural_model(self, varies: set[str]) -> Model:
@@ -102,9 +100,9 @@ class PlacedPoints:
         (r, phi, z), slices = cylindrical(self.points), []
         if self.width == 2 * np.pi:
             slices += [np.cos(phi - quarter * np.pi / 2) > 0.7 for quarter in range(4)]
-        along = {"z": z} | (
-            {"phi": (phi - angular_span(self.points)[0] + 1e-3) % (2 * np.pi)} if 0 < self.width < 2 * np.pi else {}
-        )
+        along = {"z": z}
+        if 0 < self.width < 2 * np.pi:
+            along["phi"] = (phi - angular_span(self.points)[0] + 1e-3) % (2 * np.pi)
         for x in (x for name, x in along.items() if name in self.directions):
             slices += [x <= x.min() + _SLICE * np.ptp(x), x >= x.max() - _SLICE * np.ptp(x)]
         walls = [self.domain.outer - r, *([np.abs(r - self.domain.inner)] if self.domain.inner else [])]

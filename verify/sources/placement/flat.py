@@ -43,9 +43,7 @@ def _with_regions(mesh: Mesh, radii: Array, domain: Domain) -> Mesh:
         slack = np.minimum(domain.slack, np.ptp(r, axis=1) / 4)
         first, last = np.searchsorted(domain.interfaces, [r.min(axis=1) + slack, r.max(axis=1) - slack])
         if (first < last).any():
-            edge = domain.interfaces[first[first < last][0]]
-            raise ValueError(
-                f"a cell straddles the interface at {domain.across} = {edge:g}; put mesh lines on every one"
-            )
+            edge = f"{domain.across} = {domain.interfaces[first[first < last][0]]:g}"
+            raise ValueError(f"a cell straddles the interface at {edge}; put mesh lines on every one")
         blocks.append(replace(block, regions=last))
     return replace(mesh, blocks=tuple(blocks))

@@ -26,8 +26,7 @@ class Frame:
     axis: AxisName = "z"
     origin: Origin = ZERO
     scale: float = 1.0
-    across: bool = False
-    """Whether the axis is the body's x, as a slab's is, and not its z."""
+    across: bool = False  # whether the axis is the body's x, as a slab's is, and not its z
 
     def __str__(self) -> str:
         return f"the axis {self.axis} through ({', '.join(f'{x:.10g}' for x in self.origin)})"

@@ -4,15 +4,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from meshes.cells import Array, Mask
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.domain import Domain
 from verify.problems.models import DIRECTIONS, Model
-from verify.result import Placement
+from verify.result import TEMPERATURE, Placement
 from verify.sources.placement.fit import PlacedPoints
 from verify.sources.placement.frame import ZERO, Frame, PlacementOptions, frames
 from verify.sources.placement.origins import origins
@@ -32,12 +31,9 @@ class Shape:
 
     points: Array
     nodal: bool | None
-    blur: float = 0.0
-    """How far rounding may have moved one, in the file's unit."""
-    own: bool = False
-    """Whether the file gave r, φ and z themselves, which leaves nothing to place in a round body."""
-    misfit: Callable[[Frame], float] | None = None
-    """How far its values are from the exact ones."""
+    blur: float = 0.0  # how far rounding may have moved one, in the file's unit
+    own: bool = False  # whether the file gave r, φ and z themselves, which leaves nothing to place in a round body
+    misfit: Callable[[Frame], float] | None = None  # how far its values are from the exact ones
 
 
 @dataclass(frozen=True)
@@ -60,7 +56,7 @@ def placement_in_words(placement: Placement) -> str:
 
 
 def place(
-    problem: Problem[Any], shape: Shape, given: PlacementOptions, outcome: Outcome, hint: Frame | None = None
+    problem: Problem, shape: Shape, given: PlacementOptions, outcome: Outcome, hint: Frame | None = None
 ) -> Placed:
     """Raises ValueError if no placement fits, or if two do that matter. A `hint` that fits is taken."""
     shape = replace(shape, own=shape.own and problem.domain.is_round)
@@ -94,7 +90,7 @@ def is_inside(domain: Domain, points: Array) -> Mask:
     return np.asarray(np.min(list(domain.depths(points).values()), axis=0) >= -domain.slack)
 
 
-def place_points(problem: Problem[Any], points: Array, given: PlacementOptions, t: float) -> Frame:
+def place_points(problem: Problem, points: Array, given: PlacementOptions, t: float) -> Frame:
     """The frame of points that need not fill the body: the case's own if it holds all, or else the one with most."""
     domain = problem.domain
     model = problem.symmetry.model(given.model) if given.model else problem.symmetry.usual_model
@@ -132,7 +128,7 @@ def _names_a_model(fit: PlacedPoints) -> bool:
     return fit.domain.model_for(fit.directions).directions == fit.directions
 
 
-def exact_temperatures(problem: Problem[Any], points: Array, t: float) -> Outcome:
+def exact_temperatures(problem: Problem, points: Array, t: float) -> Outcome:
     """An outcome that is the exact temperatures at a few hundred of the points."""
     some = points[:, :: max(points.shape[1] // 500, 1)]
     return lambda frame: problem.solution.exact(TEMPERATURE, frame.in_body(some), t).value
@@ -148,17 +144,17 @@ def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> N
             raise ValueError(f"{doubt}; choose with {option}")
 
 
-def _fit(problem: Problem[Any], shape: Shape, frame: Frame) -> PlacedPoints:
+def _fit(problem: Problem, shape: Shape, frame: Frame) -> PlacedPoints:
     domain = problem.domain
     tolerance = min(2 * frame.scale * shape.blur, 0.1 * domain.thickness) + 1e-9 * domain.reach
     return PlacedPoints(domain, frame, frame.in_body(shape.points), shape.nodal, tolerance)
 
 
-def _is_exact(problem: Problem[Any], fit: PlacedPoints, given: PlacementOptions) -> bool:
+def _is_exact(problem: Problem, fit: PlacedPoints, given: PlacementOptions) -> bool:
     return not fit.misses and fit.raggedness <= fit.tolerance and not _objection(problem, fit, given)
 
 
-def _candidates(problem: Problem[Any], shape: Shape, given: PlacementOptions) -> list[PlacedPoints]:
+def _candidates(problem: Problem, shape: Shape, given: PlacementOptions) -> list[PlacedPoints]:
     tried = [Frame(scale=given.length_scale)] if shape.own else frames(problem.domain, given)
     if given.axis and tried[0].across and not np.ptp(shape.points["xyz".index(given.axis)]):
         # The points of a slab's cross-section have no extent along the axis, so there it is the normal, as for a tube.
@@ -171,7 +167,7 @@ def _candidates(problem: Problem[Any], shape: Shape, given: PlacementOptions) ->
     return fits + [_fit(problem, shape, frame) for frame in moved if not (shape.own and any(frame.origin[:2]))]
 
 
-def _objection(problem: Problem[Any], fit: PlacedPoints, given: PlacementOptions) -> str:
+def _objection(problem: Problem, fit: PlacedPoints, given: PlacementOptions) -> str:
     """Why points that fill the body cannot verify this problem all the same."""
     natural = fit.natural_model(problem.symmetry.varies)
     for direction in sorted(problem.symmetry.varies - {*fit.directions}):
@@ -185,7 +181,7 @@ def _objection(problem: Problem[Any], fit: PlacedPoints, given: PlacementOptions
     return ""
 
 
-def _misfit(problem: Problem[Any], shape: Shape, given: PlacementOptions, fits: list[PlacedPoints]) -> str:
+def _misfit(problem: Problem, shape: Shape, given: PlacementOptions, fits: list[PlacedPoints]) -> str:
     domain = problem.domain
     nearest = min(fits, key=lambda fit: sum(map(abs, fit.misses.values())))
     unmoved = (fit for fit in fits if fit.frame.origin == fits[0].frame.origin)
@@ -196,7 +192,5 @@ def _misfit(problem: Problem[Any], shape: Shape, given: PlacementOptions, fits: 
             nearest = fit
             mend = f"they are {unit:.4g} times as large, so try --length-scale {given.length_scale / unit:g}"
             break
-    return (
-        f"its points are not the case's body, {domain}, in any placement tried ({tried}). "
-        f"The nearest has {nearest.frame}, where {nearest.differences()}; {mend}"
-    )
+    fault = f"its points are not the case's body, {domain}, in any placement tried ({tried})"
+    return f"{fault}. The nearest has {nearest.frame}, where {nearest.differences()}; {mend}"

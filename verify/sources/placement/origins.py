@@ -14,7 +14,7 @@ _FEWEST_ON_CIRCLE = 5  # the four corners of any symmetric trapezium lie on one
 
 
 def origins(domain: Domain, points: Array, frame: Frame, tolerance: float) -> Iterator[Frame]:
-    """Other than zero. `tolerance` is how well the points are known, in their own unit."""
+    """The frame at each origin other than zero. `tolerance` is how well the points are known, in their own unit."""
     if domain.shape == "cylinder":
         places = _of_cylinder(domain, points, frame, tolerance)
     else:
@@ -50,7 +50,7 @@ def _of_cylinder(domain: Domain, points: Array, frame: Frame, tolerance: float) 
 
 
 def _centre(points: Array, tolerance: float) -> Array | None:
-    """Of the circle on which most of the outermost points lie, with no more digits than they can tell."""
+    """The centre of the circle on which most of the outermost points lie, with no more digits than they can tell."""
     try:
         hull = points[:, ConvexHull(points.T).vertices]
     except QhullError:

@@ -11,9 +11,9 @@ import fem
 from fem.cells import body_cells
 from meshes import Mesh, families
 from meshes.cells import ELEMENTS, Array
-from verify.problems.base import TEMPERATURE
 from verify.problems.kinds.disc import DiscProblem
 from verify.problems.models import AXISYMMETRIC, cartesian
+from verify.result import TEMPERATURE
 from verify.sources.solver.model import conduction
 from verify.text.terms import Term
 

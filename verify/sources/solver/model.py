@@ -20,7 +20,7 @@ from verify.problems.stress import polar_component
 from verify.text.terms import Term
 
 
-def conduction(problem: Problem[Any], model: Model) -> fem.Conduction:
+def conduction(problem: Problem, model: Model) -> fem.Conduction:
     statement, regions = problem.statement, problem.statement.regions
     on_mesh = _OnMesh(statement.body, model, problem.solution.datum())
     boundaries = {wall: [*map(on_mesh.condition, conditions)] for wall, conditions in statement.walls.items()}
@@ -100,7 +100,7 @@ class ComputedStress:
 
 
 def computed_stresses(
-    problem: Problem[Any], model: Model, mesh: Mesh, rises: list[Array], fields: Sequence[str]
+    problem: Problem, model: Model, mesh: Mesh, rises: list[Array], fields: Sequence[str]
 ) -> list[list[ComputedStress]]:
     """Each of these stress fields, for each computed temperature."""
     mechanics, body = problem.statement.mechanics, problem.domain

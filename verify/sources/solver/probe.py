@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,14 +9,15 @@ import fem
 from fem.cells import cell_at
 from fem.spectrum import slowest_rate
 from meshes.cells import ELEMENTS, elements
-from verify.problems.base import TEMPERATURE, Problem
+from verify.problems.base import Problem
 from verify.problems.models import PLANE
+from verify.result import TEMPERATURE
 from verify.sources.solver.model import computed_stresses, conduction
 
 _CELL, _LEVEL = ELEMENTS["Q4"], 1
 
 
-def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t: float) -> float:
+def computed_value(problem: Problem, field: str, place: Sequence[float], t: float) -> float:
     """The value of a field at a place that is given in the body's own coordinates."""
     if not problem.resolution.corners:
         return _value(problem, field, place, t, 1)
@@ -25,7 +25,7 @@ def computed_value(problem: Problem[Any], field: str, place: Sequence[float], t:
     return 2 * _value(problem, field, place, t, 4) - _value(problem, field, place, t, 2)
 
 
-def _value(problem: Problem[Any], field: str, place: Sequence[float], t: float, narrower: int) -> float:
+def _value(problem: Problem, field: str, place: Sequence[float], t: float, narrower: int) -> float:
     model, domain = problem.symmetry.usual_model, problem.domain
     cell, level = (_CELL, _LEVEL) if model.dimension == 2 else (elements(3)["Q2"], _LEVEL + 1)
     plan = problem.resolution.mesh_plan(cell, [t], whole=bool(problem.symmetry.waves))
@@ -41,7 +41,7 @@ def _value(problem: Problem[Any], field: str, place: Sequence[float], t: float, 
     return problem.solution.datum(field) + float(value.item())
 
 
-def computed_root(problem: Problem[Any]) -> float:
+def computed_root(problem: Problem) -> float:
     """The square root of the slowest rate of decay, in the problem's own unit of time."""
     rate = slowest_rate(conduction(problem, PLANE), problem.resolution.mesh(_CELL, [np.inf], _LEVEL))
     return float(np.sqrt(max(rate, 0) / (problem.fourier(1.0) or 1)))

@@ -14,10 +14,9 @@ from fem.cells import body_cells
 from fem.model import Varying, convection
 from meshes import Mesh, annulus
 from meshes.cells import ELEMENTS, Array
-from verify.problems.base import TEMPERATURE
 from verify.problems.kinds.shell import ShellProblem
 from verify.problems.models import PLANE
-from verify.result import Verdict
+from verify.result import TEMPERATURE, Verdict
 from verify.sources.solver.model import conduction
 
 WALLS = ("inner", "outer")

@@ -16,9 +16,8 @@ from verify.judge.norms import Field, cell_size, rms
 from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.series import RefinementSeries
 from verify.judge.spacing import Spacing, box_share
-from verify.problems.base import TEMPERATURE
 from verify.progress import log
-from verify.result import Placement, Study, when
+from verify.result import TEMPERATURE, Placement, Study, when
 from verify.sources.placement.frame import PlacementOptions, frames
 from verify.sources.placement.infer import placement_in_words
 from verify.sources.solver.memory import most_unknowns, require_room

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import fem
 from fem.assembly import assemble
-from fem.solve import round_off
+from fem.solution import round_off
 from fem.stepping import METHODS, longest_step, march
 from meshes import Mesh
 from meshes.cells import Array
@@ -15,9 +15,8 @@ from verify.diagnose.explain import explained
 from verify.judge.norms import Field, cell_size, measure, rms
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import against_zero
-from verify.problems.base import TEMPERATURE
 from verify.progress import log
-from verify.result import Placement, Study
+from verify.result import TEMPERATURE, Placement, Study
 from verify.sources.solver.model import conduction
 
 _FIRST_STEPS = 16

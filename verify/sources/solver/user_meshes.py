@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import geometric_mean
-from typing import Any
 
 import numpy as np
 
@@ -38,7 +37,7 @@ class UserMesh:
     model: Model
 
 
-def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: PlacementOptions, t: float) -> list[UserMesh]:
+def load_family(problem: Problem, paths: Sequence[PathLike], given: PlacementOptions, t: float) -> list[UserMesh]:
     """The meshes of these files, from coarse to fine."""
     family = [_load(path, problem, given, t) for path in paths]
     family.sort(key=lambda one: -geometric_mean(one.spacing.values()))
@@ -53,7 +52,7 @@ def load_family(problem: Problem[Any], paths: Sequence[PathLike], given: Placeme
     return family
 
 
-def _load(path: PathLike, problem: Problem[Any], given: PlacementOptions, t: float) -> UserMesh:
+def _load(path: PathLike, problem: Problem, given: PlacementOptions, t: float) -> UserMesh:
     with as_bad_input():
         read = read_in_space(str(path))
     points = read.points.T
@@ -69,7 +68,7 @@ def _load(path: PathLike, problem: Problem[Any], given: PlacementOptions, t: flo
         return UserMesh(printable(str(path)), _with_walls(mesh, model, problem, fit), placement, spacing, model)
 
 
-def _with_walls(given: Mesh, model: Model, problem: Problem[Any], fit: PlacedPoints) -> Mesh:
+def _with_walls(given: Mesh, model: Model, problem: Problem, fit: PlacedPoints) -> Mesh:
     domain, slack = problem.domain, min(problem.domain.slack, 0.01 * np.diff(problem.domain.edges).min())
     depths = domain.depths(model.in_body(given.points.T))
     for name, facets in given.boundaries.items():

@@ -19,9 +19,10 @@ from verify.problems.kinds.manufactured.keys import Manufactured
 from verify.problems.meshing import MeshPlan
 from verify.problems.models import cylindrical
 from verify.problems.resolution import LengthScale, Resolution
-from verify.problems.solution import TEMPERATURE, Exact, ExactSolution
+from verify.problems.solution import Exact, ExactSolution
 from verify.problems.statement import ZERO, Load, Region, Statement, heat_capacity
 from verify.problems.symmetry import Symmetry
+from verify.result import TEMPERATURE
 from verify.text.terms import Term
 
 _MOST_TIMES_CHECKED = 20

@@ -1,0 +1,11 @@
+from . import approximate as approximate
+from .block import Block as Block
+from .body import Estimate as Estimate
+from .disc import Disc as Disc
+from .numerics import AccuracyError as AccuracyError
+from .rod import Rod as Rod
+from .shell import Shell as Shell
+from .stress import Stresses as Stresses
+from .stress import StressTensor as StressTensor
+from .tube import Tube as Tube
+from .wall import Wall as Wall

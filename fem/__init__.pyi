@@ -1,0 +1,14 @@
+from .model import ByRegion as ByRegion
+from .model import Conduction as Conduction
+from .model import Contact as Contact
+from .model import Fixed as Fixed
+from .model import Flux as Flux
+from .model import OfTemperature as OfTemperature
+from .model import Orthotropic as Orthotropic
+from .model import Radiation as Radiation
+from .model import Robin as Robin
+from .model import Sine as Sine
+from .model import SolverError as SolverError
+from .model import Varying as Varying
+from .solution import Solution as Solution
+from .solution import solve as solve

@@ -1,0 +1,13 @@
+from .cases.case import load_case as load_case
+from .commands.check import assert_order as assert_order
+from .commands.check import check as check
+from .commands.formula import formula as formula
+from .commands.gci import gci as gci
+from .commands.mesh import export_meshes as export_meshes
+from .commands.papers import papers as papers
+from .commands.report import load_result as load_result
+from .commands.report import write_report as write_report
+from .commands.run import prepare as prepare
+from .commands.run import run as run
+from .errors import InputError as InputError
+from .result import Result as Result
