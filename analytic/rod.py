@@ -57,10 +57,8 @@ class Rod(Body):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if abs(self.film_swing) > self.film_coefficient:
-            raise ValueError(
-                f"film_swing ({self.film_swing:g}) makes the film coefficient negative on part of the surface; "
-                f"keep its size within film_coefficient ({self.film_coefficient:g})"
-            )
+            fault = f"film_swing ({self.film_swing:g}) makes the film coefficient negative on part of the surface"
+            raise ValueError(f"{fault}; keep its size within film_coefficient ({self.film_coefficient:g})")
         if self.source_cos and any(self.source_cos[0]):
             raise ValueError("source_cos[0] must be empty; the part of the source that is even all round is source")
         return self

@@ -15,7 +15,6 @@ revolved mesh is in r, or in r and z, and its integrals have the weight r. For e
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +24,7 @@ from skfem.helpers import FieldOrArray, ddot, div, dot, sym_grad
 from fem import forms
 from fem.cells import Cells, body_cells, boundary_cells
 from fem.linear import factorise
+from fem.model import Mechanics
 from fem.probing import FormParameters, quick_asm
 from meshes.cells import Array, Indices, Mask
 from meshes.mesh import Mesh
@@ -36,37 +36,9 @@ _NOT_HELD = 1e-10  # of a rigid motion, at the unknowns that are held
 _RIGID_MOTIONS = 3  # two shifts and a turn, in the plane of x and y
 
 
-@dataclass(frozen=True)
-class Material:
-    youngs_modulus: float
-    poisson_ratio: float
-    thermal_expansion: float
-
-    @property
-    def shear(self) -> float:
-        return self.youngs_modulus / (2 * (1 + self.poisson_ratio))
-
-    @property
-    def lame(self) -> float:
-        return 2 * self.shear * self.poisson_ratio / (1 - 2 * self.poisson_ratio)
-
-    @property
-    def thermal(self) -> float:
-        return (3 * self.lame + 2 * self.shear) * self.thermal_expansion
-
-
-@dataclass(frozen=True)
-class Loading:
-    """What acts besides the temperature, which with fixed ends counts from the state that is free of stress."""
-
-    ends: Literal["free", "straight", "fixed"] = "free"
-    pressure: float = 0.0  # acts on the wall "inner", which is round about the z axis
-    end_stress: float = 0.0  # the mean axial stress, unless the ends are fixed
-
-
 @dataclass(frozen=True, eq=False)
 class Deformation:
-    material: Material
+    mechanics: Mechanics
     temperature: Array
     displacement: Array  # [direction, node]
     axial_strain: Array  # at the nodes
@@ -80,8 +52,8 @@ class Deformation:
         gradient[2, 2] += cells.value(self.axial_strain)
         if self.revolved:
             gradient[1, 1] = cells.value(self.displacement[0]) / cells.x[0]
-        pressure = self.material.lame * np.trace(gradient) - self.material.thermal * cells.value(self.temperature)
-        shearing = self.material.shear * (gradient + gradient.swapaxes(0, 1))
+        pressure = self.mechanics.lame * np.trace(gradient) - self.mechanics.thermal * cells.value(self.temperature)
+        shearing = self.mechanics.shear * (gradient + gradient.swapaxes(0, 1))
         return np.asarray(shearing + np.multiply.outer(np.eye(3), pressure))
 
 
@@ -110,51 +82,50 @@ def traction(v: DiscreteField, w: FormParameters) -> FieldOrArray:
 
 
 def deform(
-    material: Material,
+    mechanics: Mechanics,
     mesh: Mesh,
     temperatures: list[Array],
     walls: Iterable[str],
     *,
     revolved: bool = False,
-    loading: Loading | None = None,
+    end_stress: float = 0.0,
 ) -> list[Deformation]:
-    """The response to each nodal temperature field. The few amounts aₖ are found from their Schur complement."""
-    loading = loading or Loading()
+    """The response to each nodal temperature field. Unless the ends are fixed, σ_z has the mean `end_stress`."""
     mirrors, normals = _mirrors(mesh, walls)
-    stiffness, coupling, mass = _assemble(material, mesh, revolved)
+    stiffness, coupling, mass = _assemble(mechanics, mesh, revolved)
     allowed = _allowed_motions(mesh, mirrors, normals, revolved)
     solve = factorise((allowed.T @ stiffness @ allowed).tocsr(), mesh.dimension)
 
     def respond(forces: Array) -> Array:
         return np.asarray(allowed @ solve(allowed.T @ forces))
 
-    modes = _axial_modes(mesh, normals, loading.ends, revolved)
-    swelling = material.lame * (coupling @ modes.T).T  # swelling · u = ∫ λ m ∇·u
+    modes = _axial_modes(mesh, normals, mechanics.ends, revolved)
+    swelling = mechanics.lame * (coupling @ modes.T).T  # swelling · u = ∫ λ m ∇·u
     to_modes = np.reshape([respond(-one) for one in swelling], swelling.shape)
-    resistance = (material.lame + 2 * material.shear) * modes @ (mass @ modes.T) + swelling @ to_modes.T
-    pushed = loading.pressure * _bore_forces(mesh, revolved) if loading.pressure else 0.0
+    resistance = (mechanics.lame + 2 * mechanics.shear) * modes @ (mass @ modes.T) + swelling @ to_modes.T
+    pushed = mechanics.pressure * _bore_forces(mesh, revolved) if mechanics.pressure else 0.0
     volume = mass @ np.ones(len(mesh.points))
     deformations = []
     for temperature in temperatures:
         # Unless the ends are fixed a uniform temperature causes no stress, and leaving it out spares the digits.
-        uniform = 0.0 if loading.ends == "fixed" else volume @ temperature / volume.sum()
-        uneven = temperature - uniform
-        held = respond(coupling @ (material.thermal * uneven) + pushed)
-        drive = modes @ (mass @ (material.thermal * uneven + loading.end_stress)) - swelling @ held
-        amounts = np.linalg.solve(resistance, drive)
+        is_fixed = mechanics.ends == "fixed"
+        uneven = temperature - (mechanics.stress_free_temperature if is_fixed else volume @ temperature / volume.sum())
+        held = respond(coupling @ (mechanics.thermal * uneven) + pushed)
+        drive = modes @ (mass @ (mechanics.thermal * uneven + end_stress)) - swelling @ held
+        amounts = np.linalg.solve(resistance, drive)  # the few aₖ, from their Schur complement
         displacement = (held + amounts @ to_modes).reshape(mesh.dimension, -1)
-        deformations.append(Deformation(material, uneven, displacement, amounts @ modes, revolved))
+        deformations.append(Deformation(mechanics, uneven, displacement, amounts @ modes, revolved))
     return deformations
 
 
-def _assemble(material: Material, mesh: Mesh, revolved: bool) -> tuple[sparse.csr_matrix, ...]:
+def _assemble(mechanics: Mechanics, mesh: Mesh, revolved: bool) -> tuple[sparse.csr_matrix, ...]:
     """The stiffness, the matrix from a nodal pressure to its loads, and the mass."""
     stiffness = coupling = mass = 0
     for cells in body_cells(mesh, 2 * mesh.order, components=mesh.dimension):
         vectors = cells.basis_of(ElementVector(cells.basis.elem))
         weight = cells.x[0] if revolved else 1.0
         body = {"revolved": revolved, "weight": weight}
-        stiffness += quick_asm(elasticity, vectors, shear=material.shear, lame=material.lame, **body)
+        stiffness += quick_asm(elasticity, vectors, shear=mechanics.shear, lame=mechanics.lame, **body)
         coupling += quick_asm(divergence, cells.basis, vectors, **body)
         mass += quick_asm(forms.mass, cells.basis, c=weight)
     return stiffness, coupling, mass

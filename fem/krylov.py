@@ -7,8 +7,8 @@ few dozen vectors, where g is evaluated exactly. One factorisation serves all ti
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,8 +29,7 @@ _SERIES_BELOW, _SERIES_TERMS = 0.5, 16  # for |z| below this, so many terms of Ï
 _INVERSE_FACTORIALS = 1 / np.cumprod([1.0, *range(1, _SERIES_TERMS + 2)])
 
 
-@dataclass(frozen=True)
-class _Contribution:
+class _Contribution(NamedTuple):
     """A part of the state at output number `output`: `size` times a step response, averaged over a `span` of time
     that begins `elapsed` after the step. With no `history` it is the decay of the initial state instead."""
 

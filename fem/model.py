@@ -11,6 +11,7 @@ conductance g times the jump [T]. For every v that vanishes where T is given,
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -163,3 +164,27 @@ def depends_on_temperature(given: Property | Orthotropic | None) -> bool:
     if isinstance(given, ByRegion | Orthotropic):
         return any(map(depends_on_temperature, given.pieces if isinstance(given, ByRegion) else given.axes))
     return isinstance(given, OfTemperature)
+
+
+@dataclass(frozen=True)
+class Mechanics:
+    """What the thermal stresses of a long body depend on, besides its temperature."""
+
+    youngs_modulus: float
+    poisson_ratio: float
+    thermal_expansion: float
+    ends: Literal["free", "straight", "fixed"] = "free"
+    stress_free_temperature: float = 0.0  # it matters only with fixed ends
+    pressure: float = 0.0  # on the wall "inner", which is round about the z axis
+
+    @property
+    def shear(self) -> float:
+        return self.youngs_modulus / (2 * (1 + self.poisson_ratio))
+
+    @property
+    def lame(self) -> float:
+        return 2 * self.shear * self.poisson_ratio / (1 - 2 * self.poisson_ratio)
+
+    @property
+    def thermal(self) -> float:
+        return (3 * self.lame + 2 * self.shear) * self.thermal_expansion

@@ -1,9 +1,10 @@
-"""From a problem and a mesh to temperatures."""
+"""From a problem and a mesh to its temperatures, or to its slowest mode."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.linalg import eigsh
 
 from fem.assembly import assemble
 from fem.krylov import TOLERANCE, evolve
@@ -15,6 +16,7 @@ from meshes.cells import Array
 from meshes.mesh import Mesh
 
 _IN_TIME = 10 * TOLERANCE  # Lanczos stops on the change between two checks, which may be less than its error
+_BELOW_ZERO = 1e-9  # of a cell's own rate; at a shift of zero, an insulated body's constant mode would be singular
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,3 +87,13 @@ def round_off(system: System, state: Array, t: float) -> float:
     energy = free @ (system.stiffness @ free) + free @ (system.mass @ free) / t
     gross = system.stiffness.diagonal() @ free**2
     return float(_IN_TIME + (np.finfo(float).eps * gross / abs(energy) if energy else 0))
+
+
+def slowest_rate(model: Conduction, mesh: Mesh) -> float:
+    """The least λ of K v = λ M v."""
+    system = assemble(model, mesh)
+    if system.gain.any():
+        raise ValueError("walls that are tied to the mean have no symmetric spectrum")
+    stiffness, mass = (matrix[~system.fixed][:, ~system.fixed] for matrix in (system.stiffness, system.mass))
+    shift = -_BELOW_ZERO * stiffness.diagonal().mean() / mass.diagonal().mean()
+    return float(eigsh(stiffness, 1, mass, shift, v0=np.ones(mass.shape[0]), return_eigenvectors=False)[0])

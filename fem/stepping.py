@@ -1,9 +1,9 @@
 """Time-stepping methods. Each declares its order, and one test holds them all to it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ _BEST_GAIN = 32  # the most that one halving is trusted to cut the error, since 
 _CAUTION = 4  # the next halving may gain this many times less than the last did
 
 
-@dataclass(frozen=True)
-class Method:
+class Method(NamedTuple):
     title: str
     order: int
     march: Callable[[System, Array, Array], Array]

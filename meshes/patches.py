@@ -1,7 +1,7 @@
 """Meshes sewn together from structured patches, each the image of a grid under a smooth map."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -12,8 +12,7 @@ from meshes.cells import Array, CellType, Indices
 from meshes.mesh import CellBlock, Mesh
 
 
-@dataclass(frozen=True)
-class Patch:
+class Patch(NamedTuple):
     """The cells between the grid lines `u` and `v`. Every node goes through `place`, so that cells curve with it."""
 
     place: Callable[[Array, Array], tuple[Array, Array]]

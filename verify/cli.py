@@ -21,9 +21,7 @@ _METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bd
 _FEATURE_HELP = "Only cases with this feature, such as layers, contact, radiation or sphere; may be repeated."
 _length_scale = option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
 _model = option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
-_record = option(
-    "--record", metavar="FILE", help="TOML with project, author, reviewer and remarks, for the first page."
-)
+_record = option("--record", metavar="FILE", help="TOML of project, author, reviewer and remarks, for the first page.")
 _value_scale = option("--value-scale", default=1.0, help="1e6 if the files are in MPa and the case in Pa.")
 
 
@@ -127,9 +125,7 @@ def exact(case: str, points: str | None, fields: tuple[str, ...], **placement: A
 
 @main.command()
 @argument("case")
-@option(
-    "--element", metavar="E", help="P1, P2, Q1 or Q2; higher orders for gmsh only. Default: the case's first, or Q1."
-)
+@option("--element", metavar="E", help="P1, P2, Q1 or Q2; higher orders in gmsh. Default: the case's first, or Q1.")
 @option("--levels", type=int, help="Number of meshes. Default: four.")
 @option("--format", metavar="F", default="gmsh", show_default=True, help="gmsh, vtu, xdmf, exodus, inp or calculix.")
 @option("--out", metavar="DIR", default="meshes", show_default=True, help="Folder for the files.")

@@ -40,9 +40,8 @@ def one_term_wall(wall: Wall, r: ArrayLike, t: ArrayLike) -> Array:
         """Z and −Z′."""
         return special.hyp0f1((m + 1) / 2, -(z**2) / 4), z / (m + 1) * special.hyp0f1((m + 3) / 2, -(z**2) / 4)
 
-    root = scipy.optimize.brentq(
-        lambda z: np.arctan2(z * mode(z)[1], mode(z)[0]) - np.arctan(biot), 0, _FIRST_ZEROS[m] + 0.1, xtol=1e-15
-    )
+    highest, angle = _FIRST_ZEROS[m] + 0.1, np.arctan(biot)
+    root = scipy.optimize.brentq(lambda z: np.arctan2(z * mode(z)[1], mode(z)[0]) - angle, 0, highest, xtol=1e-15)
     (value, slope), (inner, outer) = mode(root), wall.radii
     size = 2 * slope / (root * (value**2 + slope**2) - (m - 1) * value * slope)
     shape = mode(root * (np.asarray(r) - inner) / (outer - inner))[0]
@@ -85,10 +84,8 @@ def mean_conductivity(wall: Wall, r: ArrayLike) -> Array:
     ends = np.array([(a + 1e-12 * (b - a), b - 1e-12 * (b - a)) for a, b in pairwise(wall.edges)])
     means = wall.temperature(ends).mean(axis=1)
     for _ in range(200):
-        layers = [
-            dict(x) | {"conductivity": float(polyval(mean, x.conductivity))}
-            for x, mean in zip(wall.layers, means, strict=True)
-        ]
+        pairs = zip(wall.layers, means, strict=True)
+        layers = [dict(layer) | {"conductivity": float(polyval(mean, layer.conductivity))} for layer, mean in pairs]
         faces = (constant := _changed(wall, layers=layers)).temperature(ends)
         if np.abs(faces.mean(axis=1) - means).max() <= 1e-10 * np.abs(faces - wall.datum).max():
             return constant.temperature(r)

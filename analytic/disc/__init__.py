@@ -67,10 +67,8 @@ class Disc(Body):
     def _rings_in_order(self) -> Self:
         for k, (inner, outer) in enumerate(pairwise(self.edges)):
             if outer <= inner:
-                raise ValueError(
-                    f"rings[{k}].outer_radius ({outer:g}) must be greater than the radius before it ({inner:g}); "
-                    "list the rings from the hub outwards"
-                )
+                fault = f"rings[{k}].outer_radius ({outer:g}) must be greater than the radius before it ({inner:g})"
+                raise ValueError(f"{fault}; list the rings from the hub outwards")
         return self
 
     @property

@@ -1,7 +1,7 @@
 """The disc as an eigenfunction series, 1 − Σ c X(r) exp(−μ²Fo), with X = r^ν Z_|ν|(μr) in a ring."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -14,8 +14,7 @@ from analytic.numerics.roots import bracketed_roots
 _MOST_TERMS = 20_000
 
 
-@dataclass(frozen=True)
-class _Piece:
+class _Piece(NamedTuple):
     """X = (r/`start`)^ν (a J + b Y)(μr) from `start` to `stop`; `thickness` is that at `start`."""
 
     start: float

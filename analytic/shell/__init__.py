@@ -75,10 +75,8 @@ class Shell(Body):
         require_wall(self.inner_radius, self.outer_radius)
         for key, (_, slope) in (("inner_stress", self.inner_stress), ("outer_stress", self.outer_stress)):
             if -slope >= self.thermal_modulus:
-                raise ValueError(
-                    f"{key} has c = −slope/S = {-slope / self.thermal_modulus:g}, and c must be less than 1; "
-                    f"keep its slope above −Eα/(1 − ν) = {-self.thermal_modulus:g}"
-                )
+                fault = f"{key} has c = −slope/S = {-slope / self.thermal_modulus:g}, and c must be less than 1"
+                raise ValueError(f"{fault}; keep its slope above −Eα/(1 − ν) = {-self.thermal_modulus:g}")
         return self
 
     @property
@@ -184,9 +182,8 @@ class Shell(Body):
         times = checked_times(t)
         b = self.outer_radius
         if (times == 0).any() and not self.starts_on_limits:
-            raise ValueError(
-                "the start does not meet the stress limits, so the fluid temperatures are unbounded at t = 0"
-            )
+            fault = "the start does not meet the stress limits"
+            raise ValueError(f"{fault}, so the fluid temperatures are unbounded at t = 0")
         with np.errstate(all="ignore"):
             profile = sample(self._transform(), np.full(times.size, (radius - b) / b), times.ravel())
         require_finite(profile)

@@ -5,8 +5,8 @@
 They are Bessel functions. For small s, where those cancel, they are power series in s.
 """
 
-from dataclasses import dataclass, fields
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -21,8 +21,7 @@ _DEGREE = 64
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
-@dataclass(frozen=True)
-class ShellFunctions:
+class ShellFunctions(NamedTuple):
     """The first axis of `values`, `slopes` and `means` runs over the three functions."""
 
     values: Complex
@@ -38,8 +37,7 @@ def parts(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellF
     if slow.all() or not slow.any():
         return (_from_powers if slow.all() else _from_bessel)(wall, start, x, s)
     near, far = _from_powers(wall, start, x, s), _from_bessel(wall, start, x, s)
-    names = (part.name for part in fields(ShellFunctions))
-    return ShellFunctions(*(np.where(slow, getattr(near, name), getattr(far, name)) for name in names))
+    return ShellFunctions(*(np.where(slow, *pair) for pair in zip(near, far, strict=True)))
 
 
 def _from_bessel(wall: float, start: tuple[float, ...], x: Array, s: Complex) -> ShellFunctions:

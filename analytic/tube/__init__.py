@@ -92,9 +92,8 @@ class Tube(Body):
         if missing and (self.inner_pressure or self.ends != "free"):
             raise ValueError(f"ends and inner_pressure are for the stresses, which need {', '.join(missing)}; add them")
         if self.ends == "fixed" and self.stress_free_temperature is None:
-            raise ValueError(
-                'stress_free_temperature is missing; with ends = "fixed", give that at which they were fixed'
-            )
+            mend = 'with ends = "fixed", give that at which they were fixed'
+            raise ValueError(f"stress_free_temperature is missing; {mend}")
         return self
 
     @property

@@ -76,9 +76,8 @@ class HarmonicResponse:
 
     def _moving(self, x: Array, t: Array) -> Array:
         if len(self.history) > 1 and self.method != "series":
-            return table_response(
-                lambda at, s: laplace.transfer(self.harmonic, at, s / self.fourier_rate), self.history, x, t
-            )
+            rate = self.fourier_rate
+            return table_response(lambda at, s: laplace.transfer(self.harmonic, at, s / rate), self.history, x, t)
         out = np.zeros((4, x.size))
         for change, elapsed, span in rises(self.history, t):
             where = np.broadcast_to((change != 0) & (elapsed + span > 0), x.shape)

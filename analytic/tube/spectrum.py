@@ -54,7 +54,7 @@ FluxProfile = Annotated[
 
 
 def _angles() -> Array:
-    """Those of the samples: half a step off the round ones, where a jump would leave the value in doubt."""
+    """The angles of the samples: half a step off the round ones, where a jump would leave the value in doubt."""
     return _STEP * (np.arange(_SAMPLES) + 0.5)
 
 
@@ -73,7 +73,7 @@ def harmonic_terms(harmonics: Sequence[tuple[int, float, float]], phi: Array) ->
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Of a profile: an expression in phi from −π to π, or (degrees, q) pairs."""
+    """The harmonics of a profile, which is an expression in phi from −π to π, or (degrees, q) pairs."""
 
     profile: Profile
 
@@ -92,9 +92,8 @@ class Spectrum:
         angles = _angles()
         values = self.flux(np.where(angles > np.pi, angles - 2 * np.pi, angles))
         if not (finite := np.isfinite(values)).all():
-            raise ValueError(
-                f"flux_profile is not finite at phi = {np.angle(np.exp(1j * angles[finite.argmin()])):.4g}"
-            )
+            angle = np.angle(np.exp(1j * angles[finite.argmin()]))
+            raise ValueError(f"flux_profile is not finite at phi = {angle:.4g}")
         return values
 
     @cached_property
@@ -129,7 +128,7 @@ class Spectrum:
 
     @cached_property
     def _doubt(self) -> float:
-        """Of any one coefficient: the samples fold the harmonics beyond their reach onto it, and those are smaller."""
+        """The doubt in a coefficient: the samples fold the harmonics beyond their reach onto it, which are smaller."""
         misplaced = 1e-12 * sum(map(abs, self._jumps.values()))
         return float(2 * np.abs(self._continuous[_SAMPLES // 4 :]).max() + _NOISE * self.largest + misplaced)
 
@@ -207,7 +206,7 @@ spectrum = lru_cache(maxsize=4)(Spectrum)
 
 @lru_cache(maxsize=32)
 def _octave(of: Spectrum, start: int) -> tuple[Array, "scipy.interpolate.BSpline"]:
-    """Its orders, and their functions of the angle with the middle wave divided out, as a spline through an FFT."""
+    """An octave's orders, and their functions of the angle over the middle wave, as a spline through an FFT."""
     offsets, nodes = np.arange(start) - start // 2, chebyshev.chebpts1(_ORDERS)
     to_chebyshev = np.linalg.inv(chebyshev.chebvander(nodes, _ORDERS - 1))
     shares = chebyshev.chebvander(2 * offsets / start, _ORDERS - 1) @ to_chebyshev

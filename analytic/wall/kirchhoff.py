@@ -16,7 +16,7 @@ from analytic.numerics.profile import ERROR, SLOPE, SLOPE_ERROR, VALUE
 
 
 def rising_root(function: Callable[[float], float], guess: float = 1e-12) -> float:
-    """Of a function that rises through zero, to the last digit however small the root is."""
+    """The root of a function that rises through zero, to the last digit however small the root is."""
     if not (at_zero := function(0.0)):
         return 0.0
     near, far = 0.0, math.copysign(guess, -at_zero)
@@ -87,10 +87,8 @@ class Conductivity:
     def require_positive(self, *ends: float) -> None:
         crossed = [zero for zero in self._zeros if min(ends) <= zero <= max(ends)]
         for rise in [*crossed, *(end for end in ends if self(end) <= 0)][:1]:
-            raise ValueError(
-                f"{self.key} is not positive at T = {self.datum + rise:.6g}, which the solution reaches; "
-                "correct its coefficients, or the loads"
-            )
+            fault = f"{self.key} is not positive at T = {self.datum + rise:.6g}, which the solution reaches"
+            raise ValueError(f"{fault}; correct its coefficients, or the loads")
 
     def profile(self, start: float, potential: Array) -> Array:
         """The profile of the temperature, from that of the potential above `start`."""

@@ -114,7 +114,7 @@ class _Solved(NamedTuple):
 
 
 def _amplitudes(ladder: Ladder, drive: LoadSizes, s: Complex) -> list[_Solved]:
-    """Those of the two waves in each layer."""
+    """The amplitudes of the two waves in each layer."""
     layers, found = [_Loaded(Basis(stratum, ladder.n, s), drive) for stratum in ladder.strata], []
     inside, outside = list(_sweep(ladder, layers, drive.inner, -1)), list(_sweep(ladder, layers, drive.outer, 1))
     for layer, left, right in zip(layers, inside, outside[::-1], strict=True):

@@ -20,6 +20,8 @@ from analytic.wall.stratum import Stratum
 # A solid body is one with an insulated pinhole, whose effect has died away long before the nearest point evaluated.
 _PINHOLE = 1e-40
 NEAR_CENTRE = 1e-20
+Wave = tuple[int, bool]  # the number n of a harmonic, and whether it is the sine
+_EVEN = 0, False
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class WallConstants:
         return Conductivity(coefficients(self.layers[index].conductivity), self.datum, f"layers[{index}].conductivity")
 
     def stratum(self, index: int) -> Stratum:
-        """With the properties that it has at the datum."""
+        """The layer with the properties that it has at the datum."""
         layer, inner = self.layers[index], self.edges[index]
         source = coefficients(layer.source)
         if source and self.m == 0:
@@ -55,13 +57,10 @@ class WallConstants:
         return Stratum(self.m, inner, layer.thickness, *properties, source, self.starts[index] - self.datum, contact)
 
     @cached_property
-    def ladders(self) -> dict[tuple[int, bool], Ladder]:
-        """For each harmonic n, of the cosine and then of the sine."""
-        drives: dict[tuple[int, bool], dict[Course, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(4)))
+    def ladders(self) -> dict[Wave, Ladder]:
+        drives: dict[Wave, dict[Course, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(4)))
 
-        def add(
-            kind: str, size: float, load: Load, datum: float = 0.0, harmonic: tuple[int, bool] = (0, False)
-        ) -> None:
+        def add(kind: str, size: float, load: Load, datum: float = 0.0, harmonic: Wave = _EVEN) -> None:
             parts: list[tuple[Course, float]]
             if isinstance(load, Sine):
                 parts = [(STEP, load.mean - datum), (load.period, load.amplitude)]
@@ -92,9 +91,8 @@ class WallConstants:
     @cached_property
     def steady(self) -> Steady:
         def exchange(face: Face) -> Exchange:
-            held, fluid = (
-                [None, *(v - self.datum for v in levels(x))][-1] for x in (face.held_at, face.fluid_temperature)
-            )
+            loads = face.held_at, face.fluid_temperature
+            held, fluid = (None if load is None else levels(load)[-1] - self.datum for load in loads)
             flux = levels(face.flux or 0.0)[-1] + sum(face.flux_cos[:1]) * levels(face.flux_history)[-1]
             radiation = face.radiation_coefficient or 0.0, (face.surroundings_temperature or 0.0) - self.datum
             return Exchange(held, flux, face.film_coefficient or 0.0, fluid or 0.0, *radiation, self.datum)
@@ -125,9 +123,7 @@ class WallConstants:
         faces = held(self.faces[0]), held(self.faces[1])
         return replace(self, layers=(layer,), faces=faces, starts=(0.0,), datum=0.0)
 
-    def linear_profile(
-        self, index: int, x: Array, t: Array, harmonic: tuple[int, bool] = (0, False), *, value_only: bool = False
-    ) -> Array:
+    def linear_profile(self, index: int, x: Array, t: Array, harmonic: Wave = _EVEN, value_only: bool = False) -> Array:
         if harmonic not in self.ladders:
             return np.zeros((4, x.size))
         return sample(LayerResponse(self.ladders[harmonic], index), x, t, value_only=value_only)

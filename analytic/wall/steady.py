@@ -19,8 +19,7 @@ _ROUNDING = 8 * EPS
 _CONTACT = Conductivity((1.0,))
 
 
-@dataclass(frozen=True)
-class Exchange:
+class Exchange(NamedTuple):
     """What a face takes in. Temperatures are rises above the `datum`, which is absolute if it radiates."""
 
     held_at: float | None

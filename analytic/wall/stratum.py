@@ -80,7 +80,7 @@ class Basis:
         return np.where(self.slow, *sizes)
 
     def _paired(self, pair: Complex, length: float, x: Array | float) -> Complex:
-        """From a value and its slope in units of `length`."""
+        """The pair [U, F], from a value and its slope in units of `length`."""
         return np.stack([pair[0], pair[1] * (self.stratum.conductivity * self.stratum.area(x) / length)], axis=-3)
 
     @cached_property

@@ -2,15 +2,14 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from meshes.formats.contents import ContentError
 from meshes.text import MARKS, decode
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     name: str
     suffix: str
     signature: str = ""  # a pattern in its first bytes; for HDF5, among the names at its top

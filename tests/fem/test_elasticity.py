@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fem.cells import body_cells
-from fem.elasticity import Material, deform
+from fem.elasticity import deform
+from fem.model import Mechanics
 from meshes import CellType, annulus
 from meshes.cells import ELEMENTS
 from meshes.extrusion import extruded
@@ -34,7 +35,7 @@ def test_a_logarithmic_temperature_gives_the_textbook_stresses(body):
 
     mesh = build()
     temperature = 100 + logarithm(mesh.points.T)
-    (deformation,) = deform(Material(2.0, 0.3, 0.5), mesh, [temperature], ("inner", "outer"), revolved=revolved)
+    (deformation,) = deform(Mechanics(2.0, 0.3, 0.5), mesh, [temperature], ("inner", "outer"), revolved=revolved)
     for cells in body_cells(mesh, 4):
         stress = deformation.stress(cells)
         expected = 2.0 * 0.5 / (2 * 0.7) * (1 - 2 * logarithm(cells.x) - 2 / 3 * np.log(2))

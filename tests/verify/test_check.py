@@ -13,7 +13,8 @@ import fem
 import verify
 from fem.assembly import assemble
 from fem.cells import nodal_average
-from fem.elasticity import Material, deform
+from fem.elasticity import deform
+from fem.model import Mechanics
 from fem.stepping import METHODS, march
 from meshes import annulus, write_fields, write_mesh
 from meshes.cells import ELEMENTS
@@ -109,7 +110,7 @@ def test_stress_tensors_are_turned_into_polar_components(tmp_path):
     for level in range(3):
         mesh = problem.resolution.mesh(ELEMENTS["Q2"], [2.25], level)
         temperature = fem.solve(conduction(problem, problem.symmetry.usual_model), mesh, [2.25])[0].temperature
-        (body,) = deform(Material(2e11, 0.3, 1.2e-5), mesh, [temperature], ("inner", "outer"))
+        (body,) = deform(Mechanics(2e11, 0.3, 1.2e-5), mesh, [temperature], ("inner", "outer"))
         xx, yy, xy, zz = (
             nodal_average(mesh, lambda cells, k=k, body=body: body.stress(cells)[k])
             for k in [(0, 0), (1, 1), (0, 1), (2, 2)]

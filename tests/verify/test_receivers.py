@@ -11,7 +11,8 @@ import pytest
 import fem
 import verify
 from fem.cells import nodal_average
-from fem.elasticity import Loading, Material, deform
+from fem.elasticity import deform
+from fem.model import Mechanics
 from meshes import annulus
 from meshes.cells import ELEMENTS
 from tests.support import DATA
@@ -49,15 +50,14 @@ def test_bowing_and_pressure_in_every_model(changes, options, case_file):
     assert verify.run(case_file("tube-bowing", times="[inf]", **changes), **options).verdict == "pass"
 
 
-def tensors(case, **loading):
+def tensors(case, end_stress=0.0, **loading):
     """Points and σ as xx, yy, zz, xy, yz, zx on three meshes, from a solver whose axis is x."""
     problem, levels = verify.load_case(case).problem, []
+    steel = Mechanics(2e11, 0.3, 1.2e-5, **loading)
     for level in range(3):
         mesh = problem.resolution.mesh(ELEMENTS["Q2"], [np.inf], level, whole=True)
         rise = fem.solve(conduction(problem, problem.symmetry.usual_model), mesh)[0].temperature
-        (found,) = deform(
-            Material(2e11, 0.3, 1.2e-5), mesh, [rise + 130], ("inner", "outer"), loading=Loading(**loading)
-        )
+        (found,) = deform(steel, mesh, [rise + 130], ("inner", "outer"), end_stress=end_stress)
         parts = [(2, 2), (0, 0), (1, 1), (2, 0), (0, 1), (1, 2)]
         values = [nodal_average(mesh, lambda cells, k=k, found=found: found.stress(cells)[k]) for k in parts]
         levels.append((np.c_[0 * rise, mesh.points], np.transpose(values)))

@@ -10,7 +10,7 @@ import fem
 from verify.cases.case import Case
 from verify.errors import blaming
 from verify.problems.peak_stress import peaks, stress_map
-from verify.report.findings import HeatedShell, Outcome, PeakStress, SolverTerms, ThinDisc
+from verify.report.findings import HeatedShell, Outcome, PeakStress, ThinDisc
 from verify.result import Check, Finding, stamp, when
 from verify.sources.solver.disc_section import ModelError, model_error
 from verify.sources.solver.shell_loop import TOLERANCE, closed_loop, schedule
@@ -55,10 +55,8 @@ def _shell(case: Case, problem: ShellProblem) -> Outcome:
         findings = [Finding(case=case.name, name="time_to_target", value=value, text=f"The mean temperature {found}.")]
     lines = schedule(problem, first, reached if last < reached < math.inf else last)
     loop = closed_loop(problem, first, last)
-    reason = (
-        f"Driven by the fluid temperatures, the wall stresses are within {loop.misses[-1][-1]:.1e} of their limits, "
-        f"relatively, against the {TOLERANCE:g} allowed."
-    )
+    within = f"within {loop.misses[-1][-1]:.1e} of their limits, relatively, against the {TOLERANCE:g} allowed"
+    reason = f"Driven by the fluid temperatures, the wall stresses are {within}."
     check = Check(case=case.name, name="closed loop", verdict=loop.verdict, reason=reason)
     return Outcome(checks=[check], findings=findings, appendices=[HeatedShell(shell, lines, findings, loop, check)])
 
@@ -78,7 +76,7 @@ def _tube(case: Case, problem: TubeProblem) -> Outcome:
 
 
 def _manufactured(case: Case, problem: ManufacturedProblem) -> Outcome:
-    return Outcome(appendices=[SolverTerms(tuple(map(problem.code, ("python", "c", "fortran"))))])
+    return Outcome(solver_terms=[problem.code(language) for language in ("python", "c", "fortran")])
 
 
 Appendix = Callable[[Case, Any], Outcome]

@@ -99,10 +99,8 @@ def _times(time: float | str | Sequence[float | str] | None, files: Sequence[Res
     for file in files:
         frames = [id(frame) for t in times if (frame := file.frame(t, asked=True))]
         if len({*frames}) < len(frames):
-            raise InputError(
-                f"{file.path}: one frame would stand for two of the times; its frames are: {file.stamps}. "
-                "Give each time a call of its own"
-            )
+            fault = f"one frame would stand for two of the times; its frames are: {file.stamps}"
+            raise InputError(f"{file.path}: {fault}. Give each time a call of its own")
     return times
 
 

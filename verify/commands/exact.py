@@ -15,9 +15,8 @@ from verify.result import TEMPERATURE, Placement
 from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import is_inside, place_points, placement_in_words
 from verify.text.blocks import read_table
-from verify.text.coordinates import coordinates
 from verify.text.files import PathLike, printable
-from verify.text.table import TextTable
+from verify.text.table import TextTable, coordinates
 
 FIELDS = (TEMPERATURE, *STRESSES, "inner_fluid_temperature", "outer_fluid_temperature")
 _ROWS = 20_000  # that are computed between two steps of the progress bar

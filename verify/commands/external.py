@@ -94,10 +94,8 @@ def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
         change = changes.get(level.source or "", 0.0)
         error = level.errors.rms or 0.0
         if change > max(_SMALL_PART * error, level.floor):
-            yield (
-                f"The last two frames of {level.source} still differ by {change:.2g}, against an error of {error:.2g}, "
-                "so it may not be steady yet."
-            )
+            differ = f"The last two frames of {level.source} still differ by {change:.2g}"
+            yield f"{differ}, against an error of {error:.2g}, so it may not be steady yet."
 
 
 def _by_step(fields: list[Field], steps: Steps, t: float) -> list[Field]:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +22,7 @@ _ENOUGH = 1e-7  # relative, for the error of an exact value
 _EARLIEST = 1e-4  # Fourier number of the wall; before it the series needs too many terms
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(NamedTuple):
     """The values at the place and time where the formula is worst. The `error` is infinite where it has no value."""
 
     error: float

@@ -61,10 +61,8 @@ def stretched(problem: Problem, points: Array, t: float) -> str | None:
     for wall, layer in problem.resolution.layers(t).items():
         thickness = min(layer, problem.domain.thickness)
         if _spacing(problem.domain, points, problem.domain.walls[wall], layer)[1] > _LONGEST_CELL * thickness:
-            return (
-                f"cells much longer than the heated layer is thick ({thickness:.2g}) can lower the order, "
-                "so add a finer level, or use more cells along the wall or rectangular ones"
-            )
+            fault = f"cells much longer than the heated layer is thick ({thickness:.2g}) can lower the order"
+            return f"{fault}, so add a finer level, or use more cells along the wall or rectangular ones"
     return None
 
 

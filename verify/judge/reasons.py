@@ -8,6 +8,8 @@ from verify.result import Verdict
 
 _ORDER = "The {norm} order is {order:.2f}"
 _LOW = _ORDER + ", below the expected {expected:g}"
+_FEW_LEVELS = "An order can be confirmed only with {fewest} levels or more, and this study has {count}"
+_EARLY_FLOOR = "The {norm} error reaches {floor} before an order is confirmed"
 _ADVICE = "; {advice}."
 
 
@@ -25,10 +27,7 @@ class Reason(Enum):
     LOW = "fail", _LOW
     NOT_CONVERGING = "fail", _LOW, ": the results do not converge to the exact solution."
 
-    FEW_LEVELS = (
-        "inconclusive",
-        "An order can be confirmed only with {fewest} levels or more, and this study has {count}",
-    )
+    FEW_LEVELS = "inconclusive", _FEW_LEVELS
     CLOSE_LEVELS = "inconclusive", "The finest levels differ in size by less than a factor {ratio}"
     LARGE_ERROR = "inconclusive", _ORDER + ", but the error is still above {share:.0%} of the solution", _ADVICE
     UNSETTLED = "inconclusive", "The {norm} order moves from {before:.2f} to {order:.2f} and has not settled", _ADVICE
@@ -37,11 +36,7 @@ class Reason(Enum):
     NOT_CLEARLY_LOW = "inconclusive", _LOW + " but not clearly so", _ADVICE
     NEGLIGIBLE = "inconclusive", _LOW + ", but so small an error may be round-off", "; use coarser levels."
     NO_FIELD = "inconclusive", "The exact field itself is within {floor}", "; choose another time."
-    EARLY_FLOOR = (
-        "inconclusive",
-        "The {norm} error reaches {floor} before an order is confirmed",
-        "; use coarser levels or more digits.",
-    )
+    EARLY_FLOOR = "inconclusive", _EARLY_FLOOR, "; use coarser levels or more digits."
     TOO_GOOD = "inconclusive", "Even the coarsest error is within {floor}", "; is this the solver's own field?"
 
     # These qualify one of those above.

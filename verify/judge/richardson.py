@@ -8,8 +8,7 @@ refinement studies". Here h and the values run from fine to coarse, as in both p
 import math
 import re
 from bisect import bisect_left
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,8 +128,7 @@ def _observed_order(h: Array, fine: float, coarse: float) -> float | None:
     return part * bisect_left(range(_PARTS), 0.0, lo=1, key=lambda count: excess(part * count))
 
 
-@dataclass(frozen=True)
-class _Regression:
+class _Regression(NamedTuple):
     exponents: tuple[float, ...]
     weighted: bool
     limit: float

@@ -1,7 +1,7 @@
 """Comparing fields on different meshes, at the points of the coarser."""
 
-from dataclasses import dataclass
 from statistics import geometric_mean
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -19,8 +19,7 @@ _SOFTENING = 1e-7  # added to the squared distances, so that a point that coinci
 _RIDGE = 1e-4  # keeps the slope zero in a direction in which the neighbours do not differ
 
 
-@dataclass(frozen=True)
-class Transfer:
+class Transfer(NamedTuple):
     coarse: Indices  # a sample of the coarser field's points
     fine: Indices  # the finer field's points near those
     matrix: csr_matrix  # from values at `fine` to values at `coarse`

@@ -3,9 +3,9 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +17,14 @@ from verify.judge.series import RefinementSeries
 from verify.result import Target, stamp
 
 
-@dataclass(frozen=True)
-class Printed:
+class Printed(NamedTuple):
     field: str
     point: Array
     t: float
     text: str  # with the digits that it was printed with; empty if the source gives a formula and no number
 
 
-@dataclass(frozen=True)
-class Benchmark:
+class Benchmark(NamedTuple):
     case: Case
     source: str
     printed: list[Printed]

@@ -26,6 +26,7 @@ class Problem(ABC, Generic[K]):
 
     keys: ClassVar[type[StrictModel]]
     description: ClassVar[str]  # what the report says of the problem, and of where its exact solution comes from
+    resolution_type: ClassVar[type[Resolution[Any]]] = Resolution
     evident_keys: ClassVar[Any] = None
     """The keys that no diagnosis suspects, since the points of a result show them, as pydantic's `exclude`."""
 
@@ -54,7 +55,7 @@ class Problem(ABC, Generic[K]):
 
     @cached_property
     def resolution(self) -> Resolution[Any]:
-        return Resolution(self.statement, self.symmetry, self.constants)
+        return self.resolution_type(self.statement, self.symmetry, self.constants)
 
     @property
     def steady_only(self) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -16,8 +16,7 @@ _CORNERS = 12  # of a history: those at which the wall is most uneven
 _SETTLED = 1e-6  # a peak that beats the last value by less than this is that value
 
 
-@dataclass(frozen=True)
-class Peak:
+class Peak(NamedTuple):
     value: float
     r: float
     phi: float

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -26,8 +26,7 @@ _STEEP_SHARE = 0.8  # of the bore's radius: how far out ln r and 1/r bend sharpl
 _GRADING_OF_A_SOLID = 1.2, 0.9  # the depth of the first cell in boundary layers, and the growth
 
 
-@dataclass(frozen=True)
-class LengthScale:
+class LengthScale(NamedTuple):
     """A feature of the solution, which is about `length` deep: from a `side`, across the body, or else `everywhere`."""
 
     feature: str

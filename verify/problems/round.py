@@ -38,19 +38,15 @@ class RoundProblem(Problem[B]):
     def solution(self) -> BodySolution[B]:
         return BodySolution(self.constants, self.domain)
 
-    @cached_property
-    def _films(self) -> dict[str, FilmWall]:
-        walls = self.statement.walls.items()
-        return {wall: one for wall, conditions in walls for one in conditions if isinstance(one, FilmWall)}
-
     @property
     def film_wall(self) -> str | None:
         """The wall through whose film the heat flow is reported."""
-        return next(iter(self._films), None) if self.heat_flow_sign else None
+        cooled = (wall for wall, some in self.statement.walls.items() if FilmWall in map(type, some))
+        return next(cooled, None) if self.heat_flow_sign else None
 
     def film_flux(self, phi: Array, rise: Array) -> Array:
         """The heat flux through that film."""
-        (film,) = self._films.values()
+        (film,) = (one for one in self.statement.conditions if isinstance(one, FilmWall))
         fluid = film.fluid_temperature.term() - self.solution.datum()
         return self.heat_flow_sign * film.film_coefficient(phi=phi) * (rise - fluid)
 

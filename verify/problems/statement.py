@@ -10,10 +10,9 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 from analytic import constants
-from fem.model import CONSTANT, History, Sine, Table
+from fem.model import CONSTANT, History, Mechanics, Sine, Table
 from verify.problems.domain import Domain
 from verify.problems.models import Model
 from verify.text.terms import Term, call, tabulated
@@ -115,18 +114,6 @@ class Region:
     def conductivities(self, model: Model) -> list[Term]:
         """The conductivity along each axis of the model's meshes."""
         return [self.along("xyz"[axis]) for axis in model.axes]
-
-
-@dataclass(frozen=True)
-class Mechanics:
-    """What the thermal stresses of a long body depend on. A pressure acts in its bore, and pulls on closed ends."""
-
-    youngs_modulus: float
-    poisson_ratio: float
-    thermal_expansion: float
-    ends: Literal["free", "straight", "fixed"] = "free"
-    stress_free_temperature: float = 0.0
-    pressure: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 # Every command imports this module, and most of them need none of these.
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from meshes.cells import Array
     from verify.cases.case import Case
     from verify.problems.peak_stress import Peak
-    from verify.report.views import Family, FieldPictures, FilesView
+    from verify.report.views import Family, FieldView, FilesView
     from verify.result import Check, Finding, FormulaResult, PrintedValue, Quantity, Study, Target
     from verify.sources.solver.disc_section import ModelError
     from verify.sources.solver.shell_loop import Loop
@@ -20,33 +20,25 @@ if TYPE_CHECKING:
 Files = Sequence[tuple[str, bytes]]  # the name and the content of each file to keep beside the report
 
 
-@dataclass(frozen=True)
-class PeakStress:
+class PeakStress(NamedTuple):
     by_time: Sequence[Peak]
     highest: Peak
     grid: tuple[Array, Array, Array]  # φ, r and the stress, at the time of the highest
     in_words: str
 
 
-@dataclass(frozen=True)
-class ThinDisc:
+class ThinDisc(NamedTuple):
     gaps: Sequence[ModelError]
     datum: float
     failure: str | None = None  # why the real section could not be solved
 
 
-@dataclass(frozen=True)
-class HeatedShell:
+class HeatedShell(NamedTuple):
     shell: Shell
     schedule: dict[str, Array]
     time_to_target: Sequence[Finding]
     loop: Loop
     check: Check
-
-
-@dataclass(frozen=True)
-class SolverTerms:
-    listings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -59,8 +51,9 @@ class Outcome:
     checks: Sequence[Check] = ()
     findings: Sequence[Finding] = ()
     families: Sequence[Family] = ()
-    pictures: Sequence[FilesView | FieldPictures] = ()
-    appendices: Sequence[PeakStress | ThinDisc | HeatedShell | SolverTerms] = ()
+    pictures: Sequence[FilesView | FieldView] = ()
+    appendices: Sequence[PeakStress | ThinDisc | HeatedShell] = ()
+    solver_terms: Sequence[str] = ()  # the functions of a manufactured solution, in each language
     files: Files = ()
     origins: Sequence[tuple[str, str | None]] = ()
     """For each solve of a driven solver: where its result came from, and when it was made."""
@@ -69,24 +62,21 @@ class Outcome:
         return Outcome(*((*getattr(self, part.name), *getattr(other, part.name)) for part in fields(self)))
 
 
-@dataclass(frozen=True)
-class CaseFindings:
+class CaseFindings(NamedTuple):
     case: Case
     outcome: Outcome
     benchmark_source: str | None
     brief: bool
 
 
-@dataclass(frozen=True)
-class GridFindings:
+class GridFindings(NamedTuple):
     h: Array
     columns: list[Array]
     order: float
     target: float
 
 
-@dataclass(frozen=True)
-class Sweep:
+class Sweep(NamedTuple):
     """A finished sweep of a formula."""
 
     summary: FormulaResult
@@ -102,8 +92,7 @@ class Sweep:
     scale: str | None
 
 
-@dataclass(frozen=True)
-class PaperFindings:
+class PaperFindings(NamedTuple):
     by_table: dict[str, list[PrintedValue]]
     x: Array
     temperatures: dict[str, dict[float, list[Array]]]

@@ -37,9 +37,8 @@ def require_replaceable(path: Path, is_ours: Callable[[Path], bool]) -> None:
     if path.is_dir():
         raise InputError(f"{path}: a folder is in the way; move it or write elsewhere")
     if path.is_symlink() or (path.exists() and not (path.is_file() and (not path.stat().st_size or is_ours(path)))):
-        raise InputError(
-            f"{path}: heatverify did not write this file, or it has been changed since; move it or write elsewhere"
-        )
+        fault = "heatverify did not write this file, or it has been changed since"
+        raise InputError(f"{path}: {fault}; move it or write elsewhere")
 
 
 def write_sealed(contents: Mapping[str, bytes], folder: Path) -> None:

@@ -1,17 +1,16 @@
-"""A result as a folder of files."""
+"""A result, with what its command found laid out in chapters, as a folder of files."""
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from verify.exhibits import Panel, Table
+from verify.exhibits import Chapter, Panel, Table
 from verify.progress import log
 from verify.report.documents import FORMATS
-from verify.report.findings import Files, Findings
-from verify.report.layout import chapters
+from verify.report.findings import CaseFindings, Files, Findings, GridFindings, PaperFindings, Sweep
 from verify.report.output import UNPROVED, check_writable, read_ledger, require_replaceable, write_with_ledger
 from verify.report.summary import verdict_tables
 from verify.result import Result
@@ -41,7 +40,7 @@ def check_folder(out: PathLike | None) -> None:
 def publish(result: Result, out: PathLike | None, found: Sequence[Findings] = (), files: Files = ()) -> Result:
     """Lay out what was `found` as the result's chapters, and write the report with the `files` that it names."""
     if found and chapters_wanted.get():
-        laid_out = tuple(chapter for one in found for chapter in chapters(one, result))
+        laid_out = tuple(chapter for one in found for chapter in _chapters(one, result))
         result = result.model_copy(update={"chapters": laid_out})
     if out is not None:
         _write(result, Path(out), dict(files))
@@ -101,3 +100,24 @@ def _earlier_files(folder: Path) -> dict[str, str]:
             names.add(page.name)
         return dict.fromkeys(names.union(["result.json"], *_exhibits(earlier)), UNPROVED)
     return {}
+
+
+def _chapters(found: Findings, result: Result) -> Iterator[Chapter]:
+    # Each command loads only its own sections. Those of a case need the solver, which takes a second to import.
+    match found:
+        case CaseFindings():
+            from verify.report.sections.case import case_chapter
+
+            yield case_chapter(found)
+        case GridFindings():
+            from verify.report.sections.gci import gci_chapter
+
+            yield gci_chapter(found, result.quantities)
+        case Sweep():
+            from verify.report.sections.formula import formula_chapter
+
+            yield formula_chapter(found)
+        case PaperFindings():
+            from verify.report.sections.papers import paper_chapters
+
+            yield from paper_chapters(found, result.errata)

@@ -1,8 +1,8 @@
 """Meshes, fields and profiles, thinned to what a page can show."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ _LONGEST = 5  # the ratio of sides beyond which a picture to scale shows too lit
 ON_THE_RAY = 1e-4  # radians, which allows for coordinates of six digits
 
 
-@dataclass(frozen=True)
-class Projection:
+class Projection(NamedTuple):
     """Points as a picture has them. With no `y` they lie along a line."""
 
     x: Array
@@ -33,27 +32,14 @@ class Projection:
     to_scale: bool = True
 
 
-@dataclass(frozen=True)
-class Family:
+class Family(NamedTuple):
     element: str
     levels: list[tuple[int, int, float]]  # the cells, the nodes and h of each
     projection: Projection | None = None
     lines: Indices | None = None  # the edges of the coarsest level, or of one end of a solid
 
 
-@dataclass(frozen=True)
-class FieldView:
-    time: float
-    level: int
-    count: int
-    projection: Projection
-    hole: float
-    values: Array
-    errors: Array
-
-
-@dataclass(frozen=True)
-class Ray:
+class Ray(NamedTuple):
     """The curves are the exact and the computed [r, value] at each time, from points within `width` of the ray."""
 
     direction: str
@@ -62,18 +48,22 @@ class Ray:
     curves: dict[float, tuple[Array, Array]]
 
 
-@dataclass(frozen=True)
-class FieldPictures:
+class FieldView(NamedTuple):
     """A field and its error at the last time, and its profiles at all times."""
 
     field: str
     solver: str
-    last: FieldView
+    time: float
+    level: int
+    points: int
+    projection: Projection
+    hole: float
+    values: Array
+    errors: Array
     rays: list[Ray]
 
 
-@dataclass(frozen=True)
-class FilesView:
+class FilesView(NamedTuple):
     """Another solver's files: the level, name, points, spacing in each of the `directions`, and floor of each."""
 
     directions: list[str]
@@ -81,7 +71,7 @@ class FilesView:
     notes: tuple[str, ...]
 
 
-def pictures(series: Sequence[RefinementSeries], notes: list[str], solver: str) -> Iterator[FilesView | FieldPictures]:
+def pictures(series: Sequence[RefinementSeries], notes: list[str], solver: str) -> Iterator[FilesView | FieldView]:
     fields = series[-1].fields
     if fields[-1].mesh is None:
         directions = list(fields[-1].spacing or ())
@@ -90,9 +80,8 @@ def pictures(series: Sequence[RefinementSeries], notes: list[str], solver: str) 
             for level, one in enumerate(fields)
         ]
         yield FilesView(directions, rows, tuple(dict.fromkeys(notes)))
-    for name, group in groupby(series, key=lambda one: one.name):
-        some = list(group)
-        yield FieldPictures(name, solver, _field_view(max(some, key=lambda one: one.time)), _ray_views(some))
+    for _, group in groupby(series, key=lambda one: one.name):
+        yield _field_view(list(group), solver)
 
 
 def family_view(element: str, meshes: Sequence[Mesh], model: Model, domain: Domain) -> Family:
@@ -149,7 +138,8 @@ def _shown(series: RefinementSeries, points: Array) -> tuple[Indices, bool]:
     return np.flatnonzero(z <= np.sort(z)[round(count ** (2 / 3)) // 2] + domain.slack), True
 
 
-def _field_view(series: RefinementSeries) -> FieldView:
+def _field_view(by_time: list[RefinementSeries], solver: str) -> FieldView:
+    series = max(by_time, key=lambda one: one.time)
     domain = series.problem.domain
     shown = [_shown(series, field.points) for field in series.fields]
     level = max(sum(len(numbers) <= _MOST_POINTS for numbers, _ in shown) - 1, 0)
@@ -161,7 +151,8 @@ def _field_view(series: RefinementSeries) -> FieldView:
     values = field.values[chosen] + series.problem.solution.datum(series.name)
     errors = field.values[chosen] - series.exact(points).value
     hole = domain.inner if domain.is_round and projection.to_scale and projection.labels[0] != "r" else 0.0
-    return FieldView(series.time, level, len(field.values), projection, hole, values, errors)
+    rays = _ray_views(by_time)
+    return FieldView(series.name, solver, series.time, level, len(field.values), projection, hole, values, errors, rays)
 
 
 def _ray_views(series: Sequence[RefinementSeries]) -> list[Ray]:

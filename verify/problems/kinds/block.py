@@ -14,8 +14,15 @@ from verify.problems.statement import Load, Region, Statement, cooled_by, heat_c
 from verify.text.terms import Term
 
 
+class BlockResolution(Resolution[Block]):
+    def may_be_met_exactly(self, t: float) -> bool:
+        """In the steady state the whole block is at the fluid's temperature."""
+        return math.isinf(t)
+
+
 class BlockProblem(Problem[Block]):
     keys = Block
+    resolution_type = BlockResolution
     description = (
         "A block starts at one temperature and meets one fluid on every face. The share of its difference from the "
         "fluid that is left is the product of those of one wall for each axis, each from its Laplace transform."
@@ -47,10 +54,6 @@ class BlockProblem(Problem[Block]):
     def solution(self) -> "BlockSolution":
         return BlockSolution(self.constants, self.domain)
 
-    @cached_property
-    def resolution(self) -> "BlockResolution":
-        return BlockResolution(self.statement, self.symmetry, self.constants)
-
     def check_times(self, times: Sequence[float]) -> None:
         self.constants.require_times(times)
 
@@ -71,9 +74,3 @@ class BlockSolution(ExactSolution[Block]):
     def _temperature(self, place: Triple, t: Array) -> Estimate:
         first, second, z = place
         return self.body.estimate(first, 0.0 if self.domain.is_round else second, z, t)
-
-
-class BlockResolution(Resolution[Block]):
-    def may_be_met_exactly(self, t: float) -> bool:
-        """In the steady state the whole block is at the fluid's temperature."""
-        return math.isinf(t)

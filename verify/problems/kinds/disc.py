@@ -19,8 +19,25 @@ from verify.text.terms import Term
 _FEWEST_ACROSS = 5  # cells from the centre to the rim
 
 
+class DiscResolution(RoundResolution[Disc]):
+    def layers(self, t: float) -> dict[str, float]:
+        return {"outer": min(self.statement.depth(t), self.domain.outer)}
+
+    def length_scales(self, t: float) -> list[LengthScale]:
+        rings = zip(self.body.edges, self.body.rings, strict=False)
+        tapers = [LengthScale(f"the taper from r = {r:g}", r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
+        return super().length_scales(t) + tapers
+
+    def _bulk_size(self, r: Array) -> Array:
+        """A ring's thickness changes by its own size over r/|exponent|, and no cell is deeper than half its radius."""
+        steepness = np.array([0, *(abs(ring.exponent) for ring in self.body.rings)])
+        ring = np.searchsorted(self.domain.interfaces, r)
+        return np.asarray(np.minimum(self.domain.outer / _FEWEST_ACROSS, r / np.maximum(steepness[ring], 2)))
+
+
 class DiscProblem(RoundProblem[Disc]):
     keys = Disc
+    resolution_type = DiscResolution
     description = (
         "A solid disc with insulated faces, flat in the hub and of thickness H ∝ rᵉ in each ring, is heated through "
         "its rim. The exact solution extends that of V. I. Vanko (1961) to any rings and steps, and is evaluated by "
@@ -46,10 +63,6 @@ class DiscProblem(RoundProblem[Disc]):
         rim = cooled_by(disc.film_coefficient, Load.of(disc.fluid_temperature))
         return Statement(self.domain, tuple(regions), {"outer": rim})
 
-    @cached_property
-    def resolution(self) -> "DiscResolution":
-        return DiscResolution(self.statement, self.symmetry, self.constants)
-
     def caveats(self, model: Model) -> list[str]:
         if "z" not in model.directions or not self.constants.rings:
             return []
@@ -64,19 +77,3 @@ class DiscProblem(RoundProblem[Disc]):
 
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "radius_ratio": self.domain.outer / self.constants.hub_radius}
-
-
-class DiscResolution(RoundResolution[Disc]):
-    def layers(self, t: float) -> dict[str, float]:
-        return {"outer": min(self.statement.depth(t), self.domain.outer)}
-
-    def length_scales(self, t: float) -> list[LengthScale]:
-        rings = zip(self.body.edges, self.body.rings, strict=False)
-        tapers = [LengthScale(f"the taper from r = {r:g}", r / (1 + abs(1 + ring.exponent))) for r, ring in rings]
-        return super().length_scales(t) + tapers
-
-    def _bulk_size(self, r: Array) -> Array:
-        """A ring's thickness changes by its own size over r/|exponent|, and no cell is deeper than half its radius."""
-        steepness = np.array([0, *(abs(ring.exponent) for ring in self.body.rings)])
-        ring = np.searchsorted(self.domain.interfaces, r)
-        return np.asarray(np.minimum(self.domain.outer / _FEWEST_ACROSS, r / np.maximum(steepness[ring], 2)))

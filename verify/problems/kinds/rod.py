@@ -14,8 +14,25 @@ from verify.text.terms import Term, call, polynomial, total
 _STRONG = 0.2  # of the largest harmonic on the surface; the mesh follows those above it
 
 
+class RodResolution(RoundResolution[Rod]):
+    def layers(self, t: float) -> dict[str, float]:
+        return {"outer": self.body.radius / max(self.symmetry.waves, 1)}
+
+    def length_scales(self, t: float) -> list[LengthScale]:
+        power = max((j for _, j, _ in self.body.source_terms()), default=0)
+        source = LengthScale("the source", self.body.radius / max(power / 2, 1), self.domain.walls["outer"])
+        return [*super().length_scales(t), source]
+
+    def _centre_grading(self, order: int) -> float:
+        """A term rʲ cos Nφ that is no polynomial in x and y limits the order to j + 2, unless the centre is graded."""
+        lobes = self.body.lobes
+        rough = [j for n, j, _ in self.body.source_terms() if j < n * lobes or (j - n * lobes) % 2]
+        return max([1.0, *((order + 1.5) / (j + 2) for j in rough)])
+
+
 class RodProblem(RoundProblem[Rod]):
     keys = Rod
+    resolution_type = RodResolution
     description = (
         "A solid rod with heat sources is cooled by a film whose coefficient varies round it. The exact solution is "
         "the Fourier series of T. Kh. Sedelnikov (1956), with its coefficients from a continued fraction."
@@ -42,25 +59,5 @@ class RodProblem(RoundProblem[Rod]):
         waves = rod.lobes * int(max(strong.max(initial=-1) + 1, len(rod.source_cos) - 1))
         return Symmetry(self.domain, [(rod.lobes, 1.0, 0.0)] if waves else [], waves)
 
-    @cached_property
-    def resolution(self) -> "RodResolution":
-        return RodResolution(self.statement, self.symmetry, self.constants)
-
     def groups(self) -> dict[str, float]:
         return {"Bi": self.constants.biot, "swing_ratio": self.constants.film_swing / self.constants.film_coefficient}
-
-
-class RodResolution(RoundResolution[Rod]):
-    def layers(self, t: float) -> dict[str, float]:
-        return {"outer": self.body.radius / max(self.symmetry.waves, 1)}
-
-    def length_scales(self, t: float) -> list[LengthScale]:
-        power = max((j for _, j, _ in self.body.source_terms()), default=0)
-        source = LengthScale("the source", self.body.radius / max(power / 2, 1), self.domain.walls["outer"])
-        return [*super().length_scales(t), source]
-
-    def _centre_grading(self, order: int) -> float:
-        """A term rʲ cos Nφ that is no polynomial in x and y limits the order to j + 2, unless the centre is graded."""
-        lobes = self.body.lobes
-        rough = [j for n, j, _ in self.body.source_terms() if j < n * lobes or (j - n * lobes) % 2]
-        return max([1.0, *((order + 1.5) / (j + 2) for j in rough)])

@@ -5,18 +5,27 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from analytic import Estimate, Shell
+from fem.model import Mechanics
 from meshes.cells import Array
 from verify.problems.domain import Triple
 from verify.problems.round import RoundProblem, RoundResolution
-from verify.problems.statement import Mechanics, R, Region, Statement, StressLimitWall, heat_capacity
+from verify.problems.statement import R, Region, Statement, StressLimitWall, heat_capacity
 from verify.problems.stress import StressedSolution
 from verify.text.terms import Term, polynomial
 
 _LARGEST_EXPONENT = 300  # of a mode that grows; the squares in a norm overflow a little beyond it
 
 
+class ShellResolution(RoundResolution[Shell]):
+    def layers(self, t: float) -> dict[str, float]:
+        """A mode that grows keeps the layers as thin as they are after one of its own times."""
+        age = min(self.statement.age(t), 1 / self.body.growth_rate if self.body.growth_rate else math.inf)
+        return dict.fromkeys(self.domain.walls, min(self.statement.depth(age), self.domain.outer))
+
+
 class ShellProblem(RoundProblem[Shell]):
     keys = Shell
+    resolution_type = ShellResolution
     description = (
         "A cylindrical shell is heated from both sides so that the stress at each wall, Eα/(1 − ν) times the mean "
         "temperature less the wall's, stays on its limit. The exact solution is that of B. Mokrski's problem, with "
@@ -37,10 +46,6 @@ class ShellProblem(RoundProblem[Shell]):
     @cached_property
     def solution(self) -> "ShellSolution":
         return ShellSolution(self.constants, self.domain)
-
-    @cached_property
-    def resolution(self) -> "ShellResolution":
-        return ShellResolution(self.statement, self.symmetry, self.constants)
 
     def check_times(self, times: Sequence[float]) -> None:
         if math.inf in times and not self.constants.settles:
@@ -73,10 +78,3 @@ class ShellSolution(StressedSolution[Shell]):
         if field == "outer_fluid_temperature":
             return self.body.outer_fluid_temperature(t)
         return super().estimate(field, place, t)
-
-
-class ShellResolution(RoundResolution[Shell]):
-    def layers(self, t: float) -> dict[str, float]:
-        """A mode that grows keeps the layers as thin as they are after one of its own times."""
-        age = min(self.statement.age(t), 1 / self.body.growth_rate if self.body.growth_rate else math.inf)
-        return dict.fromkeys(self.domain.walls, min(self.statement.depth(age), self.domain.outer))

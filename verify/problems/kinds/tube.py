@@ -8,8 +8,9 @@ import numpy as np
 
 from analytic import Tube
 from analytic.expression import parse
+from fem.model import Mechanics
 from verify.problems.round import RoundProblem, RoundResolution
-from verify.problems.statement import PHI, FluxWall, Load, Mechanics, Region, Statement, cooled_by, heat_capacity
+from verify.problems.statement import PHI, FluxWall, Load, Region, Statement, cooled_by, heat_capacity
 from verify.problems.stress import STRESSES, StressedSolution
 from verify.problems.symmetry import Symmetry, fourier_series
 from verify.result import TEMPERATURE
@@ -19,8 +20,23 @@ _STRONG = 0.1  # of a profile's largest harmonic; the weaker ones belong to its 
 _SAME_FLUX = 1e-9  # relative; a smaller jump in a profile is round-off
 
 
+class TubeResolution(RoundResolution[Tube]):
+    @property
+    def corners(self) -> tuple[float, ...]:
+        return self.body.spectrum.corners if self.body.spectrum else ()
+
+    @property
+    def highest_order(self) -> float:
+        """Harmonics of the flux that fall as n^(−σ) leave the temperature with σ + 1 derivatives in L2."""
+        return self.body.spectrum.smoothness + 1 if self.body.spectrum else math.inf
+
+    def layers(self, t: float) -> dict[str, float]:
+        return {"outer": min(self.statement.depth(t), self.domain.outer / max(self.symmetry.waves, 1))}
+
+
 class TubeProblem(RoundProblem[Tube]):
     keys = Tube
+    resolution_type = TubeResolution
     description = (
         "An infinite tube starts at the temperature of the fluid inside it and takes a heat flux on its outer wall. "
         "The exact solution is the eigenfunction series of J. Taler (1978, 1979), or the inverse of its Laplace "
@@ -51,10 +67,6 @@ class TubeProblem(RoundProblem[Tube]):
         sizes = {n: math.hypot(cos, sin) for n, cos, sin in harmonics if n}
         least = _STRONG * max(sizes.values(), default=0) if self.constants.spectrum else 0
         return Symmetry(self.domain, harmonics, max((n for n, size in sizes.items() if size >= least), default=0))
-
-    @cached_property
-    def resolution(self) -> "TubeResolution":
-        return TubeResolution(self.statement, self.symmetry, self.constants)
 
     def warnings(self) -> list[str]:
         before, after, front = self.constants.flux([np.pi, -np.pi, 0])
@@ -94,17 +106,3 @@ def _mechanics(tube: Tube) -> Mechanics | None:
         return None
     elastic = tube.youngs_modulus, tube.poisson_ratio, tube.thermal_expansion
     return Mechanics(*elastic, tube.ends, tube.stress_free_temperature or 0.0, tube.inner_pressure)
-
-
-class TubeResolution(RoundResolution[Tube]):
-    @property
-    def corners(self) -> tuple[float, ...]:
-        return self.body.spectrum.corners if self.body.spectrum else ()
-
-    @property
-    def highest_order(self) -> float:
-        """Harmonics of the flux that fall as n^(−σ) leave the temperature with σ + 1 derivatives in L2."""
-        return self.body.spectrum.smoothness + 1 if self.body.spectrum else math.inf
-
-    def layers(self, t: float) -> dict[str, float]:
-        return {"outer": min(self.statement.depth(t), self.domain.outer / max(self.symmetry.waves, 1))}

@@ -9,8 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from analytic import Wall
-from meshes import CellType
-from meshes.cells import Array
+from meshes.cells import Array, CellType
 from verify.problems import statement as stated
 from verify.problems.domain import LAYERED, Domain, Side
 from verify.problems.meshing import MeshPlan
@@ -26,77 +25,6 @@ _DEEPEST_PROBE = 0.9  # of the thickness of its own region
 _SECTOR = 4  # cells round a wall that is the same all round
 _THIN_REGION = 0.1  # of the wall; a region that is thinner has a single cell, and one twice as thick has two
 _STRIP_WIDTHS = 1e-3, 0.25  # of a slab's thickness: the least and the most for the strip that is meshed
-
-
-class WallProblem(RoundProblem[Wall]):
-    keys = Wall
-    description = (
-        "Layers of a slab, a cylinder or a sphere. With constant properties and no radiation, the exact solution is "
-        "the inverse of its Laplace transform. Otherwise Kirchhoff's U = ∫ k dT is used: in a steady state with one "
-        "scalar root, and in a transient as the unknown of the linear problem."
-    )
-    evident_keys: ClassVar[Any] = {"shape": True, "inner_radius": True, "layers": {"__all__": {"thickness"}}}
-
-    @cached_property
-    def domain(self) -> Domain:
-        inner, *interfaces, outer = self.constants.edges
-        contacts = tuple(k for k, layer in enumerate(self.constants.layers) if layer.has_contact)
-        return LAYERED[self.constants.shape](inner, outer, tuple(interfaces), contacts=contacts)
-
-    @cached_property
-    def statement(self) -> Statement:
-        wall = self.constants
-        regions = (
-            Region(
-                conductivity=polynomial(layer.conductivity, T),
-                heat_capacity=heat_capacity(layer.density, polynomial(layer.specific_heat, T)),
-                initial_temperature=Term(wall.datum if start is None else start),
-                source=Load.of(wall.source_history, polynomial(layer.source, Term(self.domain.across))),
-            )
-            for layer, start in zip(wall.layers, wall.starts, strict=True)
-        )
-        walls = {name: tuple(self._conditions(name)) for name in wall.faces}
-        contacts = {k: wall.layers[k].contact_conductance or 0.0 for k in self.domain.contacts}
-        return Statement(self.domain, tuple(regions), walls, contacts)
-
-    def _conditions(self, name: str) -> Iterator[stated.WallCondition]:
-        face = self.constants.faces[name]
-        if face.held_at is not None:
-            yield from cooled_by(math.inf, Load.of(face.held_at))
-            return
-        yield from cooled_by(face.film_coefficient or 0.0, Load.of(face.fluid_temperature))
-        if face.flux:
-            yield stated.FluxWall(Load.of(face.flux))
-        if face.harmonics:
-            yield stated.FluxWall(Load.of(face.flux_history, fourier_series(face.harmonics)))
-        if face.radiation_coefficient:
-            yield stated.RadiatingWall(Term(face.radiation_coefficient), Load.of(face.surroundings_temperature))
-
-    @cached_property
-    def symmetry(self) -> Symmetry:
-        harmonics = [harmonic for face in self.constants.faces.values() for harmonic in face.harmonics]
-        return Symmetry(self.domain, harmonics, max((n for n, _, _ in harmonics), default=0))
-
-    @cached_property
-    def resolution(self) -> "WallResolution":
-        return WallResolution(self.statement, self.symmetry, self.constants)
-
-    @property
-    def steady_only(self) -> bool:
-        return self.constants.steady_only
-
-    def check_times(self, times: Sequence[float]) -> None:
-        self.constants.require_times(times)
-
-    def groups(self) -> dict[str, float]:
-        wall, domain = self.constants, self.domain
-        found = {"radius_ratio": domain.outer / domain.inner} if domain.is_round and domain.inner else {}
-        if wall.outer.film_coefficient is None or not isinstance(k := wall.layers[-1].conductivity, float):
-            return found
-        turns = list(LAYERED).index(wall.shape)
-        volume = (domain.outer ** (turns + 1) - domain.inner ** (turns + 1)) / (turns + 1)
-        lengths = {"Bi": domain.thickness, "Bi_lumped": volume / domain.outer**turns}
-        return {name: wall.outer.film_coefficient * length / k for name, length in lengths.items()} | found
 
 
 class WallResolution(RoundResolution[Wall]):
@@ -163,3 +91,71 @@ class WallResolution(RoundResolution[Wall]):
         if whole or self.symmetry.waves:
             return plan
         return replace(plan, around=_SECTOR, angles=(0, min(_SECTOR * np.ptp(plan.angles) / plan.around, np.pi / 2)))
+
+
+class WallProblem(RoundProblem[Wall]):
+    keys = Wall
+    resolution_type = WallResolution
+    description = (
+        "Layers of a slab, a cylinder or a sphere. With constant properties and no radiation, the exact solution is "
+        "the inverse of its Laplace transform. Otherwise Kirchhoff's U = ∫ k dT is used: in a steady state with one "
+        "scalar root, and in a transient as the unknown of the linear problem."
+    )
+    evident_keys: ClassVar[Any] = {"shape": True, "inner_radius": True, "layers": {"__all__": {"thickness"}}}
+
+    @cached_property
+    def domain(self) -> Domain:
+        inner, *interfaces, outer = self.constants.edges
+        contacts = tuple(k for k, layer in enumerate(self.constants.layers) if layer.has_contact)
+        return LAYERED[self.constants.shape](inner, outer, tuple(interfaces), contacts=contacts)
+
+    @cached_property
+    def statement(self) -> Statement:
+        wall = self.constants
+        regions = (
+            Region(
+                conductivity=polynomial(layer.conductivity, T),
+                heat_capacity=heat_capacity(layer.density, polynomial(layer.specific_heat, T)),
+                initial_temperature=Term(wall.datum if start is None else start),
+                source=Load.of(wall.source_history, polynomial(layer.source, Term(self.domain.across))),
+            )
+            for layer, start in zip(wall.layers, wall.starts, strict=True)
+        )
+        walls = {name: tuple(self._conditions(name)) for name in wall.faces}
+        contacts = {k: wall.layers[k].contact_conductance or 0.0 for k in self.domain.contacts}
+        return Statement(self.domain, tuple(regions), walls, contacts)
+
+    def _conditions(self, name: str) -> Iterator[stated.WallCondition]:
+        face = self.constants.faces[name]
+        if face.held_at is not None:
+            yield from cooled_by(math.inf, Load.of(face.held_at))
+            return
+        yield from cooled_by(face.film_coefficient or 0.0, Load.of(face.fluid_temperature))
+        if face.flux:
+            yield stated.FluxWall(Load.of(face.flux))
+        if face.harmonics:
+            yield stated.FluxWall(Load.of(face.flux_history, fourier_series(face.harmonics)))
+        if face.radiation_coefficient:
+            yield stated.RadiatingWall(Term(face.radiation_coefficient), Load.of(face.surroundings_temperature))
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        harmonics = [harmonic for face in self.constants.faces.values() for harmonic in face.harmonics]
+        return Symmetry(self.domain, harmonics, max((n for n, _, _ in harmonics), default=0))
+
+    @property
+    def steady_only(self) -> bool:
+        return self.constants.steady_only
+
+    def check_times(self, times: Sequence[float]) -> None:
+        self.constants.require_times(times)
+
+    def groups(self) -> dict[str, float]:
+        wall, domain = self.constants, self.domain
+        found = {"radius_ratio": domain.outer / domain.inner} if domain.is_round and domain.inner else {}
+        if wall.outer.film_coefficient is None or not isinstance(k := wall.layers[-1].conductivity, float):
+            return found
+        turns = list(LAYERED).index(wall.shape)
+        volume = (domain.outer ** (turns + 1) - domain.inner ** (turns + 1)) / (turns + 1)
+        lengths = {"Bi": domain.thickness, "Bi_lumped": volume / domain.outer**turns}
+        return {name: wall.outer.film_coefficient * length / k for name, length in lengths.items()} | found

@@ -1,11 +1,12 @@
 """The sections that only one kind of problem has."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from verify.exhibits import Curve, FieldMap, Heads, Plot, Section, panel, rounded, section, table
-from verify.report.findings import HeatedShell, PeakStress, SolverTerms, ThinDisc
+from verify.report.findings import HeatedShell, Outcome, PeakStress, ThinDisc
 from verify.result import when
 from verify.sources.solver.shell_loop import WALLS
 
@@ -26,16 +27,14 @@ _TERMS = (
 )
 
 
-def appendix_sections(found: PeakStress | ThinDisc | HeatedShell | SolverTerms) -> list[Section]:
-    match found:
-        case PeakStress():
-            return [_peak(found)]
-        case ThinDisc():
-            return [_thin_disc(found)]
-        case HeatedShell():
-            return [_schedule(found), _closed_loop(found)]
-        case SolverTerms():
-            return [section("Terms for another solver", _TERMS, listings=found.listings)]
+def appendix_sections(outcome: Outcome) -> Iterator[Section]:
+    for found in outcome.appendices:
+        if isinstance(found, HeatedShell):
+            yield from (_schedule(found), _closed_loop(found))
+        else:
+            yield _peak(found) if isinstance(found, PeakStress) else _thin_disc(found)
+    if outcome.solver_terms:
+        yield section("Terms for another solver", _TERMS, listings=outcome.solver_terms)
 
 
 def _peak(found: PeakStress) -> Section:

@@ -3,9 +3,8 @@
 from verify.exhibits import Chapter, section
 from verify.report.findings import CaseFindings
 from verify.report.sections.appendices import appendix_sections
-from verify.report.sections.benchmark import benchmark_section
 from verify.report.sections.brief import brief_sections
-from verify.report.sections.convergence import case_sections, criterion
+from verify.report.sections.convergence import benchmark_section, case_sections, criterion
 from verify.report.sections.pictures import mesh_section, picture_section
 from verify.report.sections.problem import problem_section
 
@@ -25,6 +24,6 @@ def case_chapter(found: CaseFindings) -> Chapter:
         *([mesh_section(list(families.values()))] if families else []),
         *map(picture_section, outcome.pictures),
         *case_sections(studies, outcome.quantities),
-        *(part for appendix in outcome.appendices for part in appendix_sections(appendix)),
+        *appendix_sections(outcome),
     ]
     return Chapter(title=case.name, sections=tuple(sections))

@@ -1,11 +1,12 @@
-"""The sections that show a case's studies."""
+"""The sections that show a case's studies, and how they meet a published benchmark's targets."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
 from verify.exhibits import Cell, Curve, Heads, Plot, Section, Table, panel, rounded, section, table
 from verify.judge.rule import FEWEST_LEVELS, LARGEST_ERROR, SHORTFALL
-from verify.result import TEMPERATURE, Quantity, Study, field_name, is_offset, when
+from verify.report.summary import place
+from verify.result import TEMPERATURE, Quantity, Study, Target, field_name, is_offset, when
 
 _NORMS = ("L2", "H1", "rms", "max")
 _POWER = (
@@ -18,6 +19,9 @@ _QUANTITIES = (
     "beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's points. The "
     "heat flow is that through the film, for a unit length of the whole wall."
 )
+_ROLE = "The verdict rests on the convergence to the exact solution, and not on these values."
+_OFF = "A printed value marked * misses the exact one by more than a unit of its last digit."
+_FITTED = "The files have no value at a place marked †, so the solver's is from a quadratic through the nearest."
 
 
 def criterion(studies: Sequence[Study]) -> str:
@@ -115,3 +119,23 @@ def error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
             errors = (getattr(part, norm) for norm in norms for part in (level.errors, level.orders))
             rows.append([when(study.time), *sizes, level.dofs, *errors, getattr(level.relative_errors, main)])
     return table(f"Errors and observed orders: {subject}", [*columns, (f"Rel. {main}", ".2e")], rows)
+
+
+def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
+    if not targets:
+        return section("Benchmark", f"Source: {source}.", "None of its targets is at a time studied.")
+    rows: list[list[Cell]] = []
+    for one in targets:
+        where = f"{place(one)} †" if one.interpolated else place(one)
+        printed = f"{one.printed} *" if one.printed_is_off else one.printed or "none"
+        numbers = one.exact, one.computed, None if one.computed is None else one.computed - one.exact
+        rows.append([field_name(one.field), where, when(one.time, 6), one.element, printed, *numbers])
+    columns: Heads = ["Field", "Place", "Time", "Element", "Printed"]
+    columns += [("Exact", ".9g"), ("Solver", ".9g"), ("Solver − exact", "+.1e")]
+    notes = [_ROLE]
+    if any(one.printed_is_off for one in targets):
+        notes.append(_OFF)
+    if any(one.interpolated for one in targets):
+        notes.append(_FITTED)
+    values = table("Targets, with the solver's values on its finest level", columns, rows)
+    return section("Benchmark", f"Source: {source}.", " ".join(notes), values)

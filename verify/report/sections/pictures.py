@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verify.exhibits import Curve, Drawing, FieldMap, Panel, Plot, Section, panel, rounded, section, table
-from verify.report.views import ON_THE_RAY, Family, FieldPictures, FieldView, FilesView, Projection, Ray
+from verify.report.views import ON_THE_RAY, Family, FieldView, FilesView, Projection, Ray
 from verify.result import field_name, when
 
 
@@ -22,14 +22,14 @@ def mesh_section(families: Sequence[Family]) -> Section:
     return section("Meshes", coarsest, table("Levels", ["Element", "Level", "Cells", "Nodes", ("h", ".4g")], rows))
 
 
-def picture_section(shown: FilesView | FieldPictures) -> Section:
+def picture_section(shown: FilesView | FieldView) -> Section:
     if isinstance(shown, FilesView):
         sizes = ((f"Spacing in {direction}", ".4g") for direction in shown.directions)
         files = table("Result files", ["Level", "File", "Points", *sizes, ("Precision floor", ".1e")], shown.rows)
         return section("Results under test", *shown.notes, files)
     name = field_name(shown.field)
     profiles = _profiles(name, shown.solver, shown.rays) if shown.rays else None
-    return section(name[0].upper() + name[1:], _maps(name, shown.solver, shown.last), profiles)
+    return section(name[0].upper() + name[1:], _maps(name, shown), profiles)
 
 
 def _axes(projection: Projection) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def _axes(projection: Projection) -> dict[str, Any]:
     return {"x": x, "y": y, "x_label": x_label, "y_label": y_label, "to_scale": projection.to_scale}
 
 
-def _maps(name: str, solver: str, view: FieldView) -> Panel:
+def _maps(name: str, view: FieldView) -> Panel:
     on = view.projection
 
     def figure(title: str, values: np.ndarray, digits: int, *, signed: bool = False) -> Plot | FieldMap:
@@ -48,7 +48,7 @@ def _maps(name: str, solver: str, view: FieldView) -> Panel:
         curve = Curve(x=rounded(on.x[order], 9), y=rounded(values[order], digits))
         return Plot(title=title, x_label=on.labels[0], curves=(curve,))
 
-    caption = f"The {name} and its error: {solver}, {when(view.time)}, level {view.level}, {view.count:,} points."
+    caption = f"The {name} and its error: {view.solver}, {when(view.time)}, level {view.level}, {view.points:,} points."
     if not np.isfinite(view.values).all():
         return Panel(caption=caption, figures=())
     values = figure(name[0].upper() + name[1:], view.values, 9)

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from pydantic import BaseModel
 
+from fem.model import Mechanics
 from verify.cases.case import Case
 from verify.exhibits import Section, Table, panel, section, table
-from verify.problems.statement import Mechanics
 from verify.report.sections.physics import MOST_SPELLED_OUT, equations, notation
 from verify.report.sections.sketch import sketch
 from verify.result import when

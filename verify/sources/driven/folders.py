@@ -9,9 +9,9 @@ import json
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
@@ -52,8 +52,7 @@ def locked(work: Path) -> Iterator[None]:
         lock.release()
 
 
-@dataclass(frozen=True)
-class Folder:
+class Folder(NamedTuple):
     path: Path
     solver: Solver
     files: dict[str, bytes]  # the inputs of the solve, by their names

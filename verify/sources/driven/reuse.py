@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -58,8 +58,7 @@ class Solved:
         return bool((np.abs(self.rows - other.rows) <= _SAME * np.ptp(self.rows, axis=0)).all())
 
 
-@dataclass(frozen=True)
-class Reuse:
+class Reuse(NamedTuple):
     version: str | None
     named_files: str  # a digest of the program, and of the files that its command names
     fresh: bool

@@ -2,9 +2,8 @@
 
 import hashlib
 import sys
-from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -88,8 +87,7 @@ class SolverKeys(StrictModel):
         return f"mesh{SUFFIXES[self.mesh_format]}"
 
 
-@dataclass(frozen=True)
-class Solver:
+class Solver(NamedTuple):
     keys: SolverKeys
     here: Path
     templates: dict[str, str]

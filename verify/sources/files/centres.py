@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fem.elements import shape_functions
-from meshes import CellType
-from meshes.cells import Array, Indices
+from meshes.cells import Array, CellType, Indices
 from meshes.formats.contents import Contents
 from verify.problems.domain import Domain
 from verify.sources.placement.fit import PlacedPoints

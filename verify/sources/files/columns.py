@@ -14,8 +14,7 @@ from meshes.formats.contents import Contents, Samples, StoredField
 from meshes.formats.parsing import lookup
 from verify.errors import InputError, blaming
 from verify.text.blocks import STATED_TIME, read_blocks
-from verify.text.coordinates import coordinate_columns, coordinates
-from verify.text.table import TextTable
+from verify.text.table import TextTable, coordinate_columns, coordinates
 
 _LABEL = re.compile(
     r"(node|point|element|cell|elem)?[ _]?(id|number|no\.?|label|index|#)?|vtk.*|section point|unnamed.*|n|i"

@@ -24,8 +24,7 @@ from verify.sources.files import contacts
 from verify.sources.files.centres import CONVENTIONS, CORNER_MEAN, centres, conventions
 from verify.sources.files.method import function_in, traits
 from verify.sources.files.precision import rounding, value_rounding
-from verify.sources.placement.chords import chords, on_chords
-from verify.sources.placement.fit import PlacedPoints
+from verify.sources.placement.fit import PlacedPoints, chords, on_chords
 from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import Placed, Shape, place, placement_in_words
 

@@ -9,8 +9,7 @@ from meshes.formats.contents import Samples
 from meshes.mesh import CellBlock, Mesh
 from verify.judge.norms import Function, Traits, cell_size
 from verify.problems.domain import ANGLES
-from verify.sources.placement.chords import chords
-from verify.sources.placement.fit import PlacedPoints
+from verify.sources.placement.fit import PlacedPoints, chords
 from verify.sources.placement.flat import in_model
 
 _MOST_CELLS = 20_000

@@ -26,7 +26,5 @@ def most_unknowns(order: int, dimension: int) -> int:
 def require_room(unknowns: float, order: int, dimension: int, mend: str) -> None:
     if unknowns > (most := most_unknowns(order, dimension)):
         gigabytes = unknowns * _bytes_per_unknown(order, dimension) / 1e9
-        raise ValueError(
-            f"the finest mesh would have about {unknowns:.2g} unknowns and need {gigabytes:.3g} GB of memory, "
-            f"but there is room for {most:.2g} unknowns; {mend}"
-        )
+        needs = f"the finest mesh would have about {unknowns:.2g} unknowns and need {gigabytes:.3g} GB of memory"
+        raise ValueError(f"{needs}, but there is room for {most:.2g} unknowns; {mend}")

@@ -1,13 +1,13 @@
 """A problem's statement as our own solver takes it, for the rise above the datum and on the meshes of one model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
-from typing import Any, assert_never
+from typing import Any, NamedTuple, assert_never
 
 import fem
 from fem.cells import Cells, nodal_average
-from fem.elasticity import Deformation, Loading, Material, deform
+from fem.elasticity import Deformation, deform
 from fem.model import CONSTANT, Condition, History
 from meshes import Mesh
 from meshes.cells import Array
@@ -42,8 +42,7 @@ def conduction(problem: Problem, model: Model) -> fem.Conduction:
     )
 
 
-@dataclass(frozen=True)
-class _OnMesh:
+class _OnMesh(NamedTuple):
     """Turns terms in the body's coordinates and T into functions of a mesh's points and of the rise."""
 
     body: Domain
@@ -92,8 +91,7 @@ class _OnMesh:
         assert_never(condition)
 
 
-@dataclass(frozen=True)
-class ComputedStress:
+class ComputedStress(NamedTuple):
     nodal: Array
     within: Callable[[Cells], Array]
     gain: float  # its size for a unit of temperature, by which it inherits round-off
@@ -106,15 +104,13 @@ def computed_stresses(
     mechanics, body = problem.statement.mechanics, problem.domain
     if not (fields and mechanics):
         return []
-    material = Material(mechanics.youngs_modulus, mechanics.poisson_ratio, mechanics.thermal_expansion)
     pull = mechanics.pressure * body.inner**2 / (body.outer**2 - body.inner**2)
-    if mechanics.ends == "fixed":
-        rises = [rise + (problem.solution.datum() - mechanics.stress_free_temperature) for rise in rises]
-    loading = Loading(mechanics.ends, mechanics.pressure, pull)
-    deformations = deform(material, mesh, rises, body.walls, revolved=model.revolved, loading=loading)
+    relaxed = mechanics.stress_free_temperature - problem.solution.datum()
+    mechanics = replace(mechanics, stress_free_temperature=relaxed)
+    deformations = deform(mechanics, mesh, rises, body.walls, revolved=model.revolved, end_stress=pull)
 
     def component(field: str, deformation: Deformation, cells: Cells) -> Array:
         return polar_component(field, deformation.stress(cells), model.in_body(cells.x))
 
     functions = ([partial(component, field, one) for one in deformations] for field in fields)
-    return [[ComputedStress(nodal_average(mesh, f), f, abs(material.thermal)) for f in row] for row in functions]
+    return [[ComputedStress(nodal_average(mesh, f), f, abs(mechanics.thermal)) for f in row] for row in functions]

@@ -7,7 +7,7 @@ import numpy as np
 
 import fem
 from fem.cells import cell_at
-from fem.spectrum import slowest_rate
+from fem.solution import slowest_rate
 from meshes.cells import ELEMENTS, elements
 from verify.problems.base import Problem
 from verify.problems.models import PLANE

@@ -1,9 +1,9 @@
 """The user's own meshes, made ready for our solver or refused."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from statistics import geometric_mean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from verify.problems.models import Model
 from verify.result import Placement
 from verify.sources.files.precision import rounding
 from verify.sources.files.result_file import as_bad_input
-from verify.sources.placement.chords import chords, on_chords
-from verify.sources.placement.fit import PlacedPoints
+from verify.sources.placement.fit import PlacedPoints, chords, on_chords
 from verify.sources.placement.flat import in_model
 from verify.sources.placement.frame import PlacementOptions
 from verify.sources.placement.infer import Shape, exact_temperatures, place
@@ -28,8 +27,7 @@ from verify.sources.solver.memory import require_room
 from verify.text.files import PathLike, printable
 
 
-@dataclass(frozen=True)
-class UserMesh:
+class UserMesh(NamedTuple):
     source: str
     mesh: Mesh  # in the coordinates of its model
     placement: Placement

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from analytic.body import Estimate
-from meshes import CellType
-from meshes.cells import Array
+from meshes.cells import Array, CellType
 from verify.problems import statement as stated
 from verify.problems.base import Problem
 from verify.problems.domain import LAYERED, Cylinder, Domain, Triple, box
@@ -113,10 +112,9 @@ class ManufacturedProblem(Problem[Manufactured]):
             values = derived.at(term, there, t)
             finite = np.isfinite(values).all()
             if name.endswith(WALL_DATA["radiation"]) and not (finite and derived.temperature(there, t).min() > 0):
-                raise ValueError(
-                    f"the {subject} wall cannot radiate so much at t = {t:g}: it or its surroundings would be below "
-                    "absolute zero; raise the temperature or radiation_coefficient"
-                )
+                fault = f"the {subject} wall cannot radiate so much at t = {t:g}"
+                mend = "raise the temperature or radiation_coefficient"
+                raise ValueError(f"{fault}: it or its surroundings would be below absolute zero; {mend}")
             if not finite:
                 raise ValueError(f"the {subject} is not finite everywhere in the body at t = {t:g}")
             if name in derived.properties and values.min() <= 0:
