@@ -13,8 +13,7 @@ from verify.problems.domain import Domain
 from verify.problems.models import DIRECTIONS, Model
 from verify.result import TEMPERATURE, Placement
 from verify.sources.placement.fit import PlacedPoints
-from verify.sources.placement.frame import ZERO, Frame, PlacementOptions, frames
-from verify.sources.placement.origins import origins
+from verify.sources.placement.frame import ZERO, Frame, PlacementOptions, frames, origins
 
 _UNITS = (1000, 100, 1 / 0.0254, 1e6, 1e-3, 0.01, 0.0254)
 _CLEARLY_SMOOTHER = 10  # the factor in raggedness beyond which a placement is no rival

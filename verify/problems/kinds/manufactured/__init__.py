@@ -12,7 +12,6 @@ from meshes.cells import Array, CellType
 from verify.problems import statement as stated
 from verify.problems.base import Problem
 from verify.problems.domain import LAYERED, Cylinder, Domain, Triple, box
-from verify.problems.kinds.manufactured.code import code
 from verify.problems.kinds.manufactured.derivation import WALL_DATA, Derivation
 from verify.problems.kinds.manufactured.keys import Manufactured
 from verify.problems.meshing import MeshPlan
@@ -22,7 +21,7 @@ from verify.problems.solution import Exact, ExactSolution
 from verify.problems.statement import ZERO, Load, Region, Statement, heat_capacity
 from verify.problems.symmetry import Symmetry
 from verify.result import TEMPERATURE
-from verify.text.terms import Term
+from verify.text.terms import Term, code
 
 _MOST_TIMES_CHECKED = 20
 _NO_SLOPE = 1e-8  # of the largest slope in the body
