@@ -101,10 +101,8 @@ class Block(StrictModel):
     def continued(self, places: list[Array], t: ArrayLike) -> tuple[Array, Array, list[Array]]:
         """The rise, its error and its slopes, from a coordinate for each axis, which may be just beyond a face."""
         self.require_times(times := checked_times(t))
-        rises = [
-            wall.continued(place, 0.0, times if any(films) else 0.0)
-            for wall, place, films in zip(self._walls(), places, self.film_coefficients, strict=True)
-        ]
+        axes = zip(self._walls(), places, self.film_coefficients, strict=True)
+        rises = [wall.continued(place, 0.0, times if any(films) else 0.0) for wall, place, films in axes]
         difference, gone = self.fluid_temperature - self.initial_temperature, np.zeros(())
         for rise in rises:
             gone = gone + (1 - gone) * rise.value  # one less the product, with the digits of a small change

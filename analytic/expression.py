@@ -5,9 +5,11 @@ import math
 import operator
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,16 +36,18 @@ _SIGNS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.Lt, ast.Lt
 _SYMBOLS = dict(zip(_SIGNS, OPERATORS, strict=True))
 _ELEMENTARY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs")
 _SPECIAL = ("erf", "erfc", "erfcx", "j0", "j1", "y0", "y1", "i0", "i1", "k0", "k1")
-_INVERSE = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 # Each with the number of its arguments.
 FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     **{name: (1, getattr(np, name)) for name in _ELEMENTARY},
-    **{name: (1, getattr(np, f"arc{name[1:]}")) for name in _INVERSE},
+    **{name: (1, getattr(np, f"arc{name[1:]}")) for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
     **{name: (1, getattr(special, name)) for name in _SPECIAL},
     **{"ln": (1, np.log), "atan2": (2, np.arctan2), "min": (2, np.minimum), "max": (2, np.maximum)},
     **{f"bessel{kind}": (2, getattr(special, f"{kind}v")) for kind in "jyik"},
     "where": (3, np.where),
 }
+TABLE = "table"  # of a variable, and then x and the value of each point; users cannot write it
+_EVALUATED = OPERATORS | {name: function for name, (_, function) in FUNCTIONS.items()}
+_EVALUATED[TABLE] = lambda variable, *points: np.interp(variable, points[::2], points[1::2])
 _CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf}
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "\n": " ", "\t": " ", "\u00a0": " "})
 
@@ -64,25 +68,44 @@ class Expression:
 
     def __call__(self, values: Mapping[str, Any], jitter: np.random.Generator | None = None) -> Array:
         """All arithmetic is in floating point, so none can take long. `jitter` disturbs each step by its round-off."""
-
-        def value(node: Node) -> Any:
-            if isinstance(node, Call):
-                function = OPERATORS.get(node.function) or FUNCTIONS[node.function][1]
-                result = np.asarray(function(*map(value, node.arguments)), float)
-            else:
-                result = np.asarray(values[node] if isinstance(node, str) else node, float)
-            if jitter is None or (isinstance(node, float) and node.is_integer()):
-                return result
-            return result * (1 + 4e-16 * jitter.uniform(-1, 1, result.shape))
-
         with np.errstate(all="ignore"):
-            return np.asarray(value(self.tree))
+            return np.asarray(self._value(self.tree, values, jitter, {}))
+
+    def _value(self, node: Node, values: Mapping[str, Any], jitter: Any, repeated: dict[int, Array]) -> Any:
+        """A part that a derivative has repeated is worked out only once."""
+        if id(node) in repeated:
+            return repeated[id(node)]
+        if isinstance(node, Call):
+            arguments = (self._value(part, values, jitter, repeated) for part in node.arguments)
+            result = np.asarray(_EVALUATED[node.function](*arguments), float)
+        else:
+            result = np.asarray(values[node] if isinstance(node, str) else node, float)
+        if jitter is not None and not (isinstance(node, float) and node.is_integer()):
+            result = result * (1 + 4e-16 * jitter.uniform(-1, 1, result.shape))
+        if self._uses[id(node)] > 1:
+            repeated[id(node)] = result
+        return result
+
+    @cached_property
+    def _uses(self) -> Counter[int | str]:
+        """How often each name occurs, and each call by its identity."""
+        uses: Counter[int | str] = Counter()
+        waiting = [self.tree]
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, Call):
+                waiting += () if uses[id(node)] else node.arguments
+                uses[id(node)] += 1
+            elif isinstance(node, str):
+                uses[node] += 1
+        return uses
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Expression, (self.text, self.tree)  # the identities in `_uses` do not hold for a copy
 
     @property
     def names(self) -> set[str]:
-        if isinstance(self.tree, Call):
-            return {name for part in self.tree.arguments for name in Expression("", part).names}
-        return {self.tree} if isinstance(self.tree, str) else set()
+        return {name for name in self._uses if isinstance(name, str)}
 
 
 def parse(text: str, names: Collection[str], key: str) -> Expression:

@@ -82,15 +82,9 @@ def traction(v: DiscreteField, w: FormParameters) -> FieldOrArray:
 
 
 def deform(
-    mechanics: Mechanics,
-    mesh: Mesh,
-    temperatures: list[Array],
-    walls: Iterable[str],
-    *,
-    revolved: bool = False,
-    end_stress: float = 0.0,
+    mechanics: Mechanics, mesh: Mesh, temperatures: list[Array], walls: Iterable[str], *, revolved: bool = False
 ) -> list[Deformation]:
-    """The response to each nodal temperature field. Unless the ends are fixed, σ_z has the mean `end_stress`."""
+    """The response to each nodal temperature field."""
     mirrors, normals = _mirrors(mesh, walls)
     stiffness, coupling, mass = _assemble(mechanics, mesh, revolved)
     allowed = _allowed_motions(mesh, mirrors, normals, revolved)
@@ -111,7 +105,7 @@ def deform(
         is_fixed = mechanics.ends == "fixed"
         uneven = temperature - (mechanics.stress_free_temperature if is_fixed else volume @ temperature / volume.sum())
         held = respond(coupling @ (mechanics.thermal * uneven) + pushed)
-        drive = modes @ (mass @ (mechanics.thermal * uneven + end_stress)) - swelling @ held
+        drive = modes @ (mass @ (mechanics.thermal * uneven + mechanics.end_stress)) - swelling @ held
         amounts = np.linalg.solve(resistance, drive)  # the few aₖ, from their Schur complement
         displacement = (held + amounts @ to_modes).reshape(mesh.dimension, -1)
         deformations.append(Deformation(mechanics, uneven, displacement, amounts @ modes, revolved))

@@ -148,11 +148,8 @@ class Conduction:
 
     @property
     def conditions(self) -> list[tuple[str, Condition]]:
-        return [
-            (name, condition)
-            for name, given in self.boundaries.items()
-            for condition in (given if isinstance(given, Sequence) else [given])
-        ]
+        listed = {name: given if isinstance(given, Sequence) else [given] for name, given in self.boundaries.items()}
+        return [(name, condition) for name, conditions in listed.items() for condition in conditions]
 
     @property
     def is_linear(self) -> bool:
@@ -176,6 +173,7 @@ class Mechanics:
     ends: Literal["free", "straight", "fixed"] = "free"
     stress_free_temperature: float = 0.0  # it matters only with fixed ends
     pressure: float = 0.0  # on the wall "inner", which is round about the z axis
+    end_stress: float = 0.0  # the mean axial stress, unless the ends are fixed
 
     @property
     def shear(self) -> float:

@@ -48,11 +48,8 @@ class Nonlinear:
         self._capacity = model.heat_capacity if depends_on_temperature(model.heat_capacity) else None
         chunks = body_cells(mesh, 2 * mesh.order) if varies or self._capacity else ()
         self._body = [_Properties(cells, model) for cells in chunks]
-        self._walls = [
-            (_Properties(boundary_cells(mesh, name), model), condition)
-            for name, condition in model.conditions
-            if isinstance(condition, Radiation)
-        ]
+        radiating = ((name, condition) for name, condition in model.conditions if isinstance(condition, Radiation))
+        self._walls = [(_Properties(boundary_cells(mesh, name), model), condition) for name, condition in radiating]
 
     def stored(self, state: Array) -> Array:
         """∫ w H(T) v with H = ∫ c dT. Stepping H and not T keeps the heat, even where a wall's temperature jumps."""

@@ -10,6 +10,8 @@ from meshes.mesh import CellBlock, Mesh
 from meshes.patches import Patch, graded, sew, subdivided
 
 Size = Callable[[Array], Array]
+Radii = Sequence[float]
+Angles = tuple[float, float]
 FULL_TURN = (0.0, 2 * np.pi)
 
 
@@ -42,13 +44,7 @@ def annulus(
 
 
 def disc(
-    cell: CellType,
-    radii: tuple[float, ...],
-    size: Size,
-    around: int,
-    level: int,
-    angles: tuple[float, float] = FULL_TURN,
-    grading: float = 1.0,
+    cell: CellType, radii: Radii, size: Size, around: int, level: int, angles: Angles = FULL_TURN, grading: float = 1.0
 ) -> Mesh:
     """A solid disc, or a sector of one, with the wall "outer" and a region inside each of the circles `radii`.
 
@@ -91,7 +87,7 @@ def _wedge(radius: float, start: float, stop: float, along: Array, outward: Arra
     return [Patch(kite, crowded(along), crowded(along)), *blends]
 
 
-def radial_line(cell: CellType, radii: Sequence[float], size: Size, level: int) -> Mesh:
+def radial_line(cell: CellType, radii: Radii, size: Size, level: int) -> Mesh:
     """A line with a region between each two `radii`."""
     pieces = [graded(start, stop, size, level) for start, stop in pairwise(radii)]
     r = subdivided(np.unique(np.concatenate(pieces)), cell.order)
@@ -100,19 +96,15 @@ def radial_line(cell: CellType, radii: Sequence[float], size: Size, level: int) 
     return Mesh(r[:, None], (CellBlock(cell, nodes, regions),))
 
 
-def rectangle(
-    cell: CellType, radii: Sequence[float], size: Size, heights: Array, level: int, *, upright: bool = False
-) -> Mesh:
+def rectangle(cell: CellType, radii: Radii, size: Size, heights: Array, level: int, *, upright: bool = False) -> Mesh:
     """The same line along x at each of the `heights`; or if `upright`, along y."""
-    patches = [
-        Patch(lambda u, v: (v, u) if upright else (u, v), graded(start, stop, size, level), heights, region)
-        for region, (start, stop) in enumerate(pairwise(radii))
-    ]
+    lines = [graded(start, stop, size, level) for start, stop in pairwise(radii)]
+    patches = [Patch(lambda u, v: (v, u) if upright else (u, v), x, heights, region) for region, x in enumerate(lines)]
     return sew(patches, cell)
 
 
 def half_section(
-    cell: CellType, radii: Sequence[float], thickness: Sequence[Callable[[Array], Array]], size: Size, level: int
+    cell: CellType, radii: Radii, thickness: Sequence[Callable[[Array], Array]], size: Size, level: int
 ) -> Mesh:
     """The (r, z) section of a disc above its mid-plane, with the wall "outer". Its thickness may jump at `radii`."""
     # Grid lines follow ψ = z/H times the product of the steps so far, which is continuous across a step.

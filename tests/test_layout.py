@@ -85,9 +85,10 @@ def test_no_import_names_a_private_part_of_another_package():
 
 
 def test_only_the_report_builds_sections():
+    builders = {"Section", "section", "Panel", "panel", "Table", "table"}
     for module, tree in TREES.items():
         called = {getattr(node.func, "id", None) for node in ast.walk(tree) if isinstance(node, ast.Call)}
-        assert module.startswith("verify.report") or not called & {"Section", "Panel", "table"}, module
+        assert module.startswith(("verify.report", "verify.exhibits")) or not called & builders, module
 
 
 def test_commands_leave_the_layout_to_the_report():

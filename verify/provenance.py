@@ -15,12 +15,9 @@ command_line: ContextVar[str] = ContextVar("command_line", default="called from 
 def provenance(inputs: Iterable[Input]) -> Provenance:
     packages = ("heatverify", "numpy", "scipy", "scikit-fem", "meshio", "matplotlib")
     versions = {name: _version(name) for name in packages}
-    return Provenance(
-        command=command_line.get(),
-        created=datetime.now(UTC).isoformat(timespec="seconds"),
-        versions=versions | {"Python": f"{platform.python_version()} on {platform.system()} {platform.machine()}"},
-        inputs=tuple(dict.fromkeys(inputs)),
-    )
+    versions["Python"] = f"{platform.python_version()} on {platform.system()} {platform.machine()}"
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    return Provenance(command=command_line.get(), created=now, versions=versions, inputs=tuple(dict.fromkeys(inputs)))
 
 
 def _version(package: str) -> str:

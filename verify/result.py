@@ -51,10 +51,8 @@ class Level(Data):
     dofs: int
     errors: Norms
     relative_errors: Norms
-    orders: Norms = Norms()
-    """The orders between the level before and this one."""
-    floor: float = 0.0
-    """The error that round-off or the digits of a file explain."""
+    orders: Norms = Norms()  # the orders between the level before and this one
+    floor: float = 0.0  # the error that round-off or the digits of a file explain
     time_step: float | None = None
     source: str | None = None
     spacing: dict[str, float] | None = None
@@ -66,10 +64,8 @@ class Placement(Data):
 
     model: ModelName
     axis: AxisName
-    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """The origin is in the unit of the files."""
-    inferred: tuple[str, ...] = ()
-    """Which of the three were not given."""
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)  # the origin is in the unit of the files
+    inferred: tuple[str, ...] = ()  # which of the three were not given
 
 
 class Cause(Data):
@@ -86,23 +82,19 @@ class Study(Data):
     element: str
     time: Time
     refinement: Literal["space", "time", "combined"] = "space"
-    method: str | None = None
-    """The time-stepping method, where the solution is not exact in time."""
+    method: str | None = None  # the time-stepping method, where the solution is not exact in time
     dominant_error: Literal["space", "time"] | None = None
     verdict: Verdict
     reason: str
-    norm: Literal["L2", "rms"]
-    """The norm of `expected_order` and `observed_order`."""
+    norm: Literal["L2", "rms"]  # the norm of `expected_order` and `observed_order`
     expected_order: float
     observed_order: float | None
     levels: Annotated[tuple[Level, ...], Field(min_length=1)]
     placement: Placement | None = None
     notes: tuple[str, ...] = ()
-    routine_notes: tuple[str, ...] = ()
-    """Those of the notes that only say how the files were read."""
+    routine_notes: tuple[str, ...] = ()  # those of the notes that only say how the files were read
     diagnosis: tuple[Cause, ...] = ()
-    features: tuple[str, ...] = ()
-    """What it asks of a solver."""
+    features: tuple[str, ...] = ()  # what it asks of a solver
     resolving_power: dict[str, float | None] | None = None
     """For a pass: the error in each constant above which it would not have passed; relative, or else an offset."""
 
@@ -129,8 +121,7 @@ class Quantity(Data):
     convergence: Literal["monotone", "oscillatory", "divergent", "converged", "assumed"]
     verdict: Verdict
     reason: str
-    value: float
-    """The value on the finest grid."""
+    value: float  # the value on the finest grid
     order: float | None = None
     extrapolated: float | None = None
     gci_fine: float | None = None
@@ -181,8 +172,7 @@ class FormulaResult(Data):
     name: str
     quantity: str
     tolerance: float | None
-    worst_error: float | None
-    """The error is relative. It is None if the formula has no finite value somewhere."""
+    worst_error: float | None  # the error is relative; it is None if the formula has no finite value somewhere
     typical_error: float | None
     worst_at: dict[str, float]
     worst_time: Time | None
@@ -206,8 +196,7 @@ class Erratum(Data):
     paper: str
     name: str
     quantity: str
-    printed: float | None
-    """It is None where the printed form has no value."""
+    printed: float | None  # is None where the printed form has no value
     corrected: float
     judge: float
     judged_by: str
@@ -223,13 +212,10 @@ class Target(Data):
     place: dict[str, float]
     time: Time
     printed: str | None
-    printed_is_off: bool
-    """Whether it misses the exact value by more than a unit of its last digit."""
+    printed_is_off: bool  # whether it misses the exact value by more than a unit of its last digit
     exact: float
-    computed: float | None
-    """The solver's value on the finest level."""
-    interpolated: bool = False
-    """Whether the files have no value there, so that a quadratic was fitted to the nearest."""
+    computed: float | None  # the solver's value on the finest level
+    interpolated: bool = False  # whether the files have no value there, so that a quadratic was fitted to the nearest
 
 
 class Code(Data):
@@ -244,14 +230,11 @@ class Code(Data):
 class SolveCounts(Data):
     """Where the results of a driven solver came from."""
 
-    solved: int
-    """The number that were made in this run."""
+    solved: int  # the number that were made in this run
     reused: int
-    elsewhere: int
-    """The number that were found in prepared folders."""
+    elsewhere: int  # the number that were found in prepared folders
     oldest_reused: str | None = None
-    newest_reused: str | None = None
-    """When the reused solves ended, in UTC."""
+    newest_reused: str | None = None  # when the reused solves ended, in UTC
 
 
 class Gap(Data):
@@ -302,8 +285,7 @@ class Result(Data):
     printed_values: tuple[PrintedValue, ...] = ()
     errata: tuple[Erratum, ...] = ()
     provenance: Provenance
-    files: tuple[str, ...] = ()
-    """Meshes and fields that are kept beside the report."""
+    files: tuple[str, ...] = ()  # meshes and fields that are kept beside the report
     chapters: tuple[Chapter, ...] = ()
 
 

@@ -101,10 +101,8 @@ class Disc(Body):
 
     def _transform(self) -> DiscTransform:
         rim = self.edges[-1]
-        zones = tuple(
-            Zone((inner - rim) / rim, (ring.outer_radius - rim) / rim, -ring.exponent / 2, ring.step)
-            for inner, ring in zip(self.edges, self.rings, strict=False)
-        )
+        spans = zip(pairwise((edge - rim) / rim for edge in self.edges), self.rings, strict=True)
+        zones = tuple(Zone(*span, -ring.exponent / 2, ring.step) for span, ring in spans)
         return DiscTransform(zones, self.biot, self.diffusivity / rim**2)
 
     def _partial_sum(self, r: ArrayLike, t: ArrayLike, terms: int) -> Array:

@@ -170,13 +170,10 @@ class Shell(Body):
         modulus = self.thermal_modulus
         datum = self.datum
         walls = self.inner_stress, self.outer_stress
-        return ShellTransform(
-            wall=(b - a) / b,
-            start=(self.initial_temperature[0] - datum, *self.initial_temperature[1:]),
-            limits=tuple((limit + slope * datum) / modulus for limit, slope in walls),
-            slopes=tuple(-slope / modulus for _, slope in walls),
-            fourier_rate=self.diffusivity / b**2,
-        )
+        start = self.initial_temperature[0] - datum, *self.initial_temperature[1:]
+        limits = tuple((limit + slope * datum) / modulus for limit, slope in walls)
+        slopes = tuple(-slope / modulus for _, slope in walls)
+        return ShellTransform((b - a) / b, start, limits, slopes, fourier_rate=self.diffusivity / b**2)
 
     def _fluid(self, radius: float, depth: float, t: ArrayLike) -> Estimate:
         times = checked_times(t)

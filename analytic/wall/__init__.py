@@ -73,11 +73,9 @@ class Wall(Body):
         return self
 
     def _require_absolute(self) -> None:
-        given = {"initial_temperature": self.initial_temperature} | {
-            f"{name}.{key}": getattr(face, key)
-            for name, face in self.faces.items()
-            for key in ("temperature", "fluid_temperature", "surroundings_temperature")
-        }
+        keys = "temperature", "fluid_temperature", "surroundings_temperature"
+        given = {"initial_temperature": self.initial_temperature}
+        given |= {f"{name}.{key}": getattr(face, key) for name, face in self.faces.items() for key in keys}
         for key, load in given.items():
             if (lowest := min(levels(load), default=0)) < 0:
                 raise ValueError(f"{key} is {lowest:g}, but radiation needs absolute temperatures; give them in kelvin")

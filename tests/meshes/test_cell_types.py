@@ -81,7 +81,7 @@ def test_every_cell_that_meshio_writes_for_vtk(tmp_path):
 def test_the_other_cells_of_vtk_have_their_names(cell, name):
     cell = getattr(vtkCommonDataModel, f"vtk{cell}")()
     size = max(cell.GetNumberOfPoints(), 3)
-    piece = vtk_piece(POINTS, np.arange(size), np.array([size]), np.array([cell.GetCellType()]), {}, {}, None)
+    piece = vtk_piece(POINTS, (np.arange(size), np.array([size]), np.array([cell.GetCellType()])), {}, {}, None)
     assert [group.type for group in piece.cells] == [name]
 
 

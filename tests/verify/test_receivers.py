@@ -50,14 +50,14 @@ def test_bowing_and_pressure_in_every_model(changes, options, case_file):
     assert verify.run(case_file("tube-bowing", times="[inf]", **changes), **options).verdict == "pass"
 
 
-def tensors(case, end_stress=0.0, **loading):
+def tensors(case, **loading):
     """Points and σ as xx, yy, zz, xy, yz, zx on three meshes, from a solver whose axis is x."""
     problem, levels = verify.load_case(case).problem, []
     steel = Mechanics(2e11, 0.3, 1.2e-5, **loading)
     for level in range(3):
         mesh = problem.resolution.mesh(ELEMENTS["Q2"], [np.inf], level, whole=True)
         rise = fem.solve(conduction(problem, problem.symmetry.usual_model), mesh)[0].temperature
-        (found,) = deform(steel, mesh, [rise + 130], ("inner", "outer"), end_stress=end_stress)
+        (found,) = deform(steel, mesh, [rise + 130], ("inner", "outer"))
         parts = [(2, 2), (0, 0), (1, 1), (2, 0), (0, 1), (1, 2)]
         values = [nodal_average(mesh, lambda cells, k=k, found=found: found.stress(cells)[k]) for k in parts]
         levels.append((np.c_[0 * rise, mesh.points], np.transpose(values)))

@@ -77,11 +77,8 @@ class Drive:
         with locked(self.work):
             reuse = Reuse.of(self.solver, fresh)
             study = partial(_study, replace(self, cases=[], gaps=[]), reuse, chapters_wanted.get() and not brief)
-            tasks = [
-                (case, Task(f"{case.name} {element}", partial(study, case, element)))
-                for case in self.cases
-                for element in case.options.elements
-            ]
+            pairs = [(case, element) for case in self.cases for element in case.options.elements]
+            tasks = [(case, Task(f"{case.name} {element}", partial(study, case, element))) for case, element in pairs]
             found = carried_out(tasks, executor, brief)
             whole = sum((one.outcome for one in found), Outcome())
             solves = _counted(whole.origins)
@@ -101,13 +98,8 @@ class Drive:
 def _counted(origins: Sequence[tuple[str, str | None]]) -> SolveCounts:
     counts = Counter(origin for origin, _ in origins)
     times = [finished for origin, finished in origins if origin == "reused" and finished]
-    return SolveCounts(
-        solved=counts["solved"],
-        reused=counts["reused"],
-        elsewhere=counts["elsewhere"],
-        oldest_reused=min(times, default=None),
-        newest_reused=max(times, default=None),
-    )
+    span = {"oldest_reused": min(times, default=None), "newest_reused": max(times, default=None)}
+    return SolveCounts(solved=counts["solved"], reused=counts["reused"], elsewhere=counts["elsewhere"], **span)
 
 
 def _study(drive: Drive, reuse: Reuse, illustrate: bool, case: Case, element: str) -> Outcome:

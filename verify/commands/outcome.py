@@ -15,12 +15,10 @@ def outcome_of(case: Case, series: Sequence[RefinementSeries], studies: Sequence
     """There are pictures only if the `solver` has a name to put under them."""
     known = benchmark_of(case)
     in_space = [(one, study) for one, study in zip(series, studies, strict=True) if study.refinement != "time"]
-    return Outcome(
-        studies=studies,
-        quantities=[quantity for pair in in_space for quantity in engineering_quantities(*pair)],
-        targets=[*known.targets(case.name, studies[0].element, series)] if known else [],
-        pictures=[*pictures(series, [note for study in studies for note in study.notes], solver)] if solver else [],
-    )
+    quantities = [quantity for pair in in_space for quantity in engineering_quantities(*pair)]
+    targets = [*known.targets(case.name, studies[0].element, series)] if known else []
+    shown = [*pictures(series, [note for study in studies for note in study.notes], solver)] if solver else []
+    return Outcome(studies, quantities, targets, pictures=shown)
 
 
 def case_findings(case: Case, outcome: Outcome, brief: bool = False) -> CaseFindings:

@@ -13,10 +13,8 @@ from verify.result import Check
 def carried_out(planned: Sequence[tuple[Case, Task[Outcome]]], executor: Executor, brief: bool) -> list[CaseFindings]:
     returned = executor.map([task for _, task in planned])
     done = [(case, found or _lost(case, task)) for (case, task), found in zip(planned, returned, strict=True)]
-    return [
-        case_findings(case, sum((outcome for _, outcome in pairs), Outcome()), brief)
-        for case, pairs in groupby(done, key=lambda pair: pair[0])
-    ]
+    by_case = groupby(done, key=lambda pair: pair[0])
+    return [case_findings(case, sum((outcome for _, outcome in pairs), Outcome()), brief) for case, pairs in by_case]
 
 
 def _lost(case: Case, task: Task[Outcome]) -> Outcome:

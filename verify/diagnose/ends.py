@@ -18,11 +18,8 @@ def other_ends(problem: Problem, field: str, size: float) -> list[Knob]:
     """A knob for each other way to hold the ends. `size` is that of the exact stress."""
     if not isinstance(tube := problem.constants, Tube) or field not in STRESSES:
         return []
-    found = [
-        Knob("ends", partial(_stress, tube.model_copy(update={"ends": ends})), switch=words)
-        for ends, words in _LOOSE_ENDS.items()
-        if ends != tube.ends
-    ]
+    others = {words: tube.model_copy(update={"ends": ends}) for ends, words in _LOOSE_ENDS.items() if ends != tube.ends}
+    found = [Knob("ends", partial(_stress, other), switch=words) for words, other in others.items()]
     if tube.ends != "fixed":
         degrees = size / abs(tube.thermal_modulus or 1)
         words = "fixed ends (plane strain)"

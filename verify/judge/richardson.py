@@ -156,12 +156,8 @@ def least_squares(h: Array, values: Array, formal: float) -> LeastSquares | None
         uncertainty = (_SAFETY if lowest <= order < _SAFE_ORDER * formal else _CAUTION) * error + scatter
     else:
         uncertainty = _CAUTION * best.deviation / spread * (error + scatter)
-    return LeastSquares(
-        order=best.exponents[0] if len(best.exponents) == 1 else None,
-        extrapolated=best.limit,
-        uncertainty=uncertainty,
-        weighted=best.weighted,
-    )
+    fitted_order = best.exponents[0] if len(best.exponents) == 1 else None
+    return LeastSquares(order=fitted_order, extrapolated=best.limit, uncertainty=uncertainty, weighted=best.weighted)
 
 
 def _free_fit(h: Array, values: Array, weighted: bool, formal: float) -> _Regression:

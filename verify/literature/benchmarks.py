@@ -64,11 +64,8 @@ class Benchmark(NamedTuple):
 @cache
 def benchmark(name: str) -> Benchmark:
     text = (files("verify") / "literature" / "printed" / "benchmark-targets.csv").read_text("utf-8")
-    printed = [
-        Printed(row["field"], np.array([float(row[axis]) for axis in "xyz"]), float(row["t"]), row["printed"])
-        for row in csv.DictReader(text.splitlines())
-        if row["case"] == name
-    ]
+    rows = (row for row in csv.DictReader(text.splitlines()) if row["case"] == name)
+    printed = [Printed(r["field"], np.array([float(r[x]) for x in "xyz"]), float(r["t"]), r["printed"]) for r in rows]
     source = re.findall("^# Source: (.*)", BENCHMARKS.text(name), re.MULTILINE)[0]
     return Benchmark(built_in_case(name), source, printed)
 

@@ -47,10 +47,8 @@ def profiles() -> tuple[dict[str, dict[float, list[Array]]], dict[str, dict[floa
     def stress(k: int, times: tuple[float, ...]) -> dict[float, list[Array]]:
         return {t: [uniform.stresses(RADII, t)[k].value, heat_balance_stresses(uniform, RADII, t)[k]] for t in times}
 
-    temperatures = {
-        "φ = 0": {t: [one_sided.temperature(RADII, 0, t)] for t in times},
-        "φ = π": {t: [one_sided.temperature(RADII, np.pi, t)] for t in times},
-    }
+    sides = {"φ = 0": 0, "φ = π": np.pi}
+    temperatures = {title: {t: [one_sided.temperature(RADII, phi, t)] for t in times} for title, phi in sides.items()}
     return temperatures, {
         "Axial stress": stress(2, times),
         "Radial stress": stress(0, times),

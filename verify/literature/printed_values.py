@@ -74,12 +74,6 @@ def _compared(table: str, kind: str, place: str, marked: str, computed: float) -
     difference = float(printed) - computed
     agrees = abs(difference) <= 0.5000001 * 10.0 ** -len(printed.partition(".")[2])
     known = marked.endswith("!") or (marked.endswith("~") and abs(difference) <= KNOWN_SCATTER[kind][table])
-    return PrintedValue(
-        table=table,
-        place=f"{kind}: {place}",
-        printed=printed,
-        computed=computed,
-        difference=difference,
-        agrees=agrees,
-        status="agrees" if agrees else "known" if known else "new",
-    )
+    status = "agrees" if agrees else "known" if known else "new"
+    values = {"printed": printed, "computed": computed, "difference": difference}
+    return PrintedValue(table=table, place=f"{kind}: {place}", agrees=agrees, status=status, **values)

@@ -13,11 +13,8 @@ class Covered(NamedTuple):
 
 
 def _cell(result: Result, wanted: Iterable[str], element: str | None = None) -> Covered | None:
-    found = {
-        number: study.verdict
-        for number, study in enumerate(result.studies, start=1)
-        if {*wanted} <= {*study.features} and element in (None, study.element)
-    }
+    studies = enumerate(result.studies, start=1)
+    found = {k: one.verdict for k, one in studies if {*wanted} <= {*one.features} and element in (None, one.element)}
     verdict = worst(found.values())
     alike = [number for number in found if found[number] == verdict]
     return Covered(verdict, f"{len(alike)}/{len(found)}", alike[0]) if found else None

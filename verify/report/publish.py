@@ -55,13 +55,9 @@ def _write(result: Result, folder: Path, files: Mapping[str, bytes]) -> None:
     log.info("drawing the report")
     tables, panels = _exhibits(result)
     drawn = {panel: panel_svg(panel) for panel in panels.values()}
-    contents = {
-        **files,
-        **{name: FORMATS[name.rpartition(".")[2]](table).encode() for name, table in tables.items()},
-        **{name: drawn[panel] for name, panel in panels.items()},
-        "report.html": render(result, drawn).encode(),
-        "result.json": to_json(result).encode(),
-    }
+    contents = {name: FORMATS[name.rpartition(".")[2]](table).encode() for name, table in tables.items()}
+    contents = {**files, **contents, **{name: drawn[panel] for name, panel in panels.items()}}
+    contents |= {"report.html": render(result, drawn).encode(), "result.json": to_json(result).encode()}
     keep = list(result.files)
     with suppress(OSError, ValueError):
         # A stored result that is rendered again in its own folder is an input, and stays as it is.

@@ -3,9 +3,7 @@
 The languages are "python" with NumPy's names, "math" for Python with that module's, "c", "fortran" and "tex".
 """
 
-from analytic.expression import Call, Node
-
-TABLE = "table"  # the function whose arguments are a variable, and then x and the value of each point
+from analytic.expression import TABLE, Call, Node
 
 # How tightly each operator binds. Anything else is a single word, or has brackets of its own.
 _SUM, _PRODUCT, _POWER, _WORD = range(4)

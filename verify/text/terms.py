@@ -1,7 +1,6 @@
 """Expressions that we build, evaluate, and hand to other programs."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
@@ -9,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from analytic.expression import FUNCTIONS, OPERATORS, Call, Node
+from analytic.expression import TABLE, Call, Expression, Node
 from meshes.cells import Array
-from verify.text.printing import TABLE, written
+from verify.text.printing import written
 
-_FUNCTIONS = OPERATORS | {name: function for name, (_, function) in FUNCTIONS.items()}
-_FUNCTIONS[TABLE] = lambda variable, *points: np.interp(variable, points[::2], points[1::2])
 _FORTRAN_WIDTH = 128  # gfortran cuts a line at 132 characters, and each ends in " &"
 
 
@@ -61,40 +58,15 @@ class Term:
         return written(self.tree, language, enclosed=True)
 
     @cached_property
-    def _uses(self) -> Counter[int | str]:
-        """How often each name occurs, and each call by its identity."""
-        uses: Counter[int | str] = Counter()
-        waiting = [self.tree]
-        while waiting:
-            node = waiting.pop()
-            if isinstance(node, Call):
-                waiting += () if uses[id(node)] else node.arguments
-                uses[id(node)] += 1
-            elif isinstance(node, str):
-                uses[node] += 1
-        return uses
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Term, (self.tree,)  # the identities in `_uses` do not hold for a copy
+    def _expression(self) -> Expression:
+        return Expression("", self.tree)
 
     @property
     def names(self) -> set[str]:
-        return {name for name in self._uses if isinstance(name, str)}
+        return self._expression.names
 
     def __call__(self, **values: Any) -> Array:
-        """The value for those of its names. A part that a derivative has repeated is worked out only once."""
-        with np.errstate(all="ignore"):
-            return np.asarray(self._value(self.tree, values, {}), float)
-
-    def _value(self, node: Node, values: Mapping[str, Any], repeated: dict[int, Array]) -> Any:
-        if not isinstance(node, Call):
-            return np.asarray(values[node] if isinstance(node, str) else node, float)
-        if id(node) in repeated:
-            return repeated[id(node)]
-        result = _FUNCTIONS[node.function](*(self._value(part, values, repeated) for part in node.arguments))
-        if self._uses[id(node)] > 1:
-            repeated[id(node)] = result
-        return result
+        return self._expression(values)
 
     def replaced(self, meanings: "Mapping[str, Term]") -> "Term":
         """The term with these meanings put in for their names, and with each table spelled out as arithmetic."""

@@ -43,11 +43,9 @@ class BlockProblem(Problem[Block]):
         for wall, side in self.domain.walls.items():
             low, high = block.film_coefficients[axes.index(side.direction)]
             walls[wall] = cooled_by(low if side.inwards > 0 else high, Load.of(block.fluid_temperature))
-        region = Region(
-            conductivity=dict(zip(axes, map(Term, block.conductivities), strict=True)),
-            heat_capacity=heat_capacity(block.density, block.specific_heat),
-            initial_temperature=Term(block.initial_temperature),
-        )
+        conductivity = dict(zip(axes, map(Term, block.conductivities), strict=True))
+        capacity = heat_capacity(block.density, block.specific_heat)
+        region = Region(conductivity, capacity, Term(block.initial_temperature))
         return Statement(self.domain, (region,), walls)
 
     @cached_property

@@ -105,4 +105,5 @@ def _mechanics(tube: Tube) -> Mechanics | None:
     if tube.youngs_modulus is None or tube.poisson_ratio is None or tube.thermal_expansion is None:
         return None
     elastic = tube.youngs_modulus, tube.poisson_ratio, tube.thermal_expansion
-    return Mechanics(*elastic, tube.ends, tube.stress_free_temperature or 0.0, tube.inner_pressure)
+    pull = tube.inner_pressure * tube.inner_radius**2 / (tube.outer_radius**2 - tube.inner_radius**2)  # on closed ends
+    return Mechanics(*elastic, tube.ends, tube.stress_free_temperature or 0.0, tube.inner_pressure, pull)

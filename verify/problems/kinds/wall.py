@@ -112,15 +112,12 @@ class WallProblem(RoundProblem[Wall]):
     @cached_property
     def statement(self) -> Statement:
         wall = self.constants
-        regions = (
-            Region(
-                conductivity=polynomial(layer.conductivity, T),
-                heat_capacity=heat_capacity(layer.density, polynomial(layer.specific_heat, T)),
-                initial_temperature=Term(wall.datum if start is None else start),
-                source=Load.of(wall.source_history, polynomial(layer.source, Term(self.domain.across))),
-            )
-            for layer, start in zip(wall.layers, wall.starts, strict=True)
-        )
+        regions = []
+        for layer, start in zip(wall.layers, wall.starts, strict=True):
+            capacity = heat_capacity(layer.density, polynomial(layer.specific_heat, T))
+            source = Load.of(wall.source_history, polynomial(layer.source, Term(self.domain.across)))
+            initial = Term(wall.datum if start is None else start)
+            regions.append(Region(polynomial(layer.conductivity, T), capacity, initial, source))
         walls = {name: tuple(self._conditions(name)) for name in wall.faces}
         contacts = {k: wall.layers[k].contact_conductance or 0.0 for k in self.domain.contacts}
         return Statement(self.domain, tuple(regions), walls, contacts)

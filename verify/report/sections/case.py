@@ -46,11 +46,8 @@ def _results(studies: Sequence[Study]) -> Section:
             doubts.append(f"{'Steady' if study.time == 'steady' else f'At {when(study.time, 6)}'}: {study.reason}")
     columns: Heads = ["Field", "Element", "Time", "Points", "Errors", ("Order", ".2f"), ("Expected", ".3g"), "Verdict"]
     causes = dict.fromkeys(cause.explanation for study in studies for cause in study.diagnosis[:1])
-    caught = [
-        f"{cause} {100 * min(powers.values()):.2g} %"
-        for cause, powers in best_powers(studies).items()
-        if powers and not is_offset(cause)
-    ]
+    best = {cause: min(powers.values()) for cause, powers in best_powers(studies).items() if powers}
+    caught = [f"{cause} {100 * power:.2g} %" for cause, power in best.items() if not is_offset(cause)]
     power = f"The passes rule out errors above: {', '.join(caught)}." if caught else None
     levels = table(f"The {studies[0].norm} error on each level", columns, rows)
     return section("Result", *doubts, *causes, power, levels)

@@ -19,8 +19,6 @@ _QUANTITIES = (
     "beside the true error, and does not enter the verdict. The peak is the largest rise at the solver's points. The "
     "heat flow is that through the film, for a unit length of the whole wall."
 )
-_ROLE = "The verdict rests on the convergence to the exact solution, and not on these values."
-_OFF = "A printed value marked * misses the exact one by more than a unit of its last digit."
 _FITTED = "The files have no value at a place marked †, so the solver's is from a quadratic through the nearest."
 
 
@@ -132,9 +130,9 @@ def benchmark_section(source: str, targets: Sequence[Target]) -> Section:
         rows.append([field_name(one.field), where, when(one.time, 6), one.element, printed, *numbers])
     columns: Heads = ["Field", "Place", "Time", "Element", "Printed"]
     columns += [("Exact", ".9g"), ("Solver", ".9g"), ("Solver − exact", "+.1e")]
-    notes = [_ROLE]
+    notes = ["The verdict rests on the convergence to the exact solution, and not on these values."]
     if any(one.printed_is_off for one in targets):
-        notes.append(_OFF)
+        notes.append("A printed value marked * misses the exact one by more than a unit of its last digit.")
     if any(one.interpolated for one in targets):
         notes.append(_FITTED)
     values = table("Targets, with the solver's values on its finest level", columns, rows)

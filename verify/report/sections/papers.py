@@ -22,11 +22,8 @@ _CAPTIONS = (
 
 
 def paper_chapters(found: PaperFindings, errata: Sequence[Erratum]) -> Iterator[Chapter]:
-    plots = tuple(
-        _plot(title, label, found.x, curves)
-        for label, profiles in (("T*", found.temperatures), ("σ*", found.stresses))
-        for title, curves in profiles.items()
-    )
+    plots = [_plot(title, "T*", found.x, curves) for title, curves in found.temperatures.items()]
+    plots += [_plot(title, "σ*", found.x, curves) for title, curves in found.stresses.items()]
     figures = section("Figures", *(panel(caption, *plots[2 * k : 2 * k + 2]) for k, caption in enumerate(_CAPTIONS)))
     yield Chapter(title="Errata and figures", sections=(_errata_section(errata), figures))
     yield Chapter(title="Tables", sections=tuple(_table_section(name, cells) for name, cells in found.by_table.items()))

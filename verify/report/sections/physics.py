@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from analytic.expression import TABLE
 from verify.problems import statement as stated
-from verify.text.printing import TABLE, written
+from verify.text.printing import written
 from verify.text.terms import Term
 
 MOST_SPELLED_OUT = 8  # regions

@@ -33,10 +33,7 @@ def physics(statement: Statement, model: Model, *, steady: bool = False) -> dict
         "weight": Term("x") ** model.turns,
         "regions": [on_mesh(_region(region, model)) for region in statement.regions],
         "boundaries": {wall: on_mesh(_wall(statement, wall)) for wall, some in statement.walls.items() if some},
-        "contacts": [
-            {"between": [*contact_sides(region)], "conductance": Term(conductance)}
-            for region, conductance in statement.contacts.items()
-        ],
+        "contacts": [{"between": [*contact_sides(k)], "conductance": Term(g)} for k, g in statement.contacts.items()],
     }
 
 

@@ -120,10 +120,7 @@ def load_solver(given: PathLike) -> Solver:
     templates = {name: read_text(here / name) for name in keys.templates}
     beside = (Path(word.replace("{here}", str(here))) for word in keys.command if word.startswith("{here}"))
     helpers = {file: hashlib.sha256(file.read_bytes()).hexdigest() for file in beside if file.is_file()}
-    inputs = [
-        named(source, path),
-        *(named(record, Path(name)) for name, (_, record) in templates.items()),
-        *(named(Input(name=str(file), sha256=digest), file) for file, digest in helpers.items()),
-    ]
+    inputs = [named(source, path), *(named(record, Path(name)) for name, (_, record) in templates.items())]
+    inputs += [named(Input(name=str(file), sha256=digest), file) for file, digest in helpers.items()]
     texts = {name: text for name, (text, _) in templates.items()}
     return Solver(keys, here.absolute(), texts, tuple(inputs), "".join(helpers.values()))

@@ -101,13 +101,12 @@ def computed_stresses(
     problem: Problem, model: Model, mesh: Mesh, rises: list[Array], fields: Sequence[str]
 ) -> list[list[ComputedStress]]:
     """Each of these stress fields, for each computed temperature."""
-    mechanics, body = problem.statement.mechanics, problem.domain
+    mechanics = problem.statement.mechanics
     if not (fields and mechanics):
         return []
-    pull = mechanics.pressure * body.inner**2 / (body.outer**2 - body.inner**2)
     relaxed = mechanics.stress_free_temperature - problem.solution.datum()
     mechanics = replace(mechanics, stress_free_temperature=relaxed)
-    deformations = deform(mechanics, mesh, rises, body.walls, revolved=model.revolved, end_stress=pull)
+    deformations = deform(mechanics, mesh, rises, problem.domain.walls, revolved=model.revolved)
 
     def component(field: str, deformation: Deformation, cells: Cells) -> Array:
         return polar_component(field, deformation.stress(cells), model.in_body(cells.x))
