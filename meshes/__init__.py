@@ -5,10 +5,6 @@
 >>> ring = annulus(CellType("quad", 1), (1, 2), lambda r: 0.5 + 0 * r, around=16, level=1)
 """
 
-from meshes.cells import CellType
-from meshes.families import annulus
-from meshes.mesh import Mesh, MeshError
-from meshes.read import read_mesh
-from meshes.write import write_fields, write_mesh
+import lazy_loader
 
-__all__ = ["CellType", "Mesh", "MeshError", "annulus", "read_mesh", "write_fields", "write_mesh"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
