@@ -53,6 +53,8 @@ class Wall(Body):
     """of the layers at t = 0"""
     source_history: Load = 1.0
     """g, a factor on the sources"""
+    absolute_zero: Annotated[Finite, Field(le=0)] = 0.0
+    """from which the fourth powers of radiation count: −273.15 for °C"""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -77,8 +79,12 @@ class Wall(Body):
         given = {"initial_temperature": self.initial_temperature}
         given |= {f"{name}.{key}": getattr(face, key) for name, face in self.faces.items() for key in keys}
         for key, load in given.items():
-            if (lowest := min(levels(load), default=0)) < 0:
-                raise ValueError(f"{key} is {lowest:g}, but radiation needs absolute temperatures; give them in kelvin")
+            if (lowest := min(levels(load), default=0)) >= self.absolute_zero:
+                continue
+            if self.absolute_zero:
+                raise ValueError(f"{key} is {lowest:g}, which is below absolute zero, {self.absolute_zero:g}")
+            mend = 'give them in kelvin, or state their unit as in units = { temperature = "°C" }'
+            raise ValueError(f"{key} is {lowest:g}, but radiation needs absolute temperatures; {mend}")
 
     @property
     def _round(self) -> bool:
@@ -196,7 +202,8 @@ def _parts(wall: Wall) -> WallConstants:
     starts = tuple(wall.datum if start is None else start for start in wall.starts)
     faces = wall.inner or Face(), wall.outer
     turns = SHAPES.index(wall.shape)
-    return WallConstants(turns, wall.edges, wall.layers, faces, starts, wall.source_history, wall.datum)
+    history = wall.source_history
+    return WallConstants(turns, wall.edges, wall.layers, faces, starts, history, wall.datum, wall.absolute_zero)
 
 
 def _inexact(reason: str) -> ValueError:
@@ -217,7 +224,7 @@ def _require_steady(wall: Wall) -> None:
         raise ValueError("there is no steady state, since the faces take fluxes alone; give finite times only")
     if nonlinear := [*wall._varying("conductivity"), *["radiation"] * wall.radiates]:
         _require_even(wall, "radiation" if wall.radiates else f"{nonlinear[0]} varying with T")
-        if min(_parts(wall).steady.extremes()) < -wall.datum and wall.radiates:
+        if min(_parts(wall).steady.extremes()) < wall.absolute_zero - wall.datum and wall.radiates:
             raise ValueError("there is no steady state: more heat is drawn off than can come in above absolute zero")
 
 

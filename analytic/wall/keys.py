@@ -62,7 +62,7 @@ class Face(StrictModel):
     radiation_coefficient: NonNegative | None = None
     """εσ"""
     surroundings_temperature: Finite | None = None
-    """to which the face radiates; absolute"""
+    """to which the face radiates"""
     flux_cos: Harmonics = ()
     """qₙ, the amplitude of cos nφ in a further flux into a cylinder's face, from n = 0"""
     flux_sin: Harmonics = ()

@@ -20,7 +20,8 @@ def rising_root(function: Callable[[float], float], guess: float = 1e-12) -> flo
     if not (at_zero := function(0.0)):
         return 0.0
     near, far = 0.0, math.copysign(guess, -at_zero)
-    while function(far) * at_zero > 0:
+    # Signs are compared, since the product of two tiny values underflows to zero.
+    while np.sign(function(far)) == np.sign(at_zero):
         if abs(far) > 1e60:
             raise ValueError("there is no steady state: no temperature carries the heat that the loads bring")
         near, far = far, 64 * far

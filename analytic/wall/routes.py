@@ -35,6 +35,7 @@ class WallConstants:
     starts: tuple[float, ...]
     source_history: Load
     datum: float
+    absolute_zero: float
 
     @cached_property
     def is_linear(self) -> bool:
@@ -95,7 +96,7 @@ class WallConstants:
             held, fluid = (None if load is None else levels(load)[-1] - self.datum for load in loads)
             flux = levels(face.flux or 0.0)[-1] + sum(face.flux_cos[:1]) * levels(face.flux_history)[-1]
             radiation = face.radiation_coefficient or 0.0, (face.surroundings_temperature or 0.0) - self.datum
-            return Exchange(held, flux, face.film_coefficient or 0.0, fluid or 0.0, *radiation, self.datum)
+            return Exchange(held, flux, face.film_coefficient or 0.0, fluid or 0.0, *radiation, self.datum - self.absolute_zero)
 
         factor, indices = levels(self.source_history)[-1], range(len(self.layers))
         strata = (

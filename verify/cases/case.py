@@ -14,6 +14,7 @@ from meshes import CellType, Mesh
 from meshes.cells import ELEMENTS, Array, elements
 from verify.cases.catalogue import CASES
 from verify.cases.table_files import with_tables
+from verify.cases.units import absolute_zero, radiates, temperature_units
 from verify.errors import InputError, blaming, suggestion
 from verify.problems import problem_type
 from verify.problems.base import Problem
@@ -164,6 +165,17 @@ def _require_own_keys(kind: type[Problem], keys: dict[str, Any], source: str) ->
         raise InputError(f"{source}: a {name} cannot have {unknown[0]}, {mend}")
 
 
+def _with_absolute_zero(keys: dict[str, Any], units: list[str], source: str) -> dict[str, Any]:
+    with blaming(source):
+        zero = absolute_zero(units)
+    if zero is not None:
+        return {"absolute_zero": zero} | keys
+    if units and "absolute_zero" not in keys:
+        taken = "so radiation takes its temperatures for absolute ones; if they are not, give absolute_zero"
+        log.warning("%s: the unit %r is not known, %s", source, units[0], taken)
+    return keys
+
+
 def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Case:
     keys = parse_toml(text, source.name)
     kind = problem_type(keys, source.name)
@@ -180,6 +192,8 @@ def parse_case(text: str, name: str, source: Input, folder: Path = Path()) -> Ca
             study["elements"] = study.pop("element")
     keys, tables = with_tables(kind.keys, keys, folder)
     _require_own_keys(kind, keys, source.name)
+    if isinstance(units, dict) and "absolute_zero" in kind.keys.model_fields and radiates(keys):
+        keys = _with_absolute_zero(keys, temperature_units(units), source.name)
     constants = validated(kind.keys, keys, source.name, also=_CommonKeys.model_fields)
     with blaming(source.name):
         problem = kind(constants)

@@ -58,6 +58,11 @@ class Resolution(Generic[K]):
         """The order in L2 that those corners leave to any element."""
         return math.inf
 
+    @property
+    def bends(self) -> bool:
+        """Whether the body has stresses, and an uneven temperature that bends its wall."""
+        return bool(self.statement.mechanics and self.symmetry.waves)
+
     def may_be_met_exactly(self, t: float) -> bool:
         """Whether a correct solver can have the exact values at its points, on any mesh."""
         return False

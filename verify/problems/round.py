@@ -8,6 +8,7 @@ import numpy as np
 
 from meshes import CellType, families
 from meshes.cells import Array
+from meshes.patches import graded
 from verify.problems.base import Problem
 from verify.problems.domain import Cylinder, Domain, Side
 from verify.problems.meshing import MeshPlan
@@ -23,6 +24,8 @@ _LONGEST_TRIANGLE = 8  # times the thickness of its boundary layer; longer ones 
 _MOST_SHORT_TRIANGLES = 400
 _WORTH_A_SECTOR = 96  # cells round the body
 _IN_A_SECTOR = 16  # cells round a sector of a body that is the same all round
+_LONGEST_BENT = 1.5  # thicknesses of the wall; the stresses reach their order once cells are a quarter as long
+_MOST_BENT_NODES = {2: 8000, 3: 500}  # at level 0, so that three levels stay within the usual limit on unknowns
 _MOST_SPOKES = 400  # mesh lines on the corners of a load
 
 
@@ -78,12 +81,23 @@ class RoundResolution(Resolution[B]):
         finest = min(size(np.array([side.place]))[0] / side.place for side in domain.walls.values())
         bulge = 2 * np.pi / (4 * finest) ** (1 / (2 * (cell.order // 2 + 1)))
         wanted = max(square, bulge, _CELLS_TO_A_WAVE * waves / cell.order**0.7, _FEWEST_AROUND / stretch)
+        if self.bends:
+            wanted = max(wanted, self._around_to_bend(cell, size))
         # Any number will do if only a narrow sector of them is meshed.
         all_are_meshed = whole or waves
         if cell.is_simplex and cell.order > 1:
             short = 2 * np.pi * domain.outer / (_LONGEST_TRIANGLE * thinnest)
             wanted = max(wanted, min(short, _MOST_SHORT_TRIANGLES) if all_are_meshed else short)
         return 4 * int(np.ceil((min(wanted, _MOST_AROUND) if all_are_meshed else wanted) / 4))
+
+    def _around_to_bend(self, cell: CellType, size: families.Size) -> float:
+        """Cells that are long beside the thickness of a wall lock: they resist its bending by a false shear."""
+        domain = self.domain
+        longest = _LONGEST_BENT * max(cell.order / 2, 1) * domain.thickness
+        across = graded(domain.inner, domain.outer, size, 0).size - 1
+        start, stop = self.symmetry.sector() or families.FULL_TURN
+        affordable = _MOST_BENT_NODES[cell.dimension] / (across * cell.order**cell.dimension)
+        return 2 * np.pi * min(domain.outer / longest, affordable / (stop - start))
 
     def _sector(self, cell: CellType, around: int) -> tuple[float, float]:
         """The angles between which to mesh. A solid, or all the stresses, cost so much that any sector is worth it."""
@@ -96,8 +110,8 @@ class RoundResolution(Resolution[B]):
 
     def _size(self, r: Array, layers: dict[Side, float]) -> Array:
         """The depth of a cell at level 0."""
-        graded = (depth + GROWTH * np.abs(r - side.place) for side, depth in layers.items())
-        return np.asarray(np.min([self._bulk_size(r), *graded], axis=0))
+        growing = (depth + GROWTH * np.abs(r - side.place) for side, depth in layers.items())
+        return np.asarray(np.min([self._bulk_size(r), *growing], axis=0))
 
     def _bulk_size(self, r: Array) -> Array:
         """The depth of a cell at level 0, away from boundary layers."""

@@ -125,6 +125,7 @@ class Statement:
     contacts: Mapping[int, float] = field(default_factory=dict)
     """The conductance between the region of this number and the one before it."""
     mechanics: Mechanics | None = None
+    absolute_zero: float = 0.0  # in the case's unit; the fourth powers count from it
 
     @property
     def conditions(self) -> list[WallCondition]:

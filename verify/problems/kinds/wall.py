@@ -101,7 +101,9 @@ class WallProblem(RoundProblem[Wall]):
         "the inverse of its Laplace transform. Otherwise Kirchhoff's U = ∫ k dT is used: in a steady state with one "
         "scalar root, and in a transient as the unknown of the linear problem."
     )
-    evident_keys: ClassVar[Any] = {"shape": True, "inner_radius": True, "layers": {"__all__": {"thickness"}}}
+    evident_keys: ClassVar[Any] = dict.fromkeys(("shape", "inner_radius", "absolute_zero"), True) | {
+        "layers": {"__all__": {"thickness"}}
+    }
 
     @cached_property
     def domain(self) -> Domain:
@@ -120,7 +122,7 @@ class WallProblem(RoundProblem[Wall]):
             regions.append(Region(polynomial(layer.conductivity, T), capacity, initial, source))
         walls = {name: tuple(self._conditions(name)) for name in wall.faces}
         contacts = {k: wall.layers[k].contact_conductance or 0.0 for k in self.domain.contacts}
-        return Statement(self.domain, tuple(regions), walls, contacts)
+        return Statement(self.domain, tuple(regions), walls, contacts, absolute_zero=wall.absolute_zero)
 
     def _conditions(self, name: str) -> Iterator[stated.WallCondition]:
         face = self.constants.faces[name]

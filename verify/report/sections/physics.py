@@ -35,7 +35,7 @@ def equations(statement: stated.Statement, *, steady: bool) -> list[str]:
         found += [rf"\qquad {symbol} = {_tex(term)}" for symbol, term in data.items() if term.names]
     for wall, side in body.walls.items():
         place = rf"\mathrm{{{wall}}},\ {side.direction} = {_tex(side.place)}"
-        found += _condition(place, statement.walls.get(wall, ()))
+        found += _condition(place, statement.walls.get(wall, ()), statement.absolute_zero)
     for number, conductance in statement.contacts.items():
         if number < MOST_SPELLED_OUT:
             found.append(
@@ -65,7 +65,7 @@ def _data(region: stated.Region, steady: bool, has_thickness: bool) -> dict[str,
     return data | {"H": region.thickness} if has_thickness else data
 
 
-def _condition(place: str, conditions: tuple[stated.WallCondition, ...]) -> Iterator[str]:
+def _condition(place: str, conditions: tuple[stated.WallCondition, ...], absolute_zero: float) -> Iterator[str]:
     """The first line has the wall and its first condition. Each further flux has a line of its own."""
     equation, fluxes = r"k\,\dfrac{\partial T}{\partial n} = 0", list[str]()
     for condition in conditions:
@@ -79,7 +79,9 @@ def _condition(place: str, conditions: tuple[stated.WallCondition, ...]) -> Iter
             case stated.FilmWall(coefficient, fluid):
                 fluxes.append(rf"{_factor(coefficient)} \cdot ({_tex(fluid.term)} - T)")
             case stated.RadiatingWall(coefficient, surroundings):
-                fluxes.append(rf"{_factor(coefficient)} \cdot ({{{_factor(surroundings.term)}}}^4 - T^4)")
+                far = _factor(surroundings.term + -absolute_zero)
+                own = f"(T + {-absolute_zero:g})" if absolute_zero else "T"
+                fluxes.append(rf"{_factor(coefficient)} \cdot ({{{far}}}^4 - {own}^4)")
     if fluxes:
         equation = equation.removesuffix("0") + fluxes[0]
     yield rf"{place}:\quad {equation}"

@@ -30,7 +30,7 @@ _ENDS = {
 # A key has the unit of the first of these that its name ends in.
 _UNITS = {
     "radius|thickness|lengths|height": "{length}",
-    "temperature": "{temperature}",
+    "temperature|absolute_zero": "{temperature}",
     "conductivity": "{power}/({length}·{degree})",
     "density": "{mass}/{length}³",
     "specific_heat": "{energy}/({mass}·{degree})",

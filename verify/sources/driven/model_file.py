@@ -5,7 +5,7 @@ from typing import Any
 from verify.problems.domain import Domain
 from verify.problems.meshing import contact_sides
 from verify.problems.models import Model
-from verify.problems.statement import ZERO, Load, Region, Statement, StressLimitWall
+from verify.problems.statement import ZERO, Load, Region, Statement, StressLimitWall, T
 from verify.text.printing import UnwritableError
 from verify.text.terms import Term, call, total
 
@@ -19,12 +19,15 @@ _PER_THICKNESS = ("flux", "film_coefficient", "radiation_coefficient")
 def physics(statement: Statement, model: Model, *, steady: bool = False) -> dict[str, Any]:
     """The entries of `model.json` that state the problem, with its regions as a list.
 
+    Its temperatures are absolute if a wall radiates, so that a solver need not know of the case's unit.
     Raises UnwritableError where ordinary boundary conditions and NumPy's functions cannot state it.
     """
     meanings = _coordinates(statement.body, model) | ({"t": _LONG_AFTER} if steady else {})
+    meanings["T"] = T + statement.absolute_zero
 
     def on_mesh(entries: Entries) -> Entries:
         found = {key: term.replaced(meanings) for key, term in entries.items()}
+        found |= {key: term + -statement.absolute_zero for key, term in found.items() if key.endswith("temperature")}
         for term in found.values():
             term.written("python")  # which refuses a function that NumPy lacks
         return found

@@ -22,7 +22,7 @@ from verify.text.terms import Term
 
 def conduction(problem: Problem, model: Model) -> fem.Conduction:
     statement, regions = problem.statement, problem.statement.regions
-    on_mesh = _OnMesh(statement.body, model, problem.solution.datum())
+    on_mesh = _OnMesh(statement.body, model, problem.solution.datum(), statement.absolute_zero)
     boundaries = {wall: [*map(on_mesh.condition, conditions)] for wall, conditions in statement.walls.items()}
     for region, conductance in statement.contacts.items():
         inside, outside = contact_sides(region)
@@ -48,6 +48,7 @@ class _OnMesh(NamedTuple):
     body: Domain
     model: Model
     datum: float
+    absolute_zero: float
 
     def function(self, term: Term) -> Any:
         def at(points: Array, **others: Array | float) -> Array:
@@ -84,7 +85,7 @@ class _OnMesh(NamedTuple):
                 return fem.Robin(self.function(coefficient), *self.rise(fluid))
             case stated.RadiatingWall(coefficient, surroundings):
                 rise = self.function(surroundings.term - self.datum)
-                return fem.Radiation(self.function(coefficient), rise, absolute_zero=-self.datum)
+                return fem.Radiation(self.function(coefficient), rise, absolute_zero=self.absolute_zero - self.datum)
             case stated.StressLimitWall(modulus, stress, slope):
                 offset = -(stress + slope * self.datum) / (modulus + slope)
                 return fem.Fixed(offset, mean_gain=modulus / (modulus + slope))

@@ -58,7 +58,8 @@ class ManufacturedProblem(Problem[Manufactured]):
         start = first_guess if capacity == 0 else self._derived.start
         conductivity = terms.get("conductivity") or {axis: terms[f"conductivity_{axis}"] for axis in keys.axes}
         region = Region(conductivity, capacity, start, Load(terms["source"]))
-        return Statement(self.domain, (region,), {wall: (self._condition(wall),) for wall in self.domain.walls})
+        walls = {wall: (self._condition(wall),) for wall in self.domain.walls}
+        return Statement(self.domain, (region,), walls, absolute_zero=keys.absolute_zero)
 
     def _condition(self, wall: str) -> stated.WallCondition:
         keys, terms = self.constants, self._derived.terms
@@ -110,7 +111,8 @@ class ManufacturedProblem(Problem[Manufactured]):
             there = domain.points(*(places | {side.direction: side.place}).values()) if side else points
             values = derived.at(term, there, t)
             finite = np.isfinite(values).all()
-            if name.endswith(WALL_DATA["radiation"]) and not (finite and derived.temperature(there, t).min() > 0):
+            radiates = name.endswith(WALL_DATA["radiation"])
+            if radiates and not (finite and derived.temperature(there, t).min() > self.constants.absolute_zero):
                 fault = f"the {subject} wall cannot radiate so much at t = {t:g}"
                 mend = "raise the temperature or radiation_coefficient"
                 raise ValueError(f"{fault}: it or its surroundings would be below absolute zero; {mend}")

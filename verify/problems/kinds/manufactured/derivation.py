@@ -65,7 +65,9 @@ class Derivation:
 
     def _wall_datum(self, kind: str, flux: Any) -> Any:
         if kind == "radiation":
-            return sympy.sqrt(sympy.sqrt(self._temperature**4 + flux / self.keys.radiation_coefficient))
+            zero = self.keys.absolute_zero or 0  # SymPy would keep a float zero in the expression
+            fourth_power = (self._temperature - zero) ** 4 + flux / self.keys.radiation_coefficient
+            return sympy.sqrt(sympy.sqrt(fourth_power)) + zero
         return self._temperature + flux / self.keys.film_coefficient if kind == "film" else flux
 
     @property

@@ -48,6 +48,8 @@ class Manufactured(StrictModel):
     """h on each wall with a film"""
     radiation_coefficient: Positive | None = None
     """εσ on each wall that radiates"""
+    absolute_zero: Annotated[Finite, Field(le=0)] = 0.0
+    """from which the fourth powers of radiation count: −273.15 for °C"""
     walls: dict[str, Literal["fixed", "flux", "film", "radiation"]] = Field(default_factory=dict)
     """the kind of condition on each wall; fixed where none is named"""
 
