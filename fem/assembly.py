@@ -24,7 +24,7 @@ def assemble(model: Conduction, mesh: Mesh) -> System:
     size = len(mesh.points)
     matrices = csr_matrix((size, size)), csr_matrix((size, size))
     volume, gain = np.zeros((2, size))
-    system = System(*matrices, volume, _initial(model, mesh), np.zeros(size, bool), gain, mesh.dimension)
+    system = System(*matrices, volume, nodal_start(model, mesh), np.zeros(size, bool), gain, mesh.dimension)
     for cells in body_cells(mesh, 2 * mesh.order):
         _add_body(system, model, cells)
     for name, condition in model.conditions:
@@ -64,7 +64,7 @@ def _add_body(system: System, model: Conduction, cells: Cells) -> None:
     system.add(partial(_heat, cells, weight), model.source, model.source_history)
 
 
-def _initial(model: Conduction, mesh: Mesh) -> Array:
+def nodal_start(model: Conduction, mesh: Mesh) -> Array:
     """A start that jumps between regions has no nodal values. Its projection holds the same heat against every v."""
     if not isinstance(model.initial_temperature, ByRegion):
         return evaluate(model.initial_temperature, mesh.points.T)

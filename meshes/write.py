@@ -34,6 +34,13 @@ def region_names(regions: Indices) -> dict[int, str]:
     return {region: f"region{region}" if len(present) > 1 else "body" for region in present}
 
 
+def gmsh_tags(mesh: Mesh) -> dict[str, int]:
+    """The number of the physical group of each region and each boundary."""
+    regions = region_names(np.concatenate([block.regions for block in mesh.blocks]))
+    tags = {name: FIRST_REGION_TAG + region for region, name in regions.items()}
+    return tags | {name: tag for tag, name in enumerate(mesh.boundaries, start=1)}
+
+
 def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
     """Write Gmsh 2.2, the one version in which meshio keeps tags and names.
 
@@ -41,12 +48,11 @@ def write_mesh(mesh: Mesh, path: Path, *, binary: bool = True) -> None:
     """
     cells = [(block.cell.name, block.nodes) for block in mesh.blocks]
     tags = [FIRST_REGION_TAG + block.regions for block in mesh.blocks]
-    regions = region_names(np.concatenate([block.regions for block in mesh.blocks]))
-    names = {name: [FIRST_REGION_TAG + region, mesh.dimension] for region, name in regions.items()}
-    for tag, (name, facets) in enumerate(mesh.boundaries.items(), start=1):
+    numbers = gmsh_tags(mesh)
+    names = {name: [tag, mesh.dimension - (name in mesh.boundaries)] for name, tag in numbers.items()}
+    for name, facets in mesh.boundaries.items():
         cells.append((mesh.facet.name, facets))
-        tags.append(np.full(len(facets), tag))
-        names[name] = [tag, mesh.dimension - 1]
+        tags.append(np.full(len(facets), numbers[name]))
     tagged = {"gmsh:physical": tags, "gmsh:geometrical": tags}
     whole = meshio.Mesh(in_space(mesh), cells, cell_data=tagged, field_data=names)
     meshio.gmsh.write(path, whole, "2.2", binary=binary)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _ELEMENT_HELP = "P1 to P4 or Q1 to Q6, as far as the model has them; may be repeated."
 _METHOD_HELP = "Study a time-stepping method: backward-euler, crank-nicolson, bdf2 or radau3; may be repeated."
 _FEATURE_HELP = "Only cases with this feature, such as layers, contact, radiation or sphere; may be repeated."
+_ORIENTATION_HELP = "The files' direction for each of the case's x, y and z, as in -x,y,z or x,z,y; in place of --axis."
 _length_scale = option("--length-scale", default=1.0, help="0.001 if the files are in mm and the case in m.")
 _model = option("--model", metavar="M", help="line, plane, axisymmetric or solid.")
 _record = option("--record", metavar="FILE", help="TOML of project, author, reviewer and remarks, for the first page.")
@@ -28,7 +29,8 @@ _value_scale = option("--value-scale", default=1.0, help="1e6 if the files are i
 def _placed(command: Callable[..., None]) -> Callable[..., None]:
     axis = option("--axis", metavar="x|y|z", help="The body's axis in the files. Default: inferred.")
     origin = option("--origin", metavar="X,Y,Z", help="A point on it, in the files' unit. Default: inferred.")
-    return _model(axis(origin(_length_scale(command))))
+    orientation = option("--orientation", metavar="A,B,C", help=_ORIENTATION_HELP)
+    return _model(axis(orientation(origin(_length_scale(command)))))
 
 
 def _parallel(command: Callable[..., None]) -> Callable[..., None]:
@@ -77,6 +79,9 @@ def run(cases: tuple[str, ...], jobs: int | None, prepare: bool, **options: Any)
         command.refuse_own_options(**options)
         wanted = {key: options[key] for key in ("solver", "work", "elements", "levels", "model", "fresh")}
         paths = command.prepare(*cases, **wanted)
+        if not paths:
+            click.echo("No folder was written, since the solver can do none of these cases.", err=True)
+            return None
         click.echo("\n".join(map(str, paths)))
         flags = "--prepare and --fresh" if options["fresh"] else "--prepare"
         advice = f"Run the command of solve.json in each, then this without {flags}."

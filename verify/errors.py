@@ -9,6 +9,15 @@ class InputError(ValueError):
     """The input cannot be used. The message names the file, the cause and, where there is one, the mend."""
 
 
+class NotFiniteError(ValueError):
+    """The cause of bad input whose numbers are NaN or have overflowed, as those of an unstable solver do."""
+
+
+def is_not_finite(error: BaseException | None) -> bool:
+    """Whether the error goes back to such numbers."""
+    return error is not None and (isinstance(error, NotFiniteError) or is_not_finite(error.__cause__))
+
+
 @contextmanager
 def blaming(source: str) -> Iterator[None]:
     """Report a refusal by `analytic`, `meshes` or `fem` as bad input in `source`."""

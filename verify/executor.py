@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -22,6 +23,9 @@ T = TypeVar("T")
 _CONNECTING = 10.0  # seconds
 _PATIENCE = 30.0  # seconds to wait for a cluster that has no worker left
 _BYTES_PER_JOB = 2**30
+
+is_abandoned: ContextVar[Callable[[], bool]] = ContextVar("is_abandoned", default=lambda: False)
+"""Whether nobody waits for the task that is running here any more, so that it should stop."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ def _on_cluster(tasks: Sequence[Task[T]], address: str) -> Iterator[tuple[int, T
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there") from error
     with client:
-        pending = {client.submit(task.__call__, pure=False): number for number, task in enumerate(tasks)}
+        pending = {client.submit(_on_worker, task, pure=False): number for number, task in enumerate(tasks)}
         staffed = time.monotonic()
         while pending and time.monotonic() - staffed < _PATIENCE:
             time.sleep(0.1)
@@ -125,3 +129,16 @@ def _on_cluster(tasks: Sequence[Task[T]], address: str) -> Iterator[tuple[int, T
                     yield number, future.result()
             with suppress(OSError):
                 staffed = time.monotonic() if client.nthreads() else staffed
+
+
+def _on_worker(task: Task[T]) -> T:
+    """A worker cannot interrupt a task, but marks it as cancelled once the client that wants it has gone."""
+    import distributed
+
+    worker = distributed.get_worker()
+    state = worker.state.tasks[worker.get_current_task()]
+    token = is_abandoned.set(lambda: state.state == "cancelled")
+    try:
+        return task()
+    finally:
+        is_abandoned.reset(token)

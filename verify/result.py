@@ -54,6 +54,7 @@ class Level(Data):
     orders: Norms = Norms()  # the orders between the level before and this one
     floor: float = 0.0  # the error that round-off or the digits of a file explain
     time_step: float | None = None
+    steps: int | None = None  # the number of equal steps that a driven solver was asked to take
     source: str | None = None
     spacing: dict[str, float] | None = None
     """For a mesh that is not ours: the size of a cell in each of r, phi and z that it spans."""
@@ -66,6 +67,7 @@ class Placement(Data):
     axis: AxisName
     origin: tuple[float, float, float] = (0.0, 0.0, 0.0)  # the origin is in the unit of the files
     inferred: tuple[str, ...] = ()  # which of the three were not given
+    orientation: str | None = None  # as --orientation states it
 
 
 class Cause(Data):
@@ -276,6 +278,7 @@ class Result(Data):
     solves: SolveCounts | None = None
     record: Record | None = None
     not_covered: tuple[Gap, ...] = ()
+    caveats: tuple[str, ...] = ()  # what the studies that passed do not show
     studies: tuple[Annotated[Study, BeforeValidator(_with_routine_notes)], ...] = ()
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()

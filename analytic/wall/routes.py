@@ -96,7 +96,9 @@ class WallConstants:
             held, fluid = (None if load is None else levels(load)[-1] - self.datum for load in loads)
             flux = levels(face.flux or 0.0)[-1] + sum(face.flux_cos[:1]) * levels(face.flux_history)[-1]
             radiation = face.radiation_coefficient or 0.0, (face.surroundings_temperature or 0.0) - self.datum
-            return Exchange(held, flux, face.film_coefficient or 0.0, fluid or 0.0, *radiation, self.datum - self.absolute_zero)
+            return Exchange(
+                held, flux, face.film_coefficient or 0.0, fluid or 0.0, *radiation, self.datum - self.absolute_zero
+            )
 
         factor, indices = levels(self.source_history)[-1], range(len(self.layers))
         strata = (

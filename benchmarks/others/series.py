@@ -40,6 +40,10 @@ class Setup:
     def time(self) -> float:
         return float(self.keys["times"][0])
 
+    @property
+    def orientation(self) -> str:
+        return ",".join("xyz"[(k + self.axis * (self.form != "polar")) % 3] for k in range(3))
+
     def __str__(self) -> str:
         shape = f"{self.counts} × {self.around}{' × z' * self.layers}"
         return f"{self.keys['problem']}, t = {self.time:.3g}, {self.scheme} {shape}, {self.form}, {self.digits} digits"
@@ -223,9 +227,9 @@ def results(setup: Setup, keys: dict[str, Any], mistake: Mistake, rng: np.random
         planted = {"step not refined": 10, "Euler's step refined with the mesh": 2 * n}.get(mistake.name)
         steps = planted or (8 * n if setup.second_order else n * n)
         values = solve(system, physics.initial, setup.time, steps, setup.second_order and not planted)
-        values = _rounded(values[:, None] / (1000 if "thousands" in mistake.name else 1), setup.digits)
+        values = rounded(values[:, None] / (1000 if "thousands" in mistake.name else 1), setup.digits)
         if setup.form == "polar":
-            yield Samples(_rounded(system.places.T, setup.digits), values, None, angle_unit=1.0)
+            yield Samples(rounded(system.places.T, setup.digits), values, None, angle_unit=1.0)
         elif setup.form == "xyz":
             yield Samples(_in_file(setup, system.places), values, None)
         elif setup.scheme == "triangles":
@@ -254,10 +258,10 @@ def _grid(setup: Setup, radii: Array, around: int, layers: int) -> Contents:
 
 def _in_file(setup: Setup, places: Array) -> Array:
     r, phi, z = places
-    return _rounded(np.roll([r * np.cos(phi), r * np.sin(phi), z], setup.axis, axis=0).T, setup.digits)
+    return rounded(np.roll([r * np.cos(phi), r * np.sin(phi), z], setup.axis, axis=0).T, setup.digits)
 
 
-def _rounded(numbers: Array, digits: int) -> Array:
+def rounded(numbers: Array, digits: int) -> Array:
     return np.char.mod(f"%.{digits - 1}e", numbers).astype(float)
 
 

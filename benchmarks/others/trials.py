@@ -1,8 +1,10 @@
 """`check` on those series."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from benchmarks.cases import case_from
+from benchmarks.others.habits import habitual_series
 from benchmarks.others.series import Mistake, Setup, random_series
 from meshes.formats.contents import Samples
 from verify.commands.external import study_of
@@ -52,16 +54,28 @@ class Trial:
         return power is not None and self.mistake.size > power
 
 
+def checked(label: str, keys: dict[str, Any], mistake: Mistake, levels: list[Samples], orientation: str) -> Trial:
+    """The `orientation` is given only where the outcome asks for it, as a user would."""
+    case, results = case_from(keys, "series"), [(f"L{k}", one) for k, one in enumerate(levels)]
+    for given in (PlacementOptions(), PlacementOptions.parse(orientation=orientation)):
+        series = RefinementSeries(case.problem, TEMPERATURE, case.times[0], 2, floor_name="the precision of the files")
+        try:
+            found = Trial(label, mistake, study_of(case, series, results, given))
+        except InputError as error:
+            found = Trial(label, mistake, None, str(error))
+        if "--orientation" not in (found.study.reason if found.study else found.refusal):
+            break
+    return found
+
+
 def judged(setup: Setup, mistake: Mistake, levels: list[Samples]) -> Trial:
-    case, label = case_from(setup.keys, "series"), f"{setup}; mistake: {mistake.name}"
-    series = RefinementSeries(case.problem, TEMPERATURE, setup.time, 2, floor_name="the precision of the files")
-    try:
-        return Trial(
-            label, mistake, study_of(case, series, [(f"L{k}", one) for k, one in enumerate(levels)], PlacementOptions())
-        )
-    except InputError as error:
-        return Trial(label, mistake, None, str(error))
+    return checked(f"{setup}; mistake: {mistake.name}", setup.keys, mistake, levels, setup.orientation)
 
 
 def trial(seed: int, planted: bool) -> Trial:
     return judged(*random_series(seed, planted))
+
+
+def habitual_trial(seed: int) -> Trial:
+    label, keys, levels, orientation = habitual_series(seed)
+    return checked(f"{seed}: {label}", keys, Mistake(), levels, orientation)

@@ -327,6 +327,7 @@ def test_an_interrupted_run_ends_its_solver_and_resumes(cli_json, even, solver, 
     command = [Path(sys.executable).with_name("heatverify"), *arguments]
     with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler)) as run:
         assert eventually(lambda: solver.with_name("pids").exists() and solver.with_name("pids").read_text())
+        assert eventually(lambda: "case/plane-Q1-steady-L2-" in solver.with_name("calls").read_text())
         run.send_signal(number)
     assert have_ended(solver)
     solver.with_name("fault").unlink()

@@ -14,6 +14,7 @@ from verify.commands.external import concluded, from_files, require_exact, study
 from verify.commands.outcome import case_findings, outcome_of, result_of
 from verify.errors import InputError, blaming
 from verify.judge.series import RefinementSeries
+from verify.judge.time_steps import unverified_in_time
 from verify.provenance import provenance
 from verify.report.publish import chapters_wanted, check_folder, publish
 from verify.result import TEMPERATURE, Code, Gap, Result, Study, tally, when
@@ -21,6 +22,8 @@ from verify.sources.files.result_file import ResultFile, Wanted, choose_time, ow
 from verify.sources.placement.frame import PlacementOptions
 from verify.text.files import PathLike, printable
 from verify.text.keys import positive
+
+_NO_STUDY_IN_TIME = "The error of the mesh can hide it; --time-steps judges results that differ in the step alone."
 
 
 def check(
@@ -33,6 +36,7 @@ def check(
     field: str | None = None,
     model: str | None = None,
     axis: str | None = None,
+    orientation: str | None = None,
     origin: Sequence[float] | str | None = None,
     length_scale: float = 1.0,
     value_scale: float = 1.0,
@@ -43,8 +47,9 @@ def check(
 ) -> Result:
     """Judge results, one file for each mesh, against the `order` at which their error should fall.
 
-    `time` is one, several, or "all" of the case's that the files have. `model`, `axis` and `origin` place the body, and
-    are inferred unless given. With `time_steps`, one for each file, the files are on one mesh and the order is in time.
+    `time` is one, several, or "all" of the case's that the files have. `model`, `origin`, and `axis` or an
+    `orientation` such as "-x,y,z" place the body, and are inferred unless given. With `time_steps`, one for each file,
+    the files are on one mesh and the order is in time.
 
     The order between two levels is ln(e₁/e₂)/ln(h₁/h₂), where e is the root mean square of the error. Here the error
     is made to be of second order:
@@ -62,7 +67,7 @@ def check(
     loaded = load_case(case)
     paths = list(files)
     steps = [float(step) for step in time_steps]
-    given = PlacementOptions.parse(model, axis, origin, length_scale, value_scale)
+    given = PlacementOptions.parse(model, axis, origin, length_scale, value_scale, orientation)
     signed, record_file = load_record(record)
     positive(order=order)
     if not paths:
@@ -83,7 +88,8 @@ def check(
     result = result_of(found, code, signed, provenance([*loaded.inputs, *record_file, *read]))
     gaps = (Gap(case=f"{loaded.name} ({when(t, 4)})", reason="Not checked.") for t in loaded.times if t not in times)
     summary = studies[0].reason if len(studies) == 1 else tally((one.verdict for one in studies), "study", "studies")
-    result = result.model_copy(update={"summary": summary, "not_covered": tuple(gaps)})
+    caveats = unverified_in_time(studies, _NO_STUDY_IN_TIME)
+    result = result.model_copy(update={"summary": summary, "not_covered": tuple(gaps), "caveats": caveats})
     return publish(result, out, [case_findings(checked, found)])
 
 
@@ -113,6 +119,7 @@ def assert_order(
     field: str = TEMPERATURE,
     model: str | None = None,
     axis: str | None = None,
+    orientation: str | None = None,
     origin: Sequence[float] | None = None,
     length_scale: float = 1.0,
     value_scale: float = 1.0,
@@ -132,7 +139,7 @@ def assert_order(
     """
     __tracebackhide__ = True
     loaded = load_case(case)
-    given = PlacementOptions.parse(model, axis, origin, length_scale, value_scale)
+    given = PlacementOptions.parse(model, axis, origin, length_scale, value_scale, orientation)
     positive(order=order)
     if time is None and len(loaded.times) > 1:
         raise InputError(f"{loaded.source.name}: the case has several times; choose one with time=")

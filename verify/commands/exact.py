@@ -11,8 +11,8 @@ from verify.errors import InputError, blaming, suggestion
 from verify.problems.models import DIRECTIONS, cartesian
 from verify.problems.stress import STRESSES
 from verify.progress import log, progress_bar, tracked
-from verify.result import TEMPERATURE, Placement
-from verify.sources.placement.frame import Frame, PlacementOptions
+from verify.result import TEMPERATURE
+from verify.sources.placement.frame import PLACING, Frame, PlacementOptions
 from verify.sources.placement.infer import is_inside, place_points, placement_in_words
 from verify.text.blocks import read_table
 from verify.text.files import PathLike, printable
@@ -32,8 +32,8 @@ def exact_csv(case: Case, points: PathLike | None, fields: Sequence[str], given:
     domain = case.problem.domain
     if points:
         columns, place = _read(case, read_table(points), given)
-    elif given.axis or given.origin or given.length_scale != 1:
-        raise InputError("--axis, --origin and --length-scale place the points of --points, and there are none")
+    elif given.places_anything:
+        raise InputError(f"{PLACING} place the points of --points, and there are none")
     else:
         columns = domain.sample_points()
         place = np.array([columns.get(name, 0 * columns[domain.across]) for name in domain.directions])
@@ -83,6 +83,7 @@ def _read(case: Case, table: TextTable, given: PlacementOptions) -> tuple[dict[s
         own = polar and domain.shape == "cylinder"
         if own and (missing := min(problem.symmetry.varies - columns.keys(), default=None)):
             raise ValueError(f"the solution varies {DIRECTIONS[missing]}, so a column {missing} is needed")
+        own &= not given.orientation
         points = cartesian(*written) if polar else written
         frame = Frame(scale=given.length_scale) if own else place_points(problem, points, given, times[-1])
         in_body = frame.in_body(points)
@@ -97,7 +98,7 @@ def _read(case: Case, table: TextTable, given: PlacementOptions) -> tuple[dict[s
             raise ValueError(f"line {table.lines[k]}: the point at {at} is outside the body, {problem.domain}; {mend}")
     spanned = domain.model_for({*domain.spanned(in_body, domain.slack), *problem.symmetry.varies})
     model = problem.symmetry.model(given.model) if given.model else spanned
-    placement = Placement(model=model.name, axis=frame.axis, origin=frame.origin, inferred=given.inferred)
+    placement = frame.record(model.name, given.inferred)
     for note in (*where.notes, placement_in_words(placement)):
         log.info("%s", printable(note))
     return columns, place

@@ -9,16 +9,21 @@ from verify.cases.features import with_features
 from verify.diagnose.explain import explained
 from verify.errors import InputError, blaming
 from verify.judge.norms import Field
+from verify.judge.reasons import Reason
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import judge_time_steps
 from verify.progress import log
 from verify.result import TEMPERATURE, Study
-from verify.sources.files.fields import Results, by_mesh, external_fields
+from verify.sources.files.fields import Results, by_mesh, external_fields, rival_placement
+from verify.sources.files.method import skew_of
 from verify.sources.files.result_file import ResultFile
 from verify.sources.placement.frame import PlacementOptions
+from verify.sources.placement.infer import CLEARLY_BETTER
+from verify.sources.placement.rivals import Rival
 from verify.text.files import printable
 
 _SMALL_PART = 0.1  # of the error; a change between frames below this hardly moves an order
+_BETTER = 1.1  # the least factor by which another placement must fit better, to be judged at all
 
 Steps = Sequence[float]  # the length of the time steps in each file, for a study in time
 Notes = dict[str, bool]  # each with whether it only says how the files were read
@@ -30,9 +35,25 @@ class Measured:
     judged: RefinementSeries  # the same, unless it is the differences between time steps
     study: Study
 
+    def amended(self, **changes: object) -> "Measured":
+        return replace(self, study=self.study.model_copy(update=changes))
+
+    def noted(self, *notes: str | None) -> "Measured":
+        return self.amended(notes=(*self.study.notes, *filter(None, notes)))
+
+    def qualified(self, reason: Reason) -> "Measured":
+        judgement = self.judged.judge().qualified(reason)
+        return self.amended(verdict=judgement.verdict, reason=judgement.reason)
+
 
 def from_files(
-    case: Case, files: Sequence[ResultFile], t: float, order: float, given: PlacementOptions, steps: Steps = ()
+    case: Case,
+    files: Sequence[ResultFile],
+    t: float,
+    order: float,
+    given: PlacementOptions,
+    steps: Steps = (),
+    by_differences: bool = False,
 ) -> Measured:
     series = RefinementSeries(case.problem, files[0].field, t, order, floor_name="the precision of the files")
     require_exact(case, series, given)
@@ -48,9 +69,11 @@ def from_files(
         notes |= {printable(note): True} | dict.fromkeys(map(printable, file.contents.notes), False)
         if math.isinf(t):
             changes[results[-1][0]] = abs(given.value_scale) * file.last_change(samples)
+    if by_differences:
+        return _as_placed(case, series, results, given, notes, steps, by_differences)
     found = _measure(case, series, results, given, notes, steps)
-    noted = (*found.study.notes, *_still_changing(found.study, changes))
-    return replace(found, study=found.study.model_copy(update={"notes": noted}))
+    skew = None if found.study.verdict == "pass" else skew_of(min(results, key=lambda one: len(one[1].points))[1])
+    return found.noted(*_still_changing(found.study, changes), skew)
 
 
 def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
@@ -74,12 +97,53 @@ def require_exact(case: Case, series: RefinementSeries, given: PlacementOptions)
 def _measure(
     case: Case, series: RefinementSeries, results: Results, given: PlacementOptions, notes: Notes, steps: Steps
 ) -> Measured:
+    """Points do not show which face is which. So before a study fails, the other ways to place them are tried."""
+
+    def placed_as(options: PlacementOptions) -> Measured:
+        return _as_placed(case, replace(series, fields=[], measurements=[]), results, options, notes, steps)
+
+    found = placed_as(given)
+    if found.study.verdict == "pass":
+        return found
+    rival = rival_placement(case.problem, series.name, series.time, results, given)
+    if rival is None or rival.gain < _BETTER:
+        return found
+    other = placed_as(replace(given, axis=None, orientation=rival.frame.orientation, origin=rival.frame.origin)).study
+    if rival.gain < CLEARLY_BETTER and not found.study.verdict == "fail" != other.verdict:
+        return found
+    doubt = _in_doubt(rival, found.study, other)
+    if rival.frame.axis != rival.taken.axis:
+        raise InputError(f"{found.study.levels[-1].source}: {doubt}")
+    return found.amended(verdict="inconclusive", reason=f"{doubt}.")
+
+
+def _in_doubt(rival: Rival, taken: Study, other: Study) -> str:
+    errors = [f"{study.levels[-1].errors.rms:.2g}" for study in (taken, other)]
+    outcome = {"pass": "passes", "fail": "fails too", "inconclusive": "is inconclusive"}[other.verdict]
+    return (
+        f"The values fit the orientation {rival.frame.orientation} better than the {rival.taken.orientation} that was "
+        f"assumed: the error is {errors[1]} and not {errors[0]}, and the study then {outcome}. Either the model lies "
+        f"that way, or the solver has swapped faces or a reversed load, which look the same. Settle it with "
+        f"{rival.frame.options} if the model lies that way, and otherwise with {rival.taken.options}"
+    )
+
+
+def _as_placed(
+    case: Case,
+    series: RefinementSeries,
+    results: Results,
+    given: PlacementOptions,
+    notes: Notes,
+    steps: Steps,
+    by_differences: bool = False,
+) -> Measured:
     # An order of p + 1 is that of elements of degree p, whose stresses have one less.
     degree = None if steps else round(series.nominal or series.expected) - (series.name == TEMPERATURE)
     fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given, degree)
     notes = notes | inferred | dict.fromkeys(case.problem.caveats(fields[0].model), False)
     if steps:
-        judged, study = judge_time_steps(series, _by_step(fields, steps, series.time), case.name, list(notes))
+        stepped = _by_step(fields, steps, series.time)
+        judged, study = judge_time_steps(series, stepped, case.name, list(notes), by_differences)
     else:
         for one in by_mesh(fields):
             with blaming(one.source or case.name):

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from meshes.quality import non_orthogonality, skew_in_words
 from meshes.write import SUFFIXES, export
 from verify.cases.case import CaseLike, load_case
 from verify.errors import InputError, blaming, suggestion
+from verify.progress import log
 from verify.report.output import check_writable, write_sealed
 from verify.sources.solver.spatial import file_stem, mesh_label, require_feasible
 from verify.text.files import PathLike
 
+_LEVELS_MEASURED = 3  # for their angles, which change little on the finer and costlier ones
 _ALIASES = {"msh": "gmsh", "abaqus": "inp", "e": "exodus", "exo": "exodus"}
 
 
@@ -43,6 +46,10 @@ def export_meshes(
     with TemporaryDirectory() as scratch, blaming(loaded.source.name):
         require_feasible(loaded.with_options(levels=levels), element, whole=True)
         for level, file in enumerate(names):
-            export(loaded.mesh(element, level, whole=True), Path(scratch, file), name, revolved=loaded.model.revolved)
+            mesh = loaded.mesh(element, level, whole=True)
+            export(mesh, Path(scratch, file), name, revolved=loaded.model.revolved)
+            if level < _LEVELS_MEASURED:
+                skew = non_orthogonality(mesh)
         write_sealed({path.name: path.read_bytes() for path in Path(scratch).iterdir()}, Path(out))
+    log.info("%s", skew_in_words(skew) or "The faces of the mesh are orthogonal.")
     return [Path(out, file) for file in names]

@@ -24,14 +24,14 @@ from verify.report.findings import Outcome
 from verify.report.publish import chapters_wanted, check_folder, publish
 from verify.report.views import family_view
 from verify.result import Result
-from verify.sources.placement.frame import PlacementOptions
+from verify.sources.placement.frame import PLACING, PlacementOptions
 from verify.sources.solver import spatial, temporal
 from verify.sources.solver.user_meshes import UserMesh, load_family
 from verify.text.files import PathLike, fingerprint
 
 SOLVES = "solves"  # the usual folder for those of a driven solver, within the report's
 _MOST_IN_FULL = 12  # cases; in a longer report each gets about a page
-_OWN_OPTIONS = ("tolerance", "methods", "combined", "meshes", "axis", "origin", "length_scale")
+_OWN_OPTIONS = ("tolerance", "methods", "combined", "meshes", "axis", "orientation", "origin", "length_scale")
 _FLAGS = {"methods": "method", "meshes": "mesh", "length_scale": "length-scale"}  # where they differ from the keywords
 
 
@@ -45,6 +45,7 @@ def run(
     model: str | None = None,
     meshes: Sequence[PathLike] = (),
     axis: str | None = None,
+    orientation: str | None = None,
     origin: Sequence[float] | str | None = None,
     length_scale: float = 1.0,
     jobs: int = 1,
@@ -66,7 +67,7 @@ def run(
     ('pass', 2.0)
     """
     options = {"elements": elements, "levels": levels, "tolerance": tolerance, "methods": methods, "combined": combined}
-    given = PlacementOptions.parse(model, axis, origin, length_scale)
+    given = PlacementOptions.parse(model, axis, origin, length_scale, orientation=orientation)
     executor = Executor(jobs, scheduler)
     signed, record_file = load_record(record)
     if cases and every_case:
@@ -74,8 +75,8 @@ def run(
     if solver is not None:
         from verify.commands.drive import Drive  # only a driven solver needs templates and processes
 
-        placing = {"meshes": meshes, "axis": axis, "origin": origin, "length_scale": length_scale}
-        refuse_own_options(**options, **placing)
+        placing = {"meshes": meshes, "axis": axis, "orientation": orientation, "origin": origin}
+        refuse_own_options(**options, **placing, length_scale=length_scale)
         work = work or Path(out or "report", SOLVES)
         loaded = _cases(cases, every_case=True, levels=levels)
         drive = Drive.planned(solver, loaded, _in_capitals(elements), given.model, Path(work))
@@ -89,8 +90,8 @@ def run(
         loaded = [case for case in loaded if not model or case.options.model in case.problem.symmetry.models]
     if meshes and (levels or not cases):
         raise InputError("--mesh needs a case, and its files are the levels; name the case and drop --levels")
-    if (length_scale != 1 or given.axis or given.origin) and not meshes:
-        raise InputError("--axis, --origin and --length-scale place the files given with --mesh, and there are none")
+    if given.places_anything and not meshes:
+        raise InputError(f"{PLACING} place the files given with --mesh, and there are none")
     check_folder(out)
     brief = len(loaded) > _MOST_IN_FULL
     illustrate = chapters_wanted.get() and not brief

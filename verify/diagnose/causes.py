@@ -15,6 +15,8 @@ _IN_PER_CENT = 0.5  # a factor that is nearer to 1 reads better as so many per c
 _ROUNDS_UP = 0.002  # in the logarithm; with two digits, 0.996 is written as 1.0 and needs no second decimal
 _FIRST_ORDER_STEPS = 1.4  # an order below this is nearer to that of Euler's steps than to that of better ones
 _FIRST_ORDER_CELLS = 1.45  # and one below this is nearer to 1 than the 1.5 that a flaw in a single row of cells gives
+_NEAR_WALL = 3  # cells, within which the modes that ring have their largest values
+_SPIKE = 3  # times the mean error; a smooth error has a lower peak
 _NEAR_SECOND_ORDER = 0.3  # how far an observed order may be from the 2 of a flaw in the geometry or the quadrature
 
 
@@ -97,8 +99,14 @@ def order_loss(series: RefinementSeries, order: float) -> Cause:
         usual = "; ".join(_reasons_in_space(series, order)) or "a singular source or mesh"
     else:
         usual = "a first-order or undamped start, or loads taken at the wrong time within a step"
-    explanation = f"These results converge to the right answer, but at about order {order:.1f}. Usual reasons: {usual}."
-    return Cause(cause="order_loss", explanation=explanation)
+        if series.problem.statement.is_nonlinear:
+            usual = f"k(T), c(T) or radiation taken from the time step before; {usual}"
+    # Differences between steps show how fast the results converge, but not to what.
+    converge = "converge in time" if series.refinement == "time" else "converge to the right answer"
+    return Cause(
+        cause="order_loss",
+        explanation=f"These results {converge}, but at about order {order:.1f}. Usual reasons: {usual}.",
+    )
 
 
 def _reasons_in_space(series: RefinementSeries, order: float) -> list[str]:
@@ -119,10 +127,21 @@ def _reasons_in_space(series: RefinementSeries, order: float) -> list[str]:
         "non-orthogonal cells with no correction": (
             is_first and not traits.nodal and series.fields[-1].model.dimension > 1
         ),
+        "Crank–Nicolson ringing after a sudden start, if it is not damped": is_transient and _is_worst_at_wall(series),
+        "a node between layers that start at different temperatures taking the value of one side": (
+            is_transient and is_first and series.problem.statement.starts_with_a_jump
+        ),
         "the error of time steps dominating": is_transient and order >= _FIRST_ORDER_STEPS,
     }
     reasons = [f"the direction {name} was never refined" for name in unrefined]
     return reasons + [reason for reason, fits in fitting.items() if fits]
+
+
+def _is_worst_at_wall(series: RefinementSeries) -> bool:
+    """Whether the error is a narrow spike at a wall, where a load sets in."""
+    finest, measured = series.fields[-1], series.measurements[-1]
+    depth = min(map(float, series.problem.domain.depths(finest.points[:, measured.worst]).values()))
+    return depth <= _NEAR_WALL * finest.h and measured.errors["max"] > _SPIKE * measured.errors["rms"]
 
 
 def wide_cells(series: RefinementSeries) -> list[Cause]:

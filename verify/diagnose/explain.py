@@ -9,6 +9,7 @@ from verify.diagnose.evidence import Evidence
 from verify.diagnose.resolving_power import resolving_power
 from verify.judge.rule import SHORTFALL
 from verify.judge.series import RefinementSeries
+from verify.judge.trivial import unless_trivial
 from verify.result import Cause, Study
 
 _MOST_TIMES = 3  # an early, a middle and a late one; each further time costs as much, and tells little more
@@ -20,7 +21,7 @@ _NEAR_WHOLE = 0.3  # methods have whole orders, and the extrapolation can miss o
 
 def explained(series: Sequence[RefinementSeries], studies: Sequence[Study]) -> list[Study]:
     """Each study with its diagnosis or resolving power. The series are those of one solver on one family of meshes."""
-    pairs = list(zip(series, studies, strict=True))
+    pairs = list(zip(series, unless_trivial(series, studies), strict=True))
     failed = [one for one, study in pairs if _diagnosable(one, study)]
     names = {one.name for one in failed}
     mistakes = {name: _mistakes([one for one in failed if one.name == name]) for name in names}

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from meshes.cells import Array
 from verify.judge.norms import Field
+from verify.judge.rule import LARGEST_ERROR, Excuse
 from verify.problems.base import Problem
 from verify.problems.domain import Domain, Side, angular_span
 from verify.problems.models import cartesian
@@ -14,6 +15,8 @@ from verify.problems.models import cartesian
 _POINTS_PER_WAVE = 6  # with fewer, the error of a wave does not yet fall at the method's order
 _DEEPEST_CELL = 0.75  # of a length; from there on a second-order method is within 0.45 of its order
 _LONGEST_CELL = 1.5  # along a wall, in thicknesses of the heated layer; longer cells can lose order
+_LONGEST_BENT = 0.3  # between points, in thicknesses of a wall that bends; the false shear fades from here on
+_LOCKED = 1.0  # and beyond this its error does not fall at all
 _ON_CORNER = 1e-4  # radians, which allows for coordinates that were rounded
 _ON_SIDE = 1e-5  # of the body's reach, for the same reason
 _ON_SIDE_OF_LAYER = 1e-3  # of a layer, if that is less, so that the second row of a graded mesh is not taken in
@@ -64,6 +67,18 @@ def stretched(problem: Problem, points: Array, t: float) -> str | None:
             fault = f"cells much longer than the heated layer is thick ({thickness:.2g}) can lower the order"
             return f"{fault}, so add a finer level, or use more cells along the wall or rectangular ones"
     return None
+
+
+def locking(problem: Problem, points: Array, relative_error: float) -> Excuse | None:
+    """The excuse for a stress, if the cells of a wall that bends are so long that they resist it by a false shear."""
+    domain = problem.domain
+    if not problem.resolution.bends:
+        return None
+    length = _spacing(domain, points, domain.walls["outer"], domain.thickness)[1] / domain.thickness
+    if length <= _LONGEST_BENT:
+        return None
+    advice = f"cells this long beside the thickness of the wall ({domain.thickness:.2g}) lock when it bends"
+    return Excuse(f"{advice}, so use more cells round it", length > _LOCKED and relative_error < LARGEST_ERROR)
 
 
 def _nearest(points: Array) -> float:

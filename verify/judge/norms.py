@@ -52,6 +52,7 @@ class Field:
     """The values inside cells, if they are not interpolated from the nodes."""
     source: str | None = None
     time_step: float | None = None
+    corners: Array | None = None  # those of the cells, if a file has its values in cells
     model: Model = PLANE  # the model says what the coordinates of the mesh are
     spacing: Mapping[str, float] | None = None
     """The size of a cell in each direction, unless the meshes are known to be refined alike in all."""

@@ -22,8 +22,13 @@ class Reason(Enum):
     AT_FLOOR = "pass", "The {norm} error is at {floor}, so no order can be measured"
     FELL_TO_FLOOR = "pass", "The {norm} error is at {floor}, after falling at order {order:.2f}"
     EXACT = "pass", "The {norm} error is within {floor} on every level: the method is exact here"
+    ALL_BUT_EXACT = (
+        "pass",
+        "The {norm} error is below {share:g} of the solution on every level: the method is exact here",
+    )
 
     NOT_FINITE = "fail", "The {norm} error is not a finite number"
+    UNSTABLE = "fail", "The {norm} error grows to {times:.2g} times the solution: the solver is unstable"
     LOW = "fail", _LOW
     NOT_CONVERGING = "fail", _LOW, ": the results do not converge to the exact solution."
 
@@ -35,6 +40,11 @@ class Reason(Enum):
     RISING = "inconclusive", _LOW + " but still rising", _ADVICE
     NOT_CLEARLY_LOW = "inconclusive", _LOW + " but not clearly so", _ADVICE
     NEGLIGIBLE = "inconclusive", _LOW + ", but so small an error may be round-off", "; use coarser levels."
+    IMPRECISE = (
+        "inconclusive",
+        _LOW + ", but so small an error may be that of an iteration tolerance, single precision or a penalty wall",
+        "; tighten those, or use coarser levels.",
+    )
     NO_FIELD = "inconclusive", "The exact field itself is within {floor}", "; choose another time."
     EARLY_FLOOR = "inconclusive", _EARLY_FLOOR, "; use coarser levels or more digits."
     TOO_GOOD = "inconclusive", "Even the coarsest error is within {floor}", "; is this the solver's own field?"
@@ -42,6 +52,7 @@ class Reason(Enum):
     # These qualify one of those above.
     UNTIL_FLOOR = "pass", "until the error nears {floor}"
     UNEVEN = "inconclusive", "but the levels are refined by {sizes}", "; refine alike in all directions."
+    STILL_MOVING = "inconclusive", "but shorter time steps still change that", "; they would cost too much here."
     FAR_LIMIT = "inconclusive", "but the results stay {rest:.0%} from the exact solution", "; refine the mesh."
 
     def __init__(self, verdict: Verdict, finding: str, sequel: str = ".") -> None:

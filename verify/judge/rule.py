@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from verify.judge.reasons import Confirmation, Judgement, Reason
 
@@ -23,8 +24,18 @@ _STEEPEST_RISE = 0.25  # towards a higher whole number; errors that cancel rise 
 _LOWEST_RISING = 0.25  # of the expected order; a rise below this is only the scatter of an error that stays
 _FURTHER_RISES = 2  # a rising order is excused if so many more levels, which is all that people can afford, would do
 _UNFORMED = 0.5  # a relative error above which the field has not taken shape, so that even a slow rise may go on
+_ROUGH = 0.01  # a relative error above which several terms of the error still count
 _LOWEST_SHARE = 0.5  # of the expected order; even on rough meshes a correct method's error falls this fast
 _LARGEST_DIP = 1  # from the expected order, which an uneven refinement can cause on one pair of levels
+_STEADY_ORDER = 0.1  # orders that differ by less come from the method, since noise is more erratic
+_BLOWN_UP = 10  # times the solution, and times the error of a coarser level; a wrong unit is as large on every level
+
+
+class Excuse(NamedTuple):
+    """Why a correct solver might not show its order on these meshes."""
+
+    advice: str
+    covers_a_stall: bool = False  # whether it explains even an error that does not fall at all
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,7 @@ class ErrorSequence:
     floor_name: str = "round-off"
     nominal: float | None = None
     """The method's own order, if the solution is too rough for it. The `expected` one is then that of the solution."""
+    imprecision: float = 0.0  # the error that another solver's tolerances and arithmetic may leave
 
     def levels(self, start: int, stop: int) -> "ErrorSequence":
         return replace(self, h=self.h[start:stop], errors=self.errors[start:stop], floors=self.floors[start:stop])
@@ -73,11 +85,12 @@ def highest_credible(expected: float) -> float:
     return max(2 * expected, expected + 2) + EXCESS
 
 
-def judge(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
-    """`unresolved` is advice, given if the meshes are too coarse for the exact solution itself."""
+def judge(data: ErrorSequence, excuse: Excuse | None = None) -> Judgement:
     count = len(data.errors)
     if not all(map(math.isfinite, data.errors)):
         return data.judged(Reason.NOT_FINITE)
+    if data.size and data.errors[-1] > _BLOWN_UP * max(data.size, min(data.errors)):
+        return data.judged(Reason.UNSTABLE, times=data.errors[-1] / data.size)
     # The last run of levels above their floors is from `start` up to `stop`.
     clear = [k for k in range(count) if data.errors[k] > data.floors[k]]
     stop = max(clear, default=-1) + 1
@@ -92,7 +105,7 @@ def judge(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
         if data.errors[end - 1] > NEAR_FLOOR * data.floors[end - 1]:
             break
     if stop == count and stop - start >= FEWEST_LEVELS:
-        return _by_orders(data, unresolved)
+        return _by_orders(data, excuse)
     # Round-off grows with refinement, so the best level within the floor is the evidence.
     negligible = any(error <= NEGLIGIBLE * data.size for error in data.errors[stop:])
     # The fall into the floor can only understate the order.
@@ -102,16 +115,16 @@ def judge(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
     return data.judged(Reason.NO_FIELD) if data.size <= data.floors[-1] else data.judged(Reason.EARLY_FLOOR, order)
 
 
-def _by_orders(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
+def _by_orders(data: ErrorSequence, excuse: Excuse | None = None) -> Judgement:
     """The verdict on the three finest levels."""
     coarse, middle, fine = data.h[-3:]
     before, order = data.order(-2), data.order(-1)
     if order is None or before is None or min(coarse / middle, middle / fine) < SMALLEST_RATIO:
         return data.judged(Reason.CLOSE_LEVELS, ratio=SMALLEST_RATIO)
-    judged = partial(data.judged, order=order, before=before, advice=unresolved or "add a finer level")
+    judged = partial(data.judged, order=order, before=before, advice=excuse.advice if excuse else "add a finer level")
     confirmation = _confirmation(data, before, order)
     if confirmation is None:
-        return judged(_why_unconfirmed(data, before, order, bool(unresolved)))
+        return judged(_why_unconfirmed(data, before, order, excuse))
     if data.errors[-1] > LARGEST_ERROR * data.size and data.norm != "H1":
         return judged(Reason.LARGE_ERROR, share=LARGEST_ERROR)
     # If e = d + m, where d is the same on both levels and m falls by `drop` or more, then |d| is at most `hidden`.
@@ -121,21 +134,29 @@ def _by_orders(data: ErrorSequence, unresolved: str | None = None) -> Judgement:
     return replace(found, hidden=hidden, note=confirmation.value.format_map(found.facts) or None)
 
 
-def _why_unconfirmed(data: ErrorSequence, before: float, order: float, is_coarse: bool) -> Reason:
+def _why_unconfirmed(data: ErrorSequence, before: float, order: float, excuse: Excuse | None) -> Reason:
     expected = data.expected
     if order >= expected - SHORTFALL:
         return Reason.UNSETTLED
-    if max(abs(before), abs(order)) > FLAT:
-        if is_coarse:
-            return Reason.COARSE
+    has_stalled = max(abs(before), abs(order)) <= FLAT
+    if excuse and (excuse.covers_a_stall or not has_stalled):
+        return Reason.COARSE
+    if not has_stalled:
         near = expected - CLEAR_SHORTFALL
         promising = order + _FURTHER_RISES * (order - before) >= near or data.errors[-1] > _UNFORMED * data.size
+        # An error of half the order closes in on that order from either side. It does not rise past it.
+        has_passed_half = order > max(before, _LOWEST_SHARE * expected) + _STEADY_ORDER / 2
+        promising |= has_passed_half and data.errors[-1] > _ROUGH * data.size
         if order > max(before, _LOWEST_RISING * expected) and promising:
             return Reason.RISING
         if max(order, before) >= near and order >= max(expected - _LARGEST_DIP, _LOWEST_SHARE * expected):
             return Reason.NOT_CLEARLY_LOW
     if data.is_negligible:
         return Reason.NEGLIGIBLE
+    # Noise may grow with refinement, so the best level counts. An error that falls steadily must be small throughout.
+    falls_steadily = order > FLAT and abs(order - before) < _STEADY_ORDER
+    if (data.errors[-3] if falls_steadily else min(data.errors)) <= data.imprecision:
+        return Reason.IMPRECISE
     return Reason.NOT_CONVERGING if order < FLAT else Reason.LOW
 
 

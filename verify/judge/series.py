@@ -9,17 +9,23 @@ from typing import Literal
 import numpy as np
 
 from meshes.cells import Array, Indices
-from verify.judge.coarseness import stretched, unresolved
+from verify.judge.coarseness import locking, stretched, unresolved
+from verify.judge.local_cells import crossed_interface, is_scattered, unrefined_cells
 from verify.judge.norms import Field, Measurement, Truth, measure
 from verify.judge.reasons import Judgement, Reason
 from verify.judge.refinement import Refinement, refinement
-from verify.judge.rule import FEWEST_LEVELS, HIDDEN_FLOORS, ErrorSequence, judge, order_between
+from verify.judge.rule import FEWEST_LEVELS, HIDDEN_FLOORS, ErrorSequence, Excuse, judge, order_between
 from verify.problems.base import Problem
 from verify.problems.domain import ANGLES
 from verify.problems.solution import Exact
-from verify.result import Level, Norms, Placement, Study, stamp, worst
+from verify.result import TEMPERATURE, Level, Norms, Placement, Study, stamp, worst
 
 _SHARP = 1e-4  # relative; agreement to fewer digits than this shows too little
+_ALL_BUT_EXACT = 1e-6  # relative; a file with six digits would hide such an error, and more digits must not do harm
+_IMPRECISION = 1e-5  # of the values, datum included; tolerances, single precision and penalties usually leave less
+_SINGLE_PRECISION = 6e-8  # times the square of the cells across the body: its round-off, which grows on each level
+_GROWING = -0.5  # an order below which the error grows as round-off does, and does not level off
+_MOST_IMPRECISION = 1e-3  # of the rise, however large the datum is
 _LONG_CELLS = 0.85  # the order that long cells of any kind can cost, if they are also skewed
 _LONG_TRIANGLES = 1.25  # long triangles of second degree or more can cost a whole order
 _SECOND_DEGREE = 3  # the order of those triangles
@@ -82,7 +88,17 @@ class RefinementSeries:
         size = self.measurements[-1].sizes[norm]
         lost = 1 if norm == "H1" else 0
         nominal = self.nominal and self.nominal - lost
-        return ErrorSequence(norm, self.expected - lost, self.steps, errors, floors, size, self.floor_name, nominal)
+        found = ErrorSequence(norm, self.expected - lost, self.steps, errors, floors, size, self.floor_name, nominal)
+        if self.norm != "rms":
+            return found
+        values = abs(self.problem.solution.datum(self.name)) + size
+        share = _IMPRECISION
+        if self.refinement == "space" and (found.order() or 0) < _GROWING:
+            share = max(
+                share,
+                _SINGLE_PRECISION * ((self.problem.domain.outer - self.problem.domain.inner) / self.steps[-1]) ** 2,
+            )
+        return replace(found, imprecision=min(share * values, _MOST_IMPRECISION * size or math.inf))
 
     def judge(self) -> Judgement:
         judgement = self._by_norms(self.steps)
@@ -95,10 +111,10 @@ class RefinementSeries:
 
     def _by_norms(self, steps: list[float]) -> Judgement:
         values = replace(self.errors_in(self.norm), h=steps)
-        if self._is_exact(values):
+        if exactness := self._exactness(values):
             hidden = HIDDEN_FLOORS * max(*values.errors, values.floors[-1])
             note = "No order was measured; another case must show that."
-            return replace(values.judged(Reason.EXACT), hidden=hidden, note=note)
+            return replace(values.judged(exactness, share=_ALL_BUT_EXACT), hidden=hidden, note=note)
         excuse = cache(lambda: self._excuse(values))  # takes time to look for, and a pass needs none
 
         def judged(errors: ErrorSequence) -> Judgement:
@@ -120,21 +136,37 @@ class RefinementSeries:
         decisive = main if main.verdict == worst([main.verdict, other.verdict]) else other
         return Judgement(decisive.reasons, decisive.facts, main.order)
 
-    def _is_exact(self, values: ErrorSequence) -> bool:
-        at_floor = all(np.less_equal(values.errors, np.minimum(values.floors, _SHARP * values.size)))
-        return at_floor and len(self.fields) >= FEWEST_LEVELS and self.problem.resolution.may_be_met_exactly(self.time)
+    def _exactness(self, values: ErrorSequence) -> Reason | None:
+        """The reason for a pass, if the solution is one that a correct solver can meet exactly, and it does."""
+        if len(self.fields) < FEWEST_LEVELS or not self.problem.resolution.may_be_met_exactly(self.time):
+            return None
+        if all(np.less_equal(values.errors, np.minimum(values.floors, _SHARP * values.size))):
+            return Reason.EXACT
+        is_close = self.norm == "rms" and max(values.errors) <= _ALL_BUT_EXACT * values.size
+        return Reason.ALL_BUT_EXACT if is_close and judge(values).verdict != "pass" else None
 
-    def _excuse(self, values: ErrorSequence) -> str | None:
-        """Why a correct solver might not show its order on these meshes."""
+    def _excuse(self, values: ErrorSequence) -> Excuse | None:
         if self.refinement == "time" or len(self.fields) < FEWEST_LEVELS:
             return None
-        coarser = self.fields[-2]
-        advice = unresolved(self.problem, coarser, self.time)
+        problem, coarser = self.problem, self.fields[-2]
+        local = problem.domain, self.fields, values.errors[-1], lambda points: self.exact(points).value
+        is_foreign = coarser.spacing is not None  # our own meshes are refined alike everywhere
+        if is_foreign and (found := unrefined_cells(*local, self.time < math.inf) or crossed_interface(*local)):
+            return found
+        order = values.order() or 0
+        advice = unresolved(problem, coarser, self.time)
+        # On a scattered mesh one order alone is too unsure, so the level before must be fine enough as well.
+        if not advice and order > self.expected - _LONG_CELLS and is_foreign and is_scattered(problem.domain, coarser):
+            advice = unresolved(problem, self.fields[-3], self.time)
+        if advice:
+            return Excuse(advice)
+        if self.name != TEMPERATURE and (found := locking(problem, coarser.points, values.errors[-1] / values.size)):
+            return found
         triangles = coarser.mesh is None or any(block.cell.is_simplex for block in coarser.mesh.blocks)
         excusable = _LONG_TRIANGLES if triangles and self.expected >= _SECOND_DEGREE else _LONG_CELLS
-        if not advice and (values.order() or 0) > self.expected - excusable:
-            return stretched(self.problem, coarser.points, self.time)
-        return advice
+        if order > self.expected - excusable and (advice := stretched(problem, coarser.points, self.time)):
+            return Excuse(advice)
+        return None
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()

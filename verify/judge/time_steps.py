@@ -16,17 +16,20 @@ from verify.judge.transfer import kept_apart
 from verify.problems.solution import Exact
 from verify.result import Study
 
+MAY_COST_ORDER = ("transient", "history", "variable-conductivity", "variable-capacity", "radiation")
+
 _LARGEST_REST = 0.05  # relative; results that tend to a field so far off may well have a wrong constant
 _SAME_POINT = 1e-3  # of a cell; files of one mesh differ by the rounding of their coordinates at most
 
 
 def judge_time_steps(
-    series: RefinementSeries, fields: Sequence[Field], case: str, notes: list[str]
+    series: RefinementSeries, fields: Sequence[Field], case: str, notes: list[str], by_differences: bool = False
 ) -> tuple[RefinementSeries, Study]:
     """Judges another solver's results on one mesh, which run from the longest step to the shortest.
 
     If the mesh is fine enough, their errors show the order. Otherwise the mesh error hides it, and the differences
-    between one step and the next are judged instead, in which the mesh error cancels.
+    between one step and the next are judged instead, in which the mesh error cancels. With `by_differences` they
+    always are, and a study in space must show that the results tend to the right field.
     """
     series.refinement = "time"
     series.expected, series.nominal = series.nominal or series.expected, None  # a corner limits the order in space only
@@ -37,13 +40,16 @@ def judge_time_steps(
         if len(one.values) != len(first.values) or distance.max() > _SAME_POINT * first.h:
             raise InputError(f"{one.source}: with --time-steps it must be on the same mesh as {first.source}")
         series.add(replace(one, points=first.points, values=one.values[where]))
-    if len(fields) < FEWEST_LEVELS or series.judge().verdict == "pass":
+    if len(fields) < FEWEST_LEVELS or (not by_differences and series.judge().verdict == "pass"):
         return series, series.study(case, "external", notes)
     changes = replace(series, fields=[], measurements=[])
     for longer, shorter in pairwise(series.fields):
         share = 1 - ((shorter.time_step or 0) / (longer.time_step or 1)) ** series.expected
         error = (longer.values - shorter.values) / share
         changes.add(replace(longer, values=error, noise=2 * longer.noise / share), against_zero(series))
+    if by_differences:
+        note = "Each error in time is estimated from the difference to the solve with time steps half as long."
+        return changes, changes.study(case, "external", [*notes, note])
     limit = series.fields[-2].values - error
     rest = rms(limit - series.exact(first.points).value) / (series.measurements[-1].sizes["rms"] or 1)
     notes = [
@@ -60,6 +66,19 @@ def judge_time_steps(
         far = changes.judge().qualified(Reason.FAR_LIMIT, rest=rest)
         return changes, study.model_copy(update={"verdict": far.verdict, "reason": far.reason})
     return changes, study
+
+
+def unverified_in_time(studies: Sequence[Study], why: str) -> tuple[str, ...]:
+    """What the passes among another solver's studies leave open about its order in time."""
+    passed = [study for study in studies if study.verdict == "pass" and study.time != "steady"]
+    claimed, shown = (
+        {name for study in some for name in study.features if name in MAY_COST_ORDER}
+        for some in (passed, [study for study in passed if study.refinement == "time"])
+    )
+    if claimed <= shown:
+        return ()
+    features = f" with the features {', '.join(sorted(claimed - shown))}" if shown else ""
+    return (f"The order in time was not verified{features}. {why}",)
 
 
 def against_zero(series: RefinementSeries) -> Truth:

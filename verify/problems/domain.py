@@ -137,9 +137,10 @@ class Domain(ABC):
         """The model of points that span these."""
         return max(self.models, key=lambda m: ({*m.directions} == {*directions}, m.dimension == len(directions)))
 
-    def describe(self, points: Array) -> str:
-        """Where points lie, in the coordinates that bound the body."""
-        return " and ".join(_span(values, name) for name, values in self.places(points).items() if name in self.bounds)
+    def describe(self, points: Array, digits: int = 9) -> str:
+        """Where points lie, in the coordinates that bound the body. A single point gets so many `digits`."""
+        places = self.places(points)
+        return " and ".join(_span(places[name], name, digits) for name in self.bounds)
 
     def sample_points(self) -> dict[str, Array]:
         """A few points across the body, as the columns of a table of points."""
@@ -291,5 +292,7 @@ def _gauss_rule(breaks: Array, count: int) -> tuple[Array, Array]:
     return (breaks[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
 
 
-def _span(values: Array, name: str) -> str:
-    return f"{name} = {values[0]:.9g}" if values.size == 1 else f"{values.min():.6g} ≤ {name} ≤ {values.max():.6g}"
+def _span(values: Array, name: str, digits: int) -> str:
+    if values.size == 1:
+        return f"{name} = {values[0]:.{digits}g}"
+    return f"{values.min():.6g} ≤ {name} ≤ {values.max():.6g}"

@@ -1,5 +1,6 @@
 """What the problems on an `analytic` body have in common: their exact solution, and a way to choose their meshes."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar
@@ -26,6 +27,9 @@ _WORTH_A_SECTOR = 96  # cells round the body
 _IN_A_SECTOR = 16  # cells round a sector of a body that is the same all round
 _LONGEST_BENT = 1.5  # thicknesses of the wall; the stresses reach their order once cells are a quarter as long
 _MOST_BENT_NODES = {2: 8000, 3: 500}  # at level 0, so that three levels stay within the usual limit on unknowns
+_THIN_SKIN = 0.01  # of the outer radius
+_IN_A_SLIVER = 2  # cells round the narrow sector that such a layer gets
+_NARROWEST = 1e-3  # radians; the digits of a file must still show that a sector has a width
 _MOST_SPOKES = 400  # mesh lines on the corners of a load
 
 
@@ -69,8 +73,20 @@ class RoundResolution(Resolution[B]):
         angles = families.FULL_TURN if whole else self._sector(cell, around)
         if angles != families.FULL_TURN:
             around = max(round(around * (angles[1] - angles[0]) / (2 * np.pi)), 4)
+        if not whole and (depth := self._skin(times)):
+            width = max(_IN_A_SLIVER * depth / self.domain.outer, _NARROWEST)
+            return MeshPlan(size, _IN_A_SLIVER, (0.0, width), is_sliver=True)
         spokes = self.corners if len(self.corners) <= _MOST_SPOKES else ()
         return MeshPlan(size, around, angles, centre_grading=self._centre_grading(cell.order), spokes=spokes)
+
+    def _skin(self, times: Sequence[float]) -> float | None:
+        """The depth of the heated layer, if that is the same all round and very thin at each of these times.
+
+        The cells of a usual sector would be far longer than that, and their sides would cut through the layer.
+        """
+        depths = [min(self.layers(t).values(), default=math.inf) for t in times]
+        is_even = "phi" not in self.symmetry.varies and not self.statement.mechanics
+        return min(depths) if is_even and max(depths) < _THIN_SKIN * self.domain.outer else None
 
     def _around(self, cell: CellType, size: families.Size, stretch: int, thinnest: float, whole: bool) -> int:
         """The cells round the whole body at level 0, as a multiple of four."""

@@ -141,6 +141,17 @@ class Statement:
     def has_source(self) -> bool:
         return any(region.source.shape != 0 for region in self.regions)
 
+    @property
+    def is_nonlinear(self) -> bool:
+        properties = (term for region in self.regions for term in (region.heat_capacity, *map(region.along, "xyz")))
+        return RadiatingWall in map(type, self.conditions) or any("T" in term.names for term in properties)
+
+    @property
+    def starts_with_a_jump(self) -> bool:
+        """Whether two regions that share their nodes start at different temperatures."""
+        starts = [region.initial_temperature for region in self.regions]
+        return any(starts[k] != starts[k - 1] for k in range(1, len(starts)) if k not in self.contacts)
+
     @cached_property
     def corners(self) -> list[float]:
         """The times at which a load changes its slope, in order."""

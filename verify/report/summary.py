@@ -37,7 +37,10 @@ def subject(study: Study) -> str:
 
 def solver(study: Study) -> str:
     model = study.placement.model if study.placement and study.placement.model != "plane" else ""
-    return f"{study.element} {model}".strip() + (f", {study.method} ({study.refinement})" if study.method else "")
+    element = f"{study.element} {model}".strip()
+    if study.method:
+        return f"{element}, {study.method} ({study.refinement})"
+    return f"{element}, in time" if study.refinement == "time" and study.levels[0].steps else element
 
 
 def study_cells(study: Study) -> list[Cell]:

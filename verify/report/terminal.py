@@ -52,6 +52,7 @@ def _lines(result: Result) -> Iterator[str]:
     if result.code and result.code.command:
         for reason in sorted({gap.reason for gap in result.not_covered}):
             yield f"Not covered: {', '.join(gap.case for gap in result.not_covered if gap.reason == reason)}. {reason}"
+    yield from result.caveats
     yield from (f"{finding.case}: {finding.text}" for finding in result.findings)
     for text, subjects in summary.remarks(result).items():
         yield f"{text} ({subjects[0]})" if len(subjects) == 1 < len(result.studies) else text

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from meshes.cells import Array
-from verify.errors import InputError
+from verify.errors import InputError, NotFiniteError
 from verify.result import Input
 
 _GROUPED = r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?"
@@ -84,7 +84,8 @@ class TextTable:
         if bad.size:
             title = self.titles[column] if self.titles else column + 1
             what = f"{cells[bad[0]]!r} is not a finite number" if cells[bad[0]] else "the value is missing"
-            raise InputError(f"{self.source.name}: line {self.lines[bad[0]]}, column {title}: {what}")
+            cause = NotFiniteError() if re.fullmatch(r"(?i)[-+]?(nan|inf).*|\*+", cells[bad[0]]) else None
+            raise InputError(f"{self.source.name}: line {self.lines[bad[0]]}, column {title}: {what}") from cause
         return values
 
     def _marked(self, mark: str) -> list[str]:

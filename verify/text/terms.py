@@ -136,9 +136,18 @@ def _function(name: str, arguments: list[str], text: str, language: str) -> str:
         return f"\n\ndef {name}({listed}):\n    return {text}\n"
     if language == "c":
         return f"\ndouble {name}(double {', double '.join(arguments)}) {{\n    return {text};\n}}\n"
-    lines = textwrap.wrap(f"  {name} = {text}", _FORTRAN_WIDTH, subsequent_indent=6 * " ", break_long_words=False)
-    assignment = " &\n".join(lines)
+    assignment = continued(f"  {name} = {text}")
     return (
         f"\npure function {name}({listed})\n  double precision, intent(in) :: {listed}\n"
         f"  double precision :: {name}\n{assignment}\nend function {name}\n"
     )
+
+
+def continued(text: str) -> str:
+    """Free-form Fortran, on as many lines as it needs."""
+    lines = textwrap.wrap(
+        text, _FORTRAN_WIDTH, subsequent_indent=6 * " ", break_long_words=False, break_on_hyphens=False
+    )
+    # A run of brackets may be longer than a line. An & on both sides of a break lets it fall anywhere.
+    cut = ("&\n&".join(line[k : k + _FORTRAN_WIDTH] for k in range(0, len(line), _FORTRAN_WIDTH)) for line in lines)
+    return " &\n".join(cut)

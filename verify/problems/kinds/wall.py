@@ -66,8 +66,7 @@ class WallResolution(RoundResolution[Wall]):
             if side not in self.domain.walls.values():
                 feature = f"the boundary layer at the interface {side.direction} = {side.place:g}"
                 scales.append(LengthScale(feature, depth, side, is_boundary_layer=True))
-        starts = self.body.starts
-        if t == 0 and any(starts[k] != starts[k - 1] for k in range(1, len(starts)) if k not in self.domain.contacts):
+        if t == 0 and self.statement.starts_with_a_jump:
             scales.append(LengthScale("the jump in the initial temperature", 0.0))
         return scales
 
@@ -88,7 +87,7 @@ class WallResolution(RoundResolution[Wall]):
             width = np.clip(min(layers.values(), default=math.inf), *np.multiply(_STRIP_WIDTHS, self.domain.thickness))
             return MeshPlan(lambda r: self._size(r, layers), length=float(width))
         plan = super().mesh_plan(cell, times, whole)
-        if whole or self.symmetry.waves:
+        if whole or self.symmetry.waves or plan.is_sliver:
             return plan
         return replace(plan, around=_SECTOR, angles=(0, min(_SECTOR * np.ptp(plan.angles) / plan.around, np.pi / 2)))
 

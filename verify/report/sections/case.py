@@ -21,7 +21,9 @@ def brief_sections(case: Case, studies: Sequence[Study]) -> list[Section]:
     rows = constant_rows(case.problem.constants)
     constants = "; ".join(f"{key} = {value} {unit_of(key, units)}".strip() for key, value, _ in rows)
     opening = f"{_title(case)} {times_in_words(case)} {units_in_words(units)}".strip()
-    first = next(([*some] for _, some in groupby(studies, key=lambda study: (study.element, study.field))), [])
+    first = next(
+        ([*some] for _, some in groupby(studies, key=lambda study: (study.element, study.field, study.refinement))), []
+    )
     plots = [plot for plot in [error_plot(first, first[0].norm)] if plot.curves] if first else []
     errors = f", and the errors of {first[0].element} beside the expected slope" if plots else ""
     figures = panel(f"The body and its loads{errors}.", sketch(case), *plots)
@@ -38,13 +40,20 @@ def _title(case: Case) -> str:
 
 def _results(studies: Sequence[Study]) -> Section:
     rows, doubts = [], []
+    has_steps = any(study.levels[0].steps for study in studies)
     for study in studies:
         points = " / ".join(f"{level.dofs:,}" for level in study.levels)
         errors = " / ".join(f"{getattr(level.errors, study.norm) or 0:.1e}" for level in study.levels)
-        rows.append([*study_cells(study), points, errors, study.observed_order, study.expected_order, study.verdict])
+        steps = [" / ".join(f"{level.steps:,}" for level in study.levels if level.steps)] if has_steps else []
+        if study.refinement == "time":
+            points = f"{study.levels[0].dofs:,}"
+        rows.append(
+            [*study_cells(study), points, *steps, errors, study.observed_order, study.expected_order, study.verdict]
+        )
         if study.verdict != "pass":
             doubts.append(f"{'Steady' if study.time == 'steady' else f'At {when(study.time, 6)}'}: {study.reason}")
-    columns: Heads = ["Field", "Element", "Time", "Points", "Errors", ("Order", ".2f"), ("Expected", ".3g"), "Verdict"]
+    columns: Heads = ["Field", "Element", "Time", "Points", *(["Steps"] if has_steps else [])]
+    columns += ["Errors", ("Order", ".2f"), ("Expected", ".3g"), "Verdict"]
     causes = dict.fromkeys(cause.explanation for study in studies for cause in study.diagnosis[:1])
     best = {cause: min(powers.values()) for cause, powers in best_powers(studies).items() if powers}
     caught = [f"{cause} {100 * power:.2g} %" for cause, power in best.items() if not is_offset(cause)]

@@ -34,6 +34,8 @@ def criterion(studies: Sequence[Study]) -> str:
 
 def _expected_order(study: Study) -> str:
     words = f"{study.expected_order:g} for the {'temperature' if study.field == TEMPERATURE else 'stresses'}"
+    if study.refinement == "time" and not study.method:
+        return f"{study.expected_order:g} in time"
     return words if study.element == "external" else f"{words} with {study.method or study.element}"
 
 
@@ -105,17 +107,20 @@ def error_plot(studies: list[Study], norm: str) -> Plot:
 
 
 def error_table(studies: list[Study], norms: list[str], subject: str) -> Table:
-    stepped = studies[0].refinement != "space"
+    counted = any(study.levels[0].steps for study in studies)
+    stepped = counted or studies[0].refinement != "space"
     main = studies[0].norm
-    columns: Heads = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else []), "Points"]
+    columns: Heads = ["Time", ("h", ".3g"), *([("Step", ".3g")] if stepped else [])]
+    columns += ["Steps", "Points"] if counted else ["Points"]
     for norm in norms:
         columns += [(norm, ".2e"), ("Order", ".2f")]
     rows = []
     for study in studies:
         for level in study.levels:
             sizes = [level.h, level.time_step] if stepped else [level.h]
+            counts = [level.steps, level.dofs] if counted else [level.dofs]
             errors = (getattr(part, norm) for norm in norms for part in (level.errors, level.orders))
-            rows.append([when(study.time), *sizes, level.dofs, *errors, getattr(level.relative_errors, main)])
+            rows.append([when(study.time), *sizes, *counts, *errors, getattr(level.relative_errors, main)])
     return table(f"Errors and observed orders: {subject}", [*columns, (f"Rel. {main}", ".2e")], rows)
 
 

@@ -66,6 +66,7 @@ class Folder(NamedTuple):
         case = solve.case
         digest.update(f"{case.problem.constants!r} {solve.level}".encode())
         label = f"{case.model.name}-{solve.element}-{when(solve.t).removeprefix('t = ')}-L{solve.level}"
+        label += f"-{solve.purpose}" if solve.purpose else ""
         return cls(work / file_stem(case.name) / f"{label}-{digest.hexdigest()[:10]}", solver, files)
 
     @property

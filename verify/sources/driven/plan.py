@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from meshes.cells import elements
 from verify.cases.case import Case
 from verify.cases.features import features_at
 from verify.errors import InputError
 from verify.result import FEATURES, Gap, when
 from verify.sources.driven.model_file import physics
 from verify.sources.driven.solver_file import Solver, SolverKeys
+from verify.sources.driven.steps import MOST_STEPS, stepping
 from verify.text.printing import UnwritableError
 
 _NO_STRESSES = "A driven solver is asked for the temperature only, and not for the stresses."
@@ -24,7 +24,8 @@ def plan(solver: Solver, case: Case, wanted: Sequence[str], model: str | None) -
     if model and model not in keys.models:
         raise InputError(f"--model {model}: {keys.name} has only {', '.join(keys.models)}")
     for name in (name for name in ([model] if model else keys.models) if name in fitting):
-        if usable := [e for e in wanted or keys.elements if e in elements(fitting[name].dimension)]:
+        offered = keys.elements_of(fitting[name].dimension)
+        if usable := [element for element in wanted or offered if element in offered]:
             case = replace(case, options=case.options.model_copy(update={"model": name, "elements": tuple(usable)}))
             break
     else:
@@ -47,7 +48,11 @@ def _obstacle(keys: SolverKeys, case: Case, t: float) -> str | None:
     """Why the solver cannot be asked for this time, if it cannot."""
     if t == 0:
         return "At t = 0 there is nothing to solve."
-    if t < math.inf and not keys.time_order:
+    if t < math.inf and not keys.solves_transients:
         return "Transient, and the solver file has no time_order."
     lacking = (name for name in features_at(case, t) if not keys.offers(name))
-    return next((f"Needs the feature {name}: {FEATURES[name]}." for name in lacking), None)
+    if name := next(lacking, None):
+        return f"Needs the feature {name}: {FEATURES[name]}."
+    if t < math.inf and not keys.own_steps and not stepping(case.problem.statement, t, keys.step_order):
+        return f"Its loads change too briefly for {MOST_STEPS:,} equal steps to follow them; choose an earlier time."
+    return None

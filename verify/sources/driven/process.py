@@ -1,16 +1,22 @@
 """Running a program, with no shell, so that neither it nor its children outlive a time-out or an interruption."""
 
+import math
 import os
 import signal
 import subprocess
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
 
+from verify.executor import is_abandoned
+
+_HEEDING = 0.5  # seconds between two looks at whether the result is still wanted
 _TAIL_LINES, _TAIL_BYTES = 12, 1500  # enough for the cause of a failure, and little enough for a table's cell
 
 
@@ -27,7 +33,7 @@ def run_logged(words: Sequence[str], log: Path, limit: float | None, started: Ca
     try:
         with _on_termination(lambda: _end(process)):
             started()
-            status = process.wait(limit)
+            status = _wait(process, math.inf if limit is None else limit)
     except subprocess.TimeoutExpired:
         return f"was stopped at its timeout of {limit:g} s"
     finally:
@@ -36,6 +42,17 @@ def run_logged(words: Sequence[str], log: Path, limit: float | None, started: Ca
     if status < 0:
         return f"was ended by signal {-status}"
     return f"exited with status {status}" if status else None
+
+
+def _wait(process: "subprocess.Popen[Any]", limit: float) -> int:
+    deadline = time.monotonic() + limit
+    while not is_abandoned.get()():
+        try:
+            return process.wait(min(_HEEDING, deadline - time.monotonic()))
+        except subprocess.TimeoutExpired:
+            if time.monotonic() >= deadline:
+                raise
+    raise CancelledError("the run was interrupted")
 
 
 def tail(log: Path) -> str:

@@ -17,10 +17,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from meshes.cells import Array
-from verify.errors import InputError
+from verify.errors import InputError, blaming
 from verify.sources.driven.folders import Folder, failure
 from verify.sources.driven.process import run_logged
 from verify.sources.driven.solver_file import Solver
+from verify.sources.files.fields import require_finite
 from verify.sources.files.result_file import ResultFile, Wanted
 from verify.text.files import fingerprint, printable
 
@@ -45,6 +46,8 @@ class Solved:
     def read(cls, folder: Folder, t: float, origin: Origin) -> "Solved":
         file = ResultFile.open(folder.result, Wanted("temperature", folder.solver.keys.field))
         samples, _ = file.load(t)
+        with blaming(str(folder.result)):
+            require_finite(samples.values)
         rows = np.column_stack([samples.points, samples.values]).astype(float)
         return cls(folder, file, rows[np.lexsort(rows.T[::-1])], origin)
 
@@ -105,18 +108,19 @@ def _solve(folder: Folder, t: float) -> tuple[Solved, Path | None]:
     """The new result, and where the earlier folder has gone. A failure does not take the place of a result."""
     had_result = folder.is_done or folder.ran_elsewhere
     aside = folder.renew()
-    fault = folder.run()
+    fault, cause = folder.run(), None
     if not fault:
         try:
             return Solved.read(folder, t, "solved"), aside
         except InputError as error:
             fault = f"The result of {folder.solver.keys.name} cannot be used: {error}"
+            cause = error
     if aside and had_result:
         failed = folder.set_aside("failed")
         aside.rename(folder.path)
-        raise failure(fault.replace(str(folder.path), str(failed)), failed)
+        raise failure(fault.replace(str(folder.path), str(failed)), failed) from cause
     folder.announce(aside)
-    raise failure(fault, folder.path)
+    raise failure(fault, folder.path) from cause
 
 
 def _names(folder: Path) -> set[Path]:

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analytic.constants import Positive, StrictModel
-from meshes.cells import ELEMENTS
+from meshes.cells import ELEMENTS, elements
 from meshes.write import SUFFIXES
 from verify.cases.case import Listed
 from verify.cases.catalogue import SOLVERS
@@ -48,8 +48,8 @@ class SolverKeys(StrictModel):
     command: Command
     """the program and its arguments, as a list"""
     version_command: Command | None = None
-    mesh_format: Literal["gmsh", "vtu", "xdmf", "exodus", "inp", "calculix"]
-    """a format of heatverify mesh"""
+    mesh_format: Literal["gmsh", "vtu", "xdmf", "exodus", "inp", "calculix"] | None = None
+    """a format of heatverify mesh, unless the solver makes a grid of its own"""
     templates: Listed[Inside] = ()
     result: Inside
     """the file that the command writes"""
@@ -59,6 +59,7 @@ class SolverKeys(StrictModel):
     """each with the order that it should show, as in { P1 = 2 }"""
     models: Annotated[Listed[ModelName], Field(min_length=1)] = ("plane",)
     time_order: Positive | None = None
+    own_steps: bool = False
     features: Features | None = None
     lacks: Features = ()
     timeout: Positive | None = None
@@ -67,8 +68,9 @@ class SolverKeys(StrictModel):
     def _consistent(self) -> Self:
         if self.result in ("model.json", self.mesh_file, *(name.removesuffix(".j2") for name in self.templates)):
             raise ValueError(f"result is {self.result}, which is an input and would always seem to be there; rename it")
-        if "transient" in (self.features or ()) and not self.time_order:
-            raise ValueError("time_order is missing; a solver with the feature transient needs the order of its steps")
+        if "transient" in (self.features or ()) and not self.solves_transients:
+            needs = "the order of its steps, or own_steps = true"
+            raise ValueError(f"time_order is missing; a solver with the feature transient needs {needs}")
         if both := {*self.lacks} & {*(self.features or ())}:
             raise ValueError(f"{min(both)} is both among features and among lacks; remove one of the two")
         return self
@@ -76,15 +78,34 @@ class SolverKeys(StrictModel):
     def offers(self, feature: str) -> bool:
         if feature in self.lacks:
             return False
-        # The shape is the mesh's business, and so is no feature that a solver must claim.
-        if self.features is None or feature in (*self.features, *SHAPES):
+        if self.features is None or feature in self.features:
             return True
+        # A solver that names no body takes any that a mesh can have.
+        if feature in SHAPES:
+            return not {*SHAPES} & {*self.features}
         # Released files have only one feature for both k(T) and c(T).
         return feature == "variable-capacity" and "variable-conductivity" in self.features
 
     @property
-    def mesh_file(self) -> str:
-        return f"mesh{SUFFIXES[self.mesh_format]}"
+    def mesh_file(self) -> str | None:
+        return self.mesh_format and f"mesh{SUFFIXES[self.mesh_format]}"
+
+    @property
+    def solves_transients(self) -> bool:
+        return bool(self.time_order or self.own_steps)
+
+    @property
+    def step_order(self) -> float:
+        """A solver that picks its own steps is still told a number of them, as for a method of second order."""
+        return self.time_order or 2
+
+    def elements_of(self, dimension: int) -> list[str]:
+        """Along a line Q and P are the same, and a solver with its own grid need not list both."""
+        along_a_line = [name.replace("Q", "P") for name in self.elements if dimension == 1 and not self.mesh_format]
+        return [name for name in dict.fromkeys([*self.elements, *along_a_line]) if name in elements(dimension)]
+
+    def order_of(self, element: str) -> float:
+        return self.elements.get(element) or self.elements[element.replace("P", "Q")]
 
 
 class Solver(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from meshes.cells import Array, Indices
 from meshes.formats.contents import Samples
-from verify.errors import InputError, blaming
+from verify.errors import InputError, NotFiniteError, blaming
 from verify.judge.norms import Field, Function, rms
 from verify.judge.rule import order_between
 from verify.judge.spacing import Cloud, Spacing, spacings_by_points
@@ -27,11 +27,14 @@ from verify.sources.files.precision import rounding, value_rounding
 from verify.sources.placement.fit import PlacedPoints, chords, on_chords
 from verify.sources.placement.frame import Frame, PlacementOptions
 from verify.sources.placement.infer import Placed, Shape, place, placement_in_words
+from verify.sources.placement.rivals import Rival, best_rival
 
 _MOST_POINTS = 10_000_000
 _MOST_NODES = 200_000  # beyond this, integrating would take far longer than the check itself
+_LARGEST_VALUE = 1e150  # beyond this its square overflows
 _MARGIN = 3  # an error this many times the rounding shifts an order by less than 0.1
 _SAMPLE = 20_000
+_MISFIT_SAMPLE = 1000  # values, which are enough to tell one placement from another
 _DIGITS_SAMPLE = 200_000  # coordinates, which are enough to show the digits of a file
 _PLAUSIBLE = 2  # the factor within which another place for cell values is a rival to the best
 _FLATTERED = 0.5  # the order that the best place may gain on a rival before it is distrusted
@@ -95,8 +98,23 @@ class _PlacedResult:
         """The values in the case's unit. Of a tensor they are one component, at these `points` of the body."""
         stored = self.samples.values[rows]
         if stored.shape[1] == 1:
-            return self.given.value_scale * stored[:, 0]
+            return self.given.value_scale * stored[:, 0] + self.given.value_offset
         return self.given.value_scale * polar_component(self.name, frame.tensor_in_body(stored), points)
+
+    def misfit(self, frame: Frame) -> float:
+        """How far a few of the values are from the exact ones, in this frame."""
+        rows = self.some[:: self.some.size // _MISFIT_SAMPLE + 1]
+        points = frame.in_body(self.points[:, rows])
+        return rms(self.values(frame, points, rows) - self.problem.solution.datum(self.name) - self.exact(points))
+
+    @cached_property
+    def shape(self) -> Shape:
+        _require_numbers(self.samples)
+        blur = float(np.linalg.norm(self.steps()))
+        misfit = self.misfit if self.name == TEMPERATURE else None
+        if self.cells and not self.samples.nodal:
+            return Shape(self.cells[0], True, blur, misfit=misfit)  # only the corners of the cells reach the walls
+        return Shape(self.points, self.samples.nodal, blur, self.samples.angle_unit is not None, misfit)
 
     @cached_property
     def placed(self) -> Placed:
@@ -105,20 +123,18 @@ class _PlacedResult:
             is_tensor = self.samples.values.shape[1] > 1
             return np.array([exact, self.values(frame, points, self.some)]) if is_tensor else exact
 
-        def misfit(frame: Frame) -> float:
-            values = self.given.value_scale * self.samples.values[self.some, 0]
-            return rms(values - self.problem.solution.datum(self.name) - outcome(frame))
-
         with blaming(self.source):
-            _require_numbers(self.samples)
-            blur = float(np.linalg.norm(self.steps()))
-            shape = Shape(self.points, self.samples.nodal, blur, own=self.samples.angle_unit is not None)
-            if self.cells and not self.samples.nodal:
-                shape = Shape(self.cells[0], True, blur)  # only the corners of the cells reach the walls
-            shape = replace(shape, misfit=misfit if self.name == TEMPERATURE else None)
             # The finest mesh shows the body best, so its placement is tried first on the others.
             hint = self.finer[0].placed.fit.frame if self.finer else None
-            return place(self.problem, shape, self.given, outcome, hint)
+            return place(self.problem, self.shape, self.given, outcome, hint)
+
+
+def rival_placement(problem: Problem, name: str, t: float, results: Results, given: PlacementOptions) -> Rival | None:
+    """Another placement of the finest result that suits its values better than the one that is inferred."""
+    source, samples = max(results, key=lambda result: len(result[1].points))
+    finest = _PlacedResult(problem, name, t, given, source, samples, finer=())
+    with blaming(source):
+        return None if given.orientation else best_rival(problem, finest.shape, given, finest.placed, finest.misfit)
 
 
 def external_fields(
@@ -201,11 +217,16 @@ def by_mesh(fields: Sequence[Field]) -> list[Field]:
 def _require_numbers(samples: Samples) -> None:
     if not 2 <= len(samples.points) <= _MOST_POINTS:
         raise ValueError(f"it has {len(samples.points):,} values; from 2 to {_MOST_POINTS:,} can be checked")
-    for what, array in (("coordinates", samples.points), ("values", samples.values)):
-        if bad := int((~np.isfinite(array)).any(axis=1).sum()):
-            raise ValueError(f"{bad:,} of its {len(array):,} {what} are NaN or infinite")
-    if np.abs(samples.values).max() > 1e150:
-        raise ValueError("its values are beyond 1e150; the solver has blown up")
+    if bad := int((~np.isfinite(samples.points)).any(axis=1).sum()):
+        raise ValueError(f"{bad:,} of its {len(samples.points):,} coordinates are NaN or infinite")
+    require_finite(samples.values)
+
+
+def require_finite(values: Array) -> None:
+    if bad := int((~np.isfinite(values)).any(axis=1).sum()):
+        raise NotFiniteError(f"{bad:,} of its {len(values):,} values are NaN or infinite, as when a solver is unstable")
+    if np.abs(values).max(initial=0) > _LARGEST_VALUE:
+        raise NotFiniteError("its values are beyond 1e150; the solver has blown up, so it is unstable")
 
 
 def _refuse_polygons(source: str, fits: Sequence[PlacedPoints]) -> None:
@@ -225,7 +246,8 @@ def _field(level: _PlacedResult, convention: str) -> Field:
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
     floor = _MARGIN * _noise(level, points[:, level.some]) + (1e-12 + 1e-15 * kept.size) * rms(values)
     rise = values[kept] - level.problem.solution.datum(level.name)
-    return Field(points[:, kept], rise, 0.0, floor, source=level.source, model=level.placed.model)
+    corners = fit.points if level.cells and not level.samples.nodal else None
+    return Field(points[:, kept], rise, 0.0, floor, source=level.source, corners=corners, model=level.placed.model)
 
 
 def _noise(level: _PlacedResult, points: Array) -> float:

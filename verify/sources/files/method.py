@@ -7,6 +7,7 @@ from fem import SolverError
 from meshes.cells import CELLS, Array, Indices
 from meshes.formats.contents import Samples
 from meshes.mesh import CellBlock, Mesh
+from meshes.quality import non_orthogonality, skew_in_words
 from verify.judge.norms import Function, Traits, cell_size
 from verify.problems.domain import ANGLES
 from verify.sources.placement.fit import PlacedPoints, chords
@@ -45,6 +46,19 @@ def traits(samples: Samples, fit: PlacedPoints, corners: Array | None, cells: li
     elif curved or not ANGLES.keys() & fit.directions:
         straight = False
     return Traits(nodal, straight, corners is not None and any(_hang(corners.T, some) for some in cells), bool(cells))
+
+
+def skew_of(samples: Samples) -> str | None:
+    """A warning, if the values are in cells whose faces are not orthogonal."""
+    if samples.nodal or len(samples.grids) != 1:
+        return None
+    (grid,) = samples.grids
+    if len(grid.body) != 1 or (group := grid.body[0]).family not in CELLS:
+        return None
+    cell, offsets = CELLS[group.family], grid.points - grid.points.mean(axis=0)
+    within_model = offsets @ np.linalg.svd(offsets, full_matrices=False).Vh[: cell.dimension].T
+    block = CellBlock(cell, group.corners, np.zeros(len(group.corners), np.int64))
+    return skew_in_words(non_orthogonality(Mesh(within_model, (block,))))
 
 
 def _hang(points: Array, cells: Indices) -> bool:

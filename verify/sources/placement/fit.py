@@ -65,7 +65,7 @@ class PlacedPoints:
                 found[wall] = nearest
                 continue
             flat = domain.outer * (1 / math.cos(self.width / 2) - 1) if self.width < _THIN_WEDGE else 0.0
-            short = slack + flat if self.nodal else max(self._cell_size, slack)
+            short = slack + flat if self.nodal else max(self._cell_size, self._widest_gap(wall), slack)
             if nearest < -slack - flat - bulge or np.abs(depth).min() > short:
                 found[wall] = nearest
         nearest = float(domain.coordinates(self.points)[0].min())
@@ -79,6 +79,12 @@ class PlacedPoints:
         slack = max(self.domain.slack, self.tolerance / 2)
         on_axis = not self.domain.is_solid or self.domain.coordinates(self.points)[0].min() <= slack
         return bool(on_axis) and all(abs(depth.min()) <= slack for depth in self.domain.depths(self.points).values())
+
+    def _widest_gap(self, wall: str) -> float:
+        """Between the rows of points that run along a wall, since cells may be far longer one way than another."""
+        direction = self.domain.walls[wall].direction
+        gaps = np.diff(np.sort(self.domain.places(self.points)[direction]))
+        return float(min(gaps.max(initial=0), _DEEPEST_CENTRE * np.ptp(self.domain.bounds[direction])))
 
     @cached_property
     def _cell_size(self) -> float:

@@ -13,12 +13,13 @@ from verify.problems.domain import Domain
 from verify.problems.models import DIRECTIONS, Model
 from verify.result import TEMPERATURE, Placement
 from verify.sources.placement.fit import PlacedPoints
-from verify.sources.placement.frame import ZERO, Frame, PlacementOptions, frames, origins
+from verify.sources.placement.frame import Frame, PlacementOptions, frames, in_words, origins
+from verify.sources.placement.orientation import Orientation
 
 _UNITS = (1000, 100, 1 / 0.0254, 1e6, 1e-3, 0.01, 0.0254)
 _CLEARLY_SMOOTHER = 10  # the factor in raggedness beyond which a placement is no rival
 _SHAPES = {"line": "on one line", "plane": "in one cross-section", "axisymmetric": "in one plane through the axis"}
-_CLEARLY_BETTER = 5  # the factor by which the values must prefer another placement, to cast doubt on the case's own
+CLEARLY_BETTER = 5  # the factor by which the values must prefer another placement, to cast doubt on the case's own
 
 Outcome = Callable[[Frame], Array]
 """Some values that depend on the placement as the verdict does."""
@@ -43,15 +44,15 @@ class Placed:
 
     @property
     def record(self) -> Placement:
-        frame = self.fit.frame
-        return Placement(model=self.model.name, axis=frame.axis, origin=frame.origin, inferred=self.inferred)
+        return self.fit.frame.record(self.model.name, self.inferred)
 
 
 def placement_in_words(placement: Placement) -> str:
     *others, last = placement.inferred or ("",)
     listed = f"{', '.join(others)} and {last}" if others else last
     how = f"{listed} inferred from the points" if listed else "as given"
-    return f"The model is {placement.model}, with {Frame(placement.axis, placement.origin)}: {how}."
+    orientation = Orientation.parse(placement.orientation or "x,y,z")
+    return f"The model is {placement.model}, with {in_words(placement.axis, orientation, placement.origin)}: {how}."
 
 
 def place(
@@ -79,7 +80,7 @@ def place(
         # The values never choose a placement, but they may show that the case's own is not the one that was meant.
         others = [fit.frame for fit in usable if fit is not chosen and not hint]
         misfit = shape.misfit
-        rivals = [frame for frame in others if misfit and _CLEARLY_BETTER * misfit(frame) < misfit(chosen.frame)]
+        rivals = [frame for frame in others if misfit and CLEARLY_BETTER * misfit(frame) < misfit(chosen.frame)]
     require_agreement([chosen.frame, *rivals], outcome, 3 * chosen.tolerance / problem.domain.thickness)
     model = problem.symmetry.model(given.model) if given.model else chosen.natural_model(problem.symmetry.varies)
     return Placed(chosen, model, given.inferred)
@@ -119,7 +120,8 @@ def _stated(domain: Domain, shape: Shape, given: PlacementOptions) -> Frame | No
     """A case in x, y and z states its frame. One in r and z has them as x and y, like the meshes that it exports."""
     if not domain.is_round:
         return frames(domain, given)[0]
-    return Frame("y", ZERO, given.length_scale) if domain.height and not shape.points[2].any() else None
+    upright = Frame(Orientation.cyclic("y", 2), scale=given.length_scale)
+    return upright if domain.height and not shape.points[2].any() else None
 
 
 def _names_a_model(fit: PlacedPoints) -> bool:
@@ -138,15 +140,22 @@ def require_agreement(frames: list[Frame], outcome: Outcome, within: float) -> N
     for other in others:
         mine, theirs = outcome(first), outcome(other)
         if np.abs(mine - theirs).max() > within * np.abs(mine).max():
-            option = f"--axis {first.axis} or --axis {other.axis}" if first.axis != other.axis else "--origin X,Y,Z"
+            option = f"{first.options} or {other.options}"
+            if first.orientation == other.orientation:
+                option = "--origin X,Y,Z"
+            elif first.orientation.is_cyclic and other.orientation.is_cyclic:
+                option = f"--axis {first.axis} or --axis {other.axis}, or with --orientation"
             doubt = f"its points fit both {first} and {other}, whose exact values differ"
             raise ValueError(f"{doubt}; choose with {option}")
 
 
+def _tolerance(domain: Domain, shape: Shape, scale: float) -> float:
+    return min(2 * scale * shape.blur, 0.1 * domain.thickness) + 1e-9 * domain.reach
+
+
 def _fit(problem: Problem, shape: Shape, frame: Frame) -> PlacedPoints:
-    domain = problem.domain
-    tolerance = min(2 * frame.scale * shape.blur, 0.1 * domain.thickness) + 1e-9 * domain.reach
-    return PlacedPoints(domain, frame, frame.in_body(shape.points), shape.nodal, tolerance)
+    tolerance = _tolerance(problem.domain, shape, frame.scale)
+    return PlacedPoints(problem.domain, frame, frame.in_body(shape.points), shape.nodal, tolerance)
 
 
 def _is_exact(problem: Problem, fit: PlacedPoints, given: PlacementOptions) -> bool:
@@ -154,16 +163,47 @@ def _is_exact(problem: Problem, fit: PlacedPoints, given: PlacementOptions) -> b
 
 
 def _candidates(problem: Problem, shape: Shape, given: PlacementOptions) -> list[PlacedPoints]:
-    tried = [Frame(scale=given.length_scale)] if shape.own else frames(problem.domain, given)
-    if given.axis and tried[0].across and not np.ptp(shape.points["xyz".index(given.axis)]):
-        # The points of a slab's cross-section have no extent along the axis, so there it is the normal, as for a tube.
-        tried = frames(problem.domain, replace(given, axis=None))
+    """The likelier placements come first, and the others are tried only if those do not fit."""
+    tried = _unmoved(problem, shape, given)
     fits = [_fit(problem, shape, frame) for frame in tried]
-    if given.origin or any(_is_exact(problem, fit, given) for fit in fits):
-        return fits
-    tolerance = fits[0].tolerance / given.length_scale
+    if not any(_is_exact(problem, fit, given) for fit in fits):
+        fits += _moved(problem, shape, given, tried)
+    if problem.domain.shape == "box" and not given.orientation and all(fit.misses for fit in fits):
+        swapped = [*map(_swapped, tried)]
+        others = [_fit(problem, shape, frame) for frame in swapped] + _moved(problem, shape, given, swapped)
+        fits += [fit for fit in others if not fit.misses]
+    return fits
+
+
+def fitting_frames(problem: Problem, shape: Shape, given: PlacementOptions) -> list[Frame]:
+    """Every order of the axes and every origin in which the points are the body."""
+    shape = replace(shape, own=shape.own and problem.domain.is_round)
+    tried = _unmoved(problem, shape, given)
+    if problem.symmetry.varies & {"y", "phi"}:
+        tried += [*map(_swapped, tried)]
+    fits = [_fit(problem, shape, frame) for frame in tried] + _moved(problem, shape, given, tried)
+    return [fit.frame for fit in fits if not fit.misses and not _objection(problem, fit, given)]
+
+
+def _unmoved(problem: Problem, shape: Shape, given: PlacementOptions) -> list[Frame]:
+    if shape.own:
+        return [Frame(given.orientation or Orientation(), scale=given.length_scale)]
+    if given.axis and problem.domain.shape == "slab" and not np.ptp(shape.points["xyz".index(given.axis)]):
+        # The points of a slab's cross-section have no extent along the axis, so there it is the normal, as for a tube.
+        return frames(problem.domain, replace(given, axis=None))
+    return frames(problem.domain, given)
+
+
+def _moved(problem: Problem, shape: Shape, given: PlacementOptions, tried: list[Frame]) -> list[PlacedPoints]:
+    if given.origin:
+        return []
+    tolerance = _tolerance(problem.domain, shape, given.length_scale) / given.length_scale
     moved = (other for frame in tried for other in origins(problem.domain, shape.points, frame, tolerance))
-    return fits + [_fit(problem, shape, frame) for frame in moved if not (shape.own and any(frame.origin[:2]))]
+    return [_fit(problem, shape, frame) for frame in moved if not (shape.own and any(frame.origin[:2]))]
+
+
+def _swapped(frame: Frame) -> Frame:
+    return replace(frame, orientation=frame.orientation.swapped(frame.own_axis))
 
 
 def _objection(problem: Problem, fit: PlacedPoints, given: PlacementOptions) -> str:
@@ -185,7 +225,9 @@ def _misfit(problem: Problem, shape: Shape, given: PlacementOptions, fits: list[
     nearest = min(fits, key=lambda fit: sum(map(abs, fit.misses.values())))
     unmoved = (fit for fit in fits if fit.frame.origin == fits[0].frame.origin)
     tried = "; ".join(f"about {fit.frame.axis}, {domain.describe(fit.points)}" for fit in unmoved)
-    mend = "check the case's dimensions" + ("" if shape.own else ", or place the body with --axis and --origin")
+    mend = "check the case's dimensions" + (
+        "" if shape.own else ", or place the body with --axis and --origin, or --orientation"
+    )
     for unit, fit in product(_UNITS, fits):
         if not _fit(problem, shape, replace(fit.frame, scale=fit.frame.scale / unit)).misses:
             nearest = fit

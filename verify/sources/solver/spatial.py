@@ -69,14 +69,9 @@ class Run:
 
     def studies(self) -> Iterator[Study]:
         tolerance = self.case.options.tolerance
-        # A field that is zero at every time would let any solver pass.
-        trivial = not any(series.measurements[-1].sizes["max"] for series in self.series)
         for series in self.series:
             inferred = [placement_in_words(series.placement)] if series.placement and series.placement.inferred else []
             study = series.study(self.case.name, self.element, inferred)
-            if trivial and study.verdict == "pass":
-                reason = "The exact rise is zero at every time, so there is nothing to verify."
-                study = study.model_copy(update={"verdict": "inconclusive", "reason": reason})
             yield _against_tolerance(study, series, tolerance) if tolerance else study
 
 
@@ -101,8 +96,8 @@ def on_meshes(case: Case, family: Sequence[UserMesh]) -> Run:
 
 def own_placement(case: Case) -> Placement:
     """Our axisymmetric meshes have the radius and the axis as x and y."""
-    usual = frames(case.problem.domain, PlacementOptions())[0].axis
-    return Placement(model=case.model.name, axis="y" if case.model.name == "axisymmetric" else usual)
+    given = PlacementOptions(axis="y" if case.model.name == "axisymmetric" else None)
+    return frames(case.problem.domain, given)[0].record(case.model.name, ())
 
 
 def mesh_label(case: Case, element: str) -> str:

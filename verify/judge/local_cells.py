@@ -1,0 +1,150 @@
+"""Places at which a series of meshes is not refined as its mean size says, judged from its points alone.
+
+Such a place excuses only an error that its cells could cause. That is taken to be the distance of the exact solution
+from a straight line across them, which is four times the error of interpolating in one cell of the two.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from meshes.cells import Array
+from verify.judge.norms import Field
+from verify.judge.rule import Excuse
+from verify.problems.domain import Domain
+
+_LAGGING_ROWS = 0.7  # a local ratio below this power of the mean one can cost more than half an order
+_LAGGING_POINTS = 0.25  # the same among scattered points, whose local ratio is less sure
+_NEIGHBOURS = 24  # enough points to give the size of the cells among them to a tenth
+_MOST_ROWS = 4  # of points in one row of cells, which even cells of high degree do not exceed
+_MOST_PLACES = 200  # at which scattered points are compared
+_MOST_LINES = 16  # along which the exact solution is sampled
+_WITHIN = 1e-9  # of a span, so that its ends lie on its own side of a contact
+_ON_A_FACE = 0.05  # of a cell; centres are not exactly in the middle of cells that are curved
+_CAUSED = 1.0  # times that distance from a straight line: the most that unrefined cells are taken to cause
+_CAUSED_OVER_TIME = 4.0  # in a transient, which keeps the errors that were made while it was steeper
+_CAUSED_AT_KINK = 2.0  # and a cell across an interface, whose mean properties may move the interface by half its size
+
+ExactValues = Callable[[Array], Array]
+
+
+class _Spans(NamedTuple):
+    """Straight stretches of the body, each about two cells long."""
+
+    starts: Array  # [xyz, span]
+    stops: Array
+    ratios: Array  # by which the cells in each were refined
+    names: list[str]
+
+    def bends(self, exact: ExactValues) -> Array:
+        """How far the exact solution is from a straight line in the middle of each."""
+        shares = np.array([_WITHIN, 0.5, 1 - _WITHIN])[:, None]
+        start, middle, stop = exact(self.starts[:, None] * (1 - shares) + self.stops[:, None] * shares)
+        return np.asarray(np.abs(middle - (start + stop) / 2))
+
+
+def unrefined_cells(
+    domain: Domain, fields: Sequence[Field], error: float, exact: ExactValues, is_transient: bool
+) -> Excuse | None:
+    """The excuse, if some cells of the three finest `fields` hardly shrink and could cause the finest one's `error`."""
+    scattered = _lagging_points(domain, fields[-3], fields[-1]) if is_scattered(domain, fields[-1]) else ()
+    for spans in (*_lagging_rows(domain, *fields[-2:]), *scattered):
+        bends = spans.bends(exact)
+        if error <= (_CAUSED_OVER_TIME if is_transient else _CAUSED) * bends.max():
+            worst = int(bends.argmax())
+            ratio = spans.ratios[worst]
+            lag = "keep their size" if round(ratio, 1) <= 1 else f"shrink only by a factor {ratio:.2g}"
+            return Excuse(f"the cells {spans.names[worst]} {lag}, so refine them like the others", covers_a_stall=True)
+    return None
+
+
+def crossed_interface(domain: Domain, fields: Sequence[Field], error: float, exact: ExactValues) -> Excuse | None:
+    """The excuse, if cells of the three finest `fields` lie across an interface and could cause the `error`."""
+    levels = [_rows(domain, one, domain.across) for one in fields[-3:]]
+    for place in domain.interfaces:
+        if all(_has_face(domain, rows, place) for rows in levels):
+            continue
+        finest = np.array([domain.inner, *levels[-1], domain.outer])
+        above = int(np.searchsorted(finest, place))
+        cell = np.diff(finest[max(above - 2, 0) : above + 2]).max()
+        ends = np.clip([[place - cell], [place + cell]], domain.inner, domain.outer)
+        spans = _along(domain, fields[-1], domain.across, ends, np.ones(1), [""])
+        if error <= _CAUSED_AT_KINK * spans.bends(exact).max():
+            fault = f"cells lie across the interface at {domain.across} = {place:g}, which makes the order erratic"
+            return Excuse(f"{fault}, so put a mesh line on it", covers_a_stall=False)
+    return None
+
+
+def is_scattered(domain: Domain, field: Field) -> bool:
+    """Whether the points lie in no rows across the body, as those of an unstructured mesh."""
+    cells = (domain.outer - domain.inner) / (field.spacing or {}).get(domain.across, field.h)
+    return bool(_rows(domain, field, domain.across).size > _MOST_ROWS * (cells + 1))
+
+
+def _rows(domain: Domain, field: Field, direction: str) -> Array:
+    """The distinct values of one coordinate."""
+    places = np.sort(domain.places(field.points if field.corners is None else field.corners)[direction])
+    return np.asarray(places[np.diff(places, prepend=-np.inf) > domain.slack])
+
+
+def _has_face(domain: Domain, rows: Array, place: float) -> bool:
+    """Whether the rows are nodes with one at this place, or the centres of cells with a face there."""
+    if np.abs(rows - place).min() <= domain.slack:
+        return True
+    for wall, inwards in ((domain.inner, 1), (domain.outer, -1)):
+        depths = np.sort(inwards * (rows - wall))
+        centres = depths[(depths > domain.slack) & (depths < inwards * (place - wall))]
+        # Each face is as far beyond its centre as the face before it is short of it.
+        face = 2 * np.sum(centres[::-1] * (-1) ** np.arange(centres.size))
+        if centres.size and abs(face - abs(place - wall)) <= _ON_A_FACE * 2 * (abs(place - wall) - centres[-1]):
+            return True
+    return False
+
+
+def _lagging_rows(domain: Domain, coarse: Field, fine: Field) -> Iterator[_Spans]:
+    for direction, bounds in domain.bounds.items():
+        sizes = [(one.spacing or {}).get(direction, one.h) for one in (coarse, fine)]
+        least = (sizes[0] / sizes[1]) ** _LAGGING_ROWS
+        levels = [_rows(domain, one, direction) for one in (coarse, fine)]
+        for low, high in pairwise(domain.edges if direction == domain.across else bounds):
+            few, many = ([low, *x[(x > low + domain.slack) & (x < high - domain.slack)], high] for x in levels)
+            gaps = min(len(few) - 1, 2)
+            ends = np.array([few[:-gaps], few[gaps:]])
+            ratios = np.diff(np.interp(ends, many, np.arange(len(many))), axis=0)[0] / gaps
+            # Counts alone mislead among scattered points, where one wide gap may lie beside many narrow ones.
+            ratios = np.maximum(ratios, _widest(few, ends) / _widest(many, ends))
+            if (lagging := ratios < least).any():
+                names = [f"from {direction} = {start:.4g} to {stop:.4g}" for start, stop in ends.T[lagging]]
+                yield _along(domain, fine, direction, ends[:, lagging], ratios[lagging], names)
+
+
+def _widest(rows: Sequence[float], ends: Array) -> Array:
+    """The widest gap between the rows that reaches into each of the spans between these `ends`."""
+    gaps, margin = np.diff(rows), _ON_A_FACE * (ends[1] - ends[0])
+    first, last = np.searchsorted(rows, [ends[0] + margin, ends[1] - margin]) - 1
+    return np.array([gaps[start : stop + 1].max() for start, stop in zip(first, last, strict=True)])
+
+
+def _along(domain: Domain, field: Field, direction: str, ends: Array, ratios: Array, names: list[str]) -> _Spans:
+    """The spans between these `ends` [start stop, span] of one coordinate, on lines through some of the points."""
+    some = domain.places(np.random.default_rng(0).permutation(field.points.T)[:_MOST_LINES].T)
+    starts, stops = (domain.points(*(some | {direction: end[:, None]}).values()) for end in ends)
+    lines = starts.shape[2]
+    return _Spans(starts.reshape(3, -1), stops.reshape(3, -1), ratios.repeat(lines), np.repeat(names, lines).tolist())
+
+
+def _lagging_points(domain: Domain, coarse: Field, fine: Field) -> Iterator[_Spans]:
+    dimension = len(fine.spacing or ())
+    if dimension < 2 or coarse.points.shape[1] <= _NEIGHBOURS:
+        return
+    places = np.random.default_rng(0).permutation(coarse.points.T)[:_MOST_PLACES]
+    (far, _), (near, nearest) = (KDTree(one.points.T).query(places, _NEIGHBOURS) for one in (coarse, fine))
+    ratios = far[:, -1] / near[:, -1]
+    if (lagging := ratios < (coarse.h / fine.h) ** _LAGGING_POINTS).any():
+        neighbours = nearest[lagging, 1 : 1 + 2**dimension]
+        starts, stops = fine.points[:, neighbours.ravel()], fine.points[:, np.roll(neighbours, 1, axis=1).ravel()]
+        names = [f"near {domain.describe(point[:, None], digits=3)}" for point in starts.T]
+        yield _Spans(starts, stops, np.sqrt(ratios[lagging]).repeat(2**dimension), names)
