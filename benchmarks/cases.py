@@ -17,10 +17,9 @@ _MODULUS = 2e11 * 1.2e-5 / 0.7
 
 
 def random_case(kind: str, seed: int) -> Case:
-    rng = np.random.default_rng([seed, (KINDS + WALLS).index(kind)])
-    keys = dict(zip(KINDS + WALLS, (_tube, _stress, _disc, _rod, _shell, _wall, _furnace, _block), strict=True))[kind](
-        rng
-    )
+    makers = _tube, _stress, _disc, _rod, _shell, _wall, _furnace, _block, _bent
+    number = (*KINDS, *WALLS, "bent").index(kind)
+    keys = makers[number](np.random.default_rng([seed, number]))
     return case_from(keys, f"{kind}-{seed}")
 
 
@@ -73,6 +72,20 @@ def _tube(rng: np.random.Generator) -> dict[str, object]:
 
 def _stress(rng: np.random.Generator) -> dict[str, object]:
     return _tube(rng) | {"flux_cos": [2e5], "flux_sin": []} | _ELASTIC
+
+
+def _bent(rng: np.random.Generator) -> dict[str, object]:
+    """An unevenly heated tube, with b/a anywhere from 1.001 to 50."""
+    inner = decades(rng, -2, 0)
+    wall = inner * decades(rng, -3, 1.69)
+    keys: dict[str, object] = {"problem": "tube", "inner_radius": inner, "outer_radius": inner + wall}
+    keys |= {"film_coefficient": decades(rng, -1, 2) * 40 / wall, "fluid_temperature": 300.0, **_STEEL, **_ELASTIC}
+    keys["flux_cos"] = [1e5, *rng.uniform(-1e5, 1e5, int(rng.integers(1, 5)))]
+    keys["flux_sin"] = [0.0, *rng.uniform(-1e5, 1e5, int(rng.choice([0, 0, 2])))]
+    keys["inner_pressure"] = float(rng.choice([0, 1e7 * min(wall / inner, 1)]))
+    if (ends := str(rng.choice(["free", "straight", "fixed"]))) == "fixed":
+        keys["stress_free_temperature"] = 300.0
+    return keys | {"ends": ends, "times": [_times(rng, wall)[1] if rng.random() < 0.4 else np.inf]}
 
 
 def _disc(rng: np.random.Generator) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """How far the verdict can be trusted: planted defects must not pass, and correct solvers must not fail.
 
-Usage: python -m benchmarks.verdicts [FIRST [others|bands|ours]...]        FIRST is the first seed.
+Usage: python -m benchmarks.verdicts [FIRST [others|habits|bands|ours|walls|stresses]...]        FIRST is the first seed.
 The exit status is 1 if a target is missed.
 """
 
@@ -36,6 +36,7 @@ from verify.sources.solver.model import conduction
 
 HELD_OUT = 200_000  # tune on lower seeds only
 OTHERS_CORRECT, OTHERS_WRONG, CORRECT_CASES = 1000, 500, 200
+HABITUAL, BENT_TUBES = 2000, 40
 _MOST_UNKNOWNS = 600_000
 _ELEMENTS = (
     "P1",
@@ -194,6 +195,33 @@ def others_meet_targets(first: int) -> bool:
     )
 
 
+def habits_meet_targets(first: int) -> bool:
+    """Correct solvers of walls and blocks, with the habits of those that are written in-house."""
+    tasks = [Task(f"series {seed}", partial(trials.habitual_trial, seed)) for seed in range(first, first + HABITUAL)]
+    found = [trial for trial in Executor(usual_jobs()).map(tasks) if trial]
+    odd = [trial for trial in found if trial.verdict in ("fail", "refused")]
+    for trial in odd:
+        print(f"{trial.label}: {trial.verdict}, {trial.first_cause} {trial.refusal}")
+    print(f"habits: {len(found)} correct series {dict(Counter(trial.verdict for trial in found))}")
+    return len(found) == HABITUAL and not odd
+
+
+def stress_trial(seed: int) -> list[Study]:
+    case = random_case("bent", seed)
+    return list(spatial.refine(case, ("Q2", "P2", "Q1", "Q3", "P1")[seed % 5], keep_files=False).studies())
+
+
+def stresses_meet_targets(first: int) -> bool:
+    """Our solver on tubes that bend, from the thinnest to the thickest."""
+    tasks = [Task(f"tube {seed}", partial(stress_trial, seed)) for seed in range(first, first + BENT_TUBES)]
+    found = [studies for studies in Executor(usual_jobs()).map(tasks) if studies]
+    for study in (study for studies in found for study in studies if study.verdict != "pass"):
+        print(f"{study.case} {study.element} {study.field}: {study.verdict}. {study.reason}")
+    verdicts = Counter(worst(study.verdict for study in studies) for studies in found)
+    print(f"stresses: {len(found)} tubes {dict(verdicts)}")
+    return len(found) == BENT_TUBES and not verdicts["fail"]
+
+
 def bands_meet_targets(first: int) -> bool:
     passing, covering = coverage(range(first, first + 2000))
     print(f"gci: of 2000 series {passing:.1%} pass, and the band covers the limit in {covering:.1%} of those")
@@ -230,6 +258,8 @@ def ours_meet_targets(first: int) -> bool:
 if __name__ == "__main__":
     parts = {
         "others": others_meet_targets,
+        "habits": habits_meet_targets,
+        "stresses": stresses_meet_targets,
         "bands": bands_meet_targets,
         "ours": ours_meet_targets,
         "walls": walls_meet_targets,

@@ -33,6 +33,7 @@ from meshes.mesh import Mesh
 _NO_NORMAL = 1e-6  # of all normals, along a direction of bending
 _SAME_PLANE = 1e-3  # of the normals at one node; facets that meet at less than about 2° are one plane
 _NOT_HELD = 1e-10  # of a rigid motion, at the unknowns that are held
+_MARGIN = 3  # on the stress of the false springs, since their own sums are rounded too
 _RIGID_MOTIONS = 3  # two shifts and a turn, in the plane of x and y
 
 
@@ -43,6 +44,7 @@ class Deformation:
     displacement: Array  # [direction, node]
     axial_strain: Array  # at the nodes
     revolved: bool
+    round_off: float  # the root mean square of the stress that rounding in the stiffness may cause
 
     def stress(self, cells: Cells) -> Array:
         """σ [xyz, xyz, …], where a revolved mesh lies in the plane y = 0."""
@@ -99,6 +101,7 @@ def deform(
     resistance = (mechanics.lame + 2 * mechanics.shear) * modes @ (mass @ modes.T) + swelling @ to_modes.T
     pushed = mechanics.pressure * _bore_forces(mesh, revolved) if mechanics.pressure else 0.0
     volume = mass @ np.ones(len(mesh.points))
+    springs = _false_springs(stiffness, mesh.dimension) * (not revolved)
     deformations = []
     for temperature in temperatures:
         # Unless the ends are fixed a uniform temperature causes no stress, and leaving it out spares the digits.
@@ -108,8 +111,19 @@ def deform(
         drive = modes @ (mass @ (mechanics.thermal * uneven + mechanics.end_stress)) - swelling @ held
         amounts = np.linalg.solve(resistance, drive)  # the few aₖ, from their Schur complement
         displacement = (held + amounts @ to_modes).reshape(mesh.dimension, -1)
-        deformations.append(Deformation(mechanics, uneven, displacement, amounts @ modes, revolved))
+        forces = np.sum(springs * np.tile(displacement, mesh.dimension), axis=0)
+        noise = _MARGIN * float(np.sqrt(mechanics.youngs_modulus * abs(forces @ respond(forces)) / volume.sum()))
+        deformations.append(Deformation(mechanics, uneven, displacement, amounts @ modes, revolved, noise))
     return deformations
+
+
+def _false_springs(stiffness: sparse.csr_matrix, dimension: int) -> Array:
+    """The forces [shift, unknown] of a rigid shift along each axis, which are zero but for rounding.
+
+    They act as springs to the ground. A thin wall is so soft in bending that its stresses show them.
+    """
+    shifts = np.eye(dimension).repeat(stiffness.shape[0] // dimension, axis=0)
+    return np.asarray(stiffness @ shifts).T
 
 
 def _assemble(mechanics: Mechanics, mesh: Mesh, revolved: bool) -> tuple[sparse.csr_matrix, ...]:

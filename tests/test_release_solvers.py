@@ -69,7 +69,7 @@ def test_model_json_and_templates_are_given_the_same(row, tmp_path):
     today = samples.stated(RELEASE, row, tmp_path)
     assert list(today) == list(STATED[row])
     for name, released in STATED[row].items():
-        assert outline(today[name]["model"]) == outline(released["model"])
+        assert outline(released["model"]).items() <= outline(today[name]["model"]).items()
         assert_same_view(today[name]["given"], released["given"])
         end = released["model"]["time"]
         current = expressions(today[name])
@@ -131,6 +131,7 @@ def test_a_released_solver_file_gives_the_released_errors(tmp_path):
     cases = [*(study.case for study in released.studies), "wall-furnace"]
     today = verify.run(*cases, solver=RELEASE / "solvers" / "freefem", levels=3, work=tmp_path)
     assert [gap.case for gap in today.not_covered] == [gap.case for gap in released.not_covered]
-    for study, before in zip(today.studies, released.studies, strict=True):
+    in_space = [study for study in today.studies if study.refinement == "space"]
+    for study, before in zip(in_space, released.studies, strict=True):
         errors, wanted = ([level.errors.rms for level in one.levels] for one in (study, before))
         assert (study.verdict, errors) == (before.verdict, pytest.approx(wanted, rel=1e-5))

@@ -1,7 +1,7 @@
 """Seeded series of correct walls and blocks, with the habits of in-house solvers.
 
 Those are graded grids, layers that keep their cells, grids that ignore the interfaces, explicit steps, iteration
-tolerances, single precision, penalty walls, and axes in any order and direction.
+tolerances, penalty walls, and axes in any order and direction.
 """
 
 from functools import reduce
@@ -142,12 +142,8 @@ def _wall(rng: np.random.Generator) -> tuple[str, Keys, Fields]:
     habit = str(rng.choice(habits))
     grids = [_wall_grids(keys, habit, cells, grading) for cells in counts]
     if np.isinf(t):
-        loose: list[Keys] = [
-            {"tolerance": decades(rng, -6, -2.5)},
-            {"penalty": decades(rng, 6, 10)},
-            {"precision": np.float32},
-        ]
-        method = Method(scheme, **[*loose, {}][rng.integers(4)])
+        loose: list[Keys] = [{"tolerance": decades(rng, -6, -2.5)}, {"penalty": decades(rng, 6, 10)}, {}]
+        method = Method(scheme, **loose[rng.integers(len(loose))])
         chains = [Chain(keys, method, grid) for grid in grids]
         states = [chain.steady() for chain in chains]
     else:

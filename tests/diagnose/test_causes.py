@@ -135,7 +135,8 @@ SINGULAR = "a singular source or mesh"
 
 def reasons(series, order):
     cause = order_loss(series, order)
-    start = f"These results converge to the right answer, but at about order {order:.1f}. Usual reasons: "
+    limit = "in time" if series.refinement == "time" else "to the right answer"
+    start = f"These results converge {limit}, but at about order {order:.1f}. Usual reasons: "
     assert (cause.cause, cause.explanation[: len(start)], cause.explanation[-1]) == ("order_loss", start, ".")
     return cause.explanation[len(start) : -1].split("; ")
 

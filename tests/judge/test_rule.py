@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from verify.judge.reasons import Reason
-from verify.judge.rule import ErrorSequence, judge, order_between
+from verify.judge.rule import ErrorSequence, Excuse, judge, order_between
 
 SIZE = 50.0
 
@@ -153,7 +153,7 @@ def test_both_sides_of_each_threshold(errors, reason):
     ],
 )
 def test_a_coarse_mesh_excuses_any_low_order_but_two_flat_ones(orders, reason):
-    assert judge(sequence(*orders), unresolved="refine the layer").reasons == (reason,)
+    assert judge(sequence(*orders), Excuse("refine the layer")).reasons == (reason,)
 
 
 UNTIL_FLOOR = Reason.AS_EXPECTED, Reason.UNTIL_FLOOR
@@ -248,7 +248,7 @@ def test_the_figures_in_a_reason(errors, order, words):
 
 
 def test_advice_takes_the_place_of_a_finer_level():
-    assert judge(sequence(1, 3), unresolved="refine the layer").reason.endswith("; refine the layer.")
+    assert judge(sequence(1, 3), Excuse("refine the layer")).reason.endswith("; refine the layer.")
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from verify.commands.outcome import case_findings, outcome_of, result_of
 from verify.errors import InputError, blaming
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import unverified_in_time
+from verify.progress import log
 from verify.provenance import provenance
 from verify.report.publish import chapters_wanted, check_folder, publish
 from verify.result import TEMPERATURE, Code, Gap, Result, Study, tally, when
@@ -75,7 +76,7 @@ def check(
     if steps and len(steps) != len(paths):
         raise InputError(f"--time-steps lists {len(steps)} steps for {len(paths)} files; give one for each, in order")
     check_folder(out)
-    opened = own_values([ResultFile.open(path, Wanted.parse(field)) for path in paths])
+    opened = own_values([_opened(path, field) for path in paths])
     opened = opened if frame is None else [file.with_frame(frame) for file in opened]
     times = _times(time, opened, loaded)
     measured = [from_files(loaded, opened, t, order, given, steps) for t in times]
@@ -91,6 +92,11 @@ def check(
     caveats = unverified_in_time(studies, _NO_STUDY_IN_TIME)
     result = result.model_copy(update={"summary": summary, "not_covered": tuple(gaps), "caveats": caveats})
     return publish(result, out, [case_findings(checked, found)])
+
+
+def _opened(path: PathLike, field: str | None) -> ResultFile:
+    log.info("reading %s", path)
+    return ResultFile.open(path, Wanted.parse(field))
 
 
 def _times(time: float | str | Sequence[float | str] | None, files: Sequence[ResultFile], case: Case) -> list[float]:

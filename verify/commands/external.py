@@ -12,7 +12,6 @@ from verify.judge.norms import Field
 from verify.judge.reasons import Reason
 from verify.judge.series import RefinementSeries
 from verify.judge.time_steps import judge_time_steps
-from verify.progress import log
 from verify.result import TEMPERATURE, Study
 from verify.sources.files.fields import Results, by_mesh, external_fields, rival_placement
 from verify.sources.files.method import skew_of
@@ -34,6 +33,10 @@ class Measured:
     shown: RefinementSeries  # the solver's own fields
     judged: RefinementSeries  # the same, unless it is the differences between time steps
     study: Study
+
+    @property
+    def reason(self) -> Reason:
+        return self.judged.judge().reasons[0]
 
     def amended(self, **changes: object) -> "Measured":
         return replace(self, study=self.study.model_copy(update=changes))
@@ -61,7 +64,6 @@ def from_files(
     changes = {}
     notes: Notes = {}
     for file in files:
-        log.info("reading %s", file.path)
         if file.field != series.name:
             raise InputError(f"{file.path}: it holds the {file.field}, but {files[0].path} holds the {series.name}")
         samples, note = file.load(t)

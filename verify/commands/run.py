@@ -121,7 +121,7 @@ def prepare(
 
     A folder that has a result stays as it is, or with `fresh` is set aside.
 
-    >>> len(prepare("nafems-t3", solver="python", work="solves", elements=["P1"], levels=3))
+    >>> len(prepare("nafems-t2", solver="freefem", work="solves", levels=3))
     3
     """
     from verify.commands.drive import Drive

@@ -87,7 +87,10 @@ def is_scattered(domain: Domain, field: Field) -> bool:
 def _rows(domain: Domain, field: Field, direction: str) -> Array:
     """The distinct values of one coordinate."""
     places = np.sort(domain.places(field.points if field.corners is None else field.corners)[direction])
-    return np.asarray(places[np.diff(places, prepend=-np.inf) > domain.slack])
+    # Values that follow each other closely are one row, but only as far as rounding reaches.
+    starts = np.maximum.accumulate(np.where(np.diff(places, prepend=-np.inf) > domain.slack, places, -np.inf))
+    rows = starts + domain.slack * np.floor((places - starts) / (2 * domain.slack)) * 2
+    return np.asarray(np.unique(rows))
 
 
 def _has_face(domain: Domain, rows: Array, place: float) -> bool:

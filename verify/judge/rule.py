@@ -52,6 +52,7 @@ class ErrorSequence:
     nominal: float | None = None
     """The method's own order, if the solution is too rough for it. The `expected` one is then that of the solution."""
     imprecision: float = 0.0  # the error that another solver's tolerances and arithmetic may leave
+    in_time: bool = False  # whether `h` holds time steps
 
     def levels(self, start: int, stop: int) -> "ErrorSequence":
         return replace(self, h=self.h[start:stop], errors=self.errors[start:stop], floors=self.floors[start:stop])
@@ -67,6 +68,13 @@ class ErrorSequence:
     def drift(self) -> float:
         """How far the order on the pair of levels before the last may be off."""
         return max(_LEAST_DRIFT, _DRIFT_SHARE * self.expected)
+
+    def may_be_imprecise(self, before: float, order: float) -> bool:
+        """Whether a solver's own noise could cause these orders. That may grow with refinement, so the best counts."""
+        if order > FLAT and abs(order - before) < _STEADY_ORDER:
+            # Of such noise only a penalty falls steadily. It is small throughout, and the same for every time step.
+            return self.errors[-3] <= self.imprecision and not self.in_time
+        return min(self.errors) <= self.imprecision
 
     def judged(self, reason: Reason, order: float | None = None, **facts: object) -> Judgement:
         known = {"norm": self.norm, "expected": self.expected, "floor": self.floor_name, "order": order}
@@ -136,7 +144,9 @@ def _by_orders(data: ErrorSequence, excuse: Excuse | None = None) -> Judgement:
 
 def _why_unconfirmed(data: ErrorSequence, before: float, order: float, excuse: Excuse | None) -> Reason:
     expected = data.expected
-    if order >= expected - SHORTFALL:
+    # Errors that cancel on the middle level make the last order low, but not that over both refinements together.
+    overall = order_between(data.h[-3::2], data.errors[-3::2], 1) or 0.0
+    if order >= expected - SHORTFALL or (before > highest_credible(expected) and overall >= expected):
         return Reason.UNSETTLED
     has_stalled = max(abs(before), abs(order)) <= FLAT
     if excuse and (excuse.covers_a_stall or not has_stalled):
@@ -153,9 +163,7 @@ def _why_unconfirmed(data: ErrorSequence, before: float, order: float, excuse: E
             return Reason.NOT_CLEARLY_LOW
     if data.is_negligible:
         return Reason.NEGLIGIBLE
-    # Noise may grow with refinement, so the best level counts. An error that falls steadily must be small throughout.
-    falls_steadily = order > FLAT and abs(order - before) < _STEADY_ORDER
-    if (data.errors[-3] if falls_steadily else min(data.errors)) <= data.imprecision:
+    if data.may_be_imprecise(before, order):
         return Reason.IMPRECISE
     return Reason.NOT_CONVERGING if order < FLAT else Reason.LOW
 

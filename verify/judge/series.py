@@ -34,6 +34,7 @@ _PEAK_SHORTFALL = 0.5  # correct solvers on rough meshes lose up to this in the 
 _PEAK_LEAD = 0.2  # a mean that a faulty row already slows down shows less than the method's order
 _PEAK_FLOORS = 3  # the largest of many roundings is some times their mean
 _PEAK_SHARE = 0.5  # of the expected order; a mean that falls more slowly points to more than one node or row
+_MAY_BE_NOISE = "So small an error can also come from a loose iteration tolerance, or from single precision."
 
 
 @dataclass
@@ -98,7 +99,8 @@ class RefinementSeries:
                 share,
                 _SINGLE_PRECISION * ((self.problem.domain.outer - self.problem.domain.inner) / self.steps[-1]) ** 2,
             )
-        return replace(found, imprecision=min(share * values, _MOST_IMPRECISION * size or math.inf))
+        imprecision = min(share * values, _MOST_IMPRECISION * size or math.inf)
+        return replace(found, imprecision=imprecision, in_time=self.refinement == "time")
 
     def judge(self) -> Judgement:
         judgement = self._by_norms(self.steps)
@@ -170,7 +172,9 @@ class RefinementSeries:
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()
-        own_notes = judgement.note, self._limit() if self.nominal else self._lagging_peak(judgement.order)
+        own_notes = [judgement.note, self._limit() if self.nominal else self._lagging_peak(judgement.order)]
+        if judgement.reasons == (Reason.NOT_CONVERGING,) and self._is_small():
+            own_notes.append(_MAY_BE_NOISE)
         return Study(
             case=case,
             field=self.name,
@@ -186,6 +190,10 @@ class RefinementSeries:
             placement=self.placement,
             notes=(*notes, *filter(None, own_notes)),
         )
+
+    def _is_small(self) -> bool:
+        finest = self.measurements[-1]
+        return self.norm == "rms" and finest.errors["rms"] <= _MOST_IMPRECISION * finest.sizes["rms"]
 
     def _limit(self) -> str:
         fault = "jump" if self.expected == _JUMP_ORDER else "corner"

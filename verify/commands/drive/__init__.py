@@ -22,7 +22,7 @@ from verify.progress import log
 from verify.provenance import provenance, this_machine
 from verify.report.findings import Outcome
 from verify.report.publish import chapters_wanted, check_folder, publish
-from verify.result import Check, Code, Gap, Input, Record, Result, SolveCounts, when
+from verify.result import Check, Code, Gap, Input, Record, Result, SolveCounts, Study, when
 from verify.sources.driven.folders import Folder, SolveError, locked
 from verify.sources.driven.plan import plan
 from verify.sources.driven.reuse import Reuse
@@ -31,8 +31,6 @@ from verify.sources.solver.spatial import require_feasible
 from verify.text.files import PathLike, printable
 
 _MOST_IN_FULL = 3  # cases; in a longer report each gets about a page
-_OWN_STEPS = "The solver picks its own steps."
-_NO_STUDY = "Its results did not depend on the steps, or no study in time passed."
 
 
 @dataclass(frozen=True)
@@ -96,9 +94,16 @@ class Drive:
             solves = _counted(whole.origins)
             sources = [*self.solver.inputs, *(source for case in self.cases for source in case.inputs), *inputs]
             result = result_of(whole, self._code(reuse.version, solves, executor), record, provenance(sources))
-            caveats = unverified_in_time(whole.studies, _OWN_STEPS if self.solver.keys.own_steps else _NO_STUDY)
+            caveats = unverified_in_time(whole.studies, self._why_not_in_time(whole.studies))
             stated = {"solves": solves, "not_covered": tuple(self.gaps), "caveats": caveats}
             return publish(result.model_copy(update=stated), out, found)
+
+    def _why_not_in_time(self, studies: Sequence[Study]) -> str:
+        if self.solver.keys.own_steps:
+            return "The solver picks its own steps."
+        if any(study.refinement == "time" and study.verdict != "pass" for study in studies):
+            return "A study in time did not pass."
+        return "A study in time needs solves of its own, results that change with the steps, and loads with no jump."
 
     def _code(self, version: str | None, solves: SolveCounts, executor: Executor) -> Code:
         machine = "a cluster" if executor.scheduler else this_machine()

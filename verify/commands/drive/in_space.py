@@ -69,7 +69,7 @@ class Attempt:
     def is_unstable(self) -> bool:
         if self.fault:
             return is_not_finite(self.fault)
-        return self.found is not None and self.found.judged.judge().reasons[0] is Reason.UNSTABLE
+        return self.found is not None and self.found.reason is Reason.UNSTABLE
 
     @property
     def is_near_floor(self) -> bool:

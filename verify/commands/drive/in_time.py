@@ -24,6 +24,7 @@ from verify.sources.driven.steps import stepping
 _FEWEST_SOLVES = FEWEST_LEVELS + 1  # each level is the difference of two
 _MOST_JUDGED = 7  # solves; the longest steps say nothing once there are so many
 _ENOUGH_STEPS = 256  # with fewer, the error of a higher order can still hide a small one of first order
+_STALLED = 0.5  # an order; no method is slower, but an error that falls faster may be on its way to first order
 _MOST_HALVINGS = 10
 _MOST_STUDIED_EACH = 3  # cases; a longer run has a study in time only where a case brings something new
 _MOST_STEPS_AT_FIRST = 64  # a time that needs more is studied only if the case has no other
@@ -31,7 +32,8 @@ _MOST_STEPS_AT_FIRST = 64  # a time that needs more is studied only if the case 
 
 def chosen_times(keys: SolverKeys, cases: Sequence[Case]) -> dict[tuple[str, str], float]:
     """The time of each study in time, by the names of its case and its element."""
-    times = {case.name: t for case in cases if not keys.own_steps and (t := _best_time(keys, case))}
+    judged = (case for case in cases if not keys.own_steps and (case.options.levels or FEWEST_LEVELS) >= FEWEST_LEVELS)
+    times = {case.name: t for case in judged if (t := _best_time(keys, case))}
     chosen: dict[tuple[str, str], float] = {}
     tried: set[tuple[str, str]] = set()
     for case in sorted((case for case in cases if case.name in times), key=lambda case: case.model.dimension):
@@ -85,7 +87,8 @@ def _halved(solves: Solves) -> Iterator[Solve]:
 def study_in_time(solves: Solves, reuse: Reuse) -> Measured | None:
     """None if the results do not depend on the steps, or if too few came from elsewhere. Raises SolveError."""
     stable: list[tuple[Solve, Solved]] = []
-    found = None
+    found: Measured | None = None
+    passed: Measured | None = None
     for solve in _halved(solves):
         is_missing = solves.ran_elsewhere and not solves.folder(solve).ran_elsewhere
         if is_missing or (found and not is_affordable(found.study.levels[-1].dofs, solve.steps)):
@@ -101,6 +104,9 @@ def study_in_time(solves: Solves, reuse: Reuse) -> Measured | None:
         if len(stable) >= _FEWEST_SOLVES:
             asked, results = zip(*stable[-_MOST_JUDGED:], strict=True)
             found = solves.measured(asked, results, in_time=True)
+            passed = found if found.study.verdict == "pass" else passed
+            if found.reason is Reason.IMPRECISE and (found.study.observed_order or 0) < _STALLED:
+                return passed or found  # the solver's own noise has been reached
             if _is_final(found, solve.steps):
                 return found
     if found and found.study.verdict == "fail":
@@ -114,6 +120,6 @@ def _is_final(found: Measured, steps: int) -> bool:
     if errors.errors[-1] <= errors.floors[-1]:
         return True
     if found.study.verdict == "pass":
-        return steps >= _ENOUGH_STEPS or errors.errors[-1] <= errors.imprecision
+        return steps >= _ENOUGH_STEPS
     before, order = errors.order(-2) or 0.0, errors.order(-1) or 0.0
     return found.study.verdict == "fail" and steps >= _ENOUGH_STEPS and order > 0 and abs(order - before) <= SHORTFALL

@@ -57,7 +57,9 @@ class Solves:
     def level(self, number: int, shortening: int = 1, coarsening: int = 0) -> Solve:
         """The solve on one level, with steps that are so many times shorter than usual."""
         order = self.solver.keys.order_of(self.element)
-        steps = self.stepping.on_level(number, order) * shortening if self.stepping else MOST_STEPS * (self.t < math.inf)
+        steps = (
+            self.stepping.on_level(number, order) * shortening if self.stepping else MOST_STEPS * (self.t < math.inf)
+        )
         purpose = "coarser" if coarsening else "shorter" if shortening > 1 else ""
         return Solve(self.case, self.element, self.t, number, steps, coarsening, purpose)
 

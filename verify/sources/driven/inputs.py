@@ -21,14 +21,13 @@ from verify.cases.case import Case
 from verify.errors import InputError
 from verify.problems.meshing import MeshPlan
 from verify.result import stamp
+from verify.sources.driven.fortran import FortranFilter
 from verify.sources.driven.grid import body_and_grid
 from verify.sources.driven.mesh_view import MeshView
 from verify.sources.driven.model_file import physics
 from verify.sources.driven.solver_file import Solver
 from verify.sources.solver.model import conduction
-from verify.text.terms import Term, continued
-
-_LONGEST_FORTRAN = 80  # characters of a term that stays on its line, which leaves 50 for the template's own
+from verify.text.terms import Term
 
 
 @dataclass(frozen=True)
@@ -77,14 +76,17 @@ def inputs(solver: Solver, solve: Solve) -> dict[str, bytes]:
     environment = SandboxedEnvironment(
         undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
     )
-    environment.filters |= {name: partial(_code, name) for name in ("python", "c")} | {"fortran": _fortran, "at": _at}
+    environment.filters |= {name: partial(_code, name) for name in ("python", "c")} | {"at": _at}
     environment.globals |= {"zip": zip, "range": range}
     for name, text in solver.templates.items():
+        environment.filters["fortran"] = fortran = FortranFilter()
         try:
-            files[name.removesuffix(".j2")] = environment.from_string(text).render(context).encode()
+            rendered = environment.from_string(text).render(context)
         except (TemplateError, TypeError, ValueError, KeyError, AttributeError) as error:
             line = f"line {error.lineno}: " if hasattr(error, "lineno") else ""
             raise InputError(f"{solver.here / name}: {line}{error} (for the case {case.name})") from error
+        written = name.removesuffix(".j2")
+        files[written] = fortran.within_limit(written, rendered).encode()
     return files
 
 
@@ -107,12 +109,6 @@ def _start(case: Case, mesh: Mesh) -> Array:
 
 def _code(language: str, term: Term | float) -> str:
     return Term(term).written(language)
-
-
-def _fortran(term: Term | float) -> str:
-    """A long term gets lines of its own, so that none of them is cut, whatever stands before and after it."""
-    text = Term(term).written("fortran")
-    return text if len(text) <= _LONGEST_FORTRAN else f"( &\n{continued(text)} &\n)"
 
 
 def _at(term: Term | float, points: Any = (0.0, 0.0, 0.0), t: float = 0.0, T: Any = None) -> Any:

@@ -96,6 +96,7 @@ class ComputedStress(NamedTuple):
     nodal: Array
     within: Callable[[Cells], Array]
     gain: float  # its size for a unit of temperature, by which it inherits round-off
+    round_off: float  # its own
 
 
 def computed_stresses(
@@ -112,5 +113,8 @@ def computed_stresses(
     def component(field: str, deformation: Deformation, cells: Cells) -> Array:
         return polar_component(field, deformation.stress(cells), model.in_body(cells.x))
 
-    functions = ([partial(component, field, one) for one in deformations] for field in fields)
-    return [[ComputedStress(nodal_average(mesh, f), f, abs(mechanics.thermal)) for f in row] for row in functions]
+    def computed(field: str, deformation: Deformation) -> ComputedStress:
+        within = partial(component, field, deformation)
+        return ComputedStress(nodal_average(mesh, within), within, abs(mechanics.thermal), deformation.round_off)
+
+    return [[computed(field, one) for one in deformations] for field in fields]

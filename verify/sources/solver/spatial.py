@@ -58,7 +58,8 @@ class Run:
         rises = [solution.temperature for solution in solutions]
         for stresses in computed_stresses(problem, model, mesh, rises, problem.solution.fields[1:]):
             for origin, one in zip(fields[: len(solutions)], stresses, strict=True):
-                fields.append(replace(origin, values=one.nodal, within=one.within, noise=one.gain * origin.noise))
+                noise = one.gain * origin.noise + one.round_off
+                fields.append(replace(origin, values=one.nodal, within=one.within, noise=noise))
         for series, computed in zip(self.series, fields, strict=True):
             series.add(computed)
 
