@@ -1,7 +1,7 @@
 """How far the verdict can be trusted: planted defects must not pass, and correct solvers must not fail.
 
-Usage: python -m benchmarks.verdicts [FIRST [others|habits|bands|ours|walls|stresses]...]        FIRST is the first seed.
-The exit status is 1 if a target is missed.
+Usage: python -m benchmarks.verdicts [FIRST [others|habits|bands|ours|walls|stresses]...]
+FIRST is the first seed. The exit status is 1 if a target is missed.
 """
 
 import sys

@@ -282,3 +282,48 @@ def test_no_error_in_a_field_of_zero_is_negligible():
 def test_some_levels_of_a_sequence():
     whole = ErrorSequence("L2", 2, [8, 4, 2, 1], [9, 7, 5, 3], [1, 2, 3, 4], SIZE)
     assert whole.levels(1, 3) == ErrorSequence("L2", 2, [4, 2], [7, 5], [2, 3], SIZE)
+
+
+@pytest.mark.parametrize(("covers", "reason"), [(False, Reason.NOT_CONVERGING), (True, Reason.COARSE)])
+def test_only_some_excuses_cover_a_stall(covers, reason):
+    assert judge(sequence(0, 0), Excuse("refine the layer", covers)).reasons == (reason,)
+
+
+@pytest.mark.parametrize(
+    ("errors", "is_unstable"),
+    [([0.1, 0.1, 10.1], True), ([0.1, 0.1, 9.9], False), ([2, 9, 20.1], True), ([2, 9, 19.9], False)],
+)
+def test_an_error_that_blows_up(errors, is_unstable):
+    assert (judge(relative(errors)).reasons == (Reason.UNSTABLE,)) == is_unstable
+
+
+@pytest.mark.parametrize(
+    ("errors", "others", "is_excused"),
+    [
+        ([0.99e-5, 2e-5, 8e-5], {}, True),
+        ([1.01e-5, 2e-5, 8e-5], {}, False),
+        ([0.99e-5, 0.5e-5, 0.25e-5], {}, True),
+        ([0.99e-5, 0.5e-5, 0.25e-5], {"in_time": True}, False),
+        ([2e-5, 1e-5, 1e-5 / 2**0.91], {}, False),
+        ([2e-5, 1e-5, 1e-5 / 2**0.89], {}, True),
+    ],
+)
+def test_a_solvers_own_precision(errors, others, is_excused):
+    found = judge(relative(errors, imprecision=1e-5 * SIZE, **others))
+    assert (found.reasons == (Reason.IMPRECISE,), found.verdict == "fail") == (is_excused, not is_excused)
+
+
+@pytest.mark.parametrize(
+    ("orders", "last", "verdict"),
+    [
+        ((0.99, 1.06), 0.011, "inconclusive"),
+        ((0.99, 1.06), 0.009, "fail"),
+        ((0.9, 1.04), 0.011, "fail"),
+        ((1.1, 1.14), 0.011, "fail"),
+        ((4.51, 0), 1e-4, "inconclusive"),
+        ((4.49, 0), 1e-4, "fail"),
+        ((4.51, -0.6), 1e-4, "fail"),
+    ],
+)
+def test_orders_that_are_too_rough_to_fail(orders, last, verdict):
+    assert judge(sequence(*orders, last=last)).verdict == verdict

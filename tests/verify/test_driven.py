@@ -335,6 +335,22 @@ def test_an_interrupted_run_ends_its_solver_and_resumes(cli_json, even, solver, 
     assert solver.with_name("calls").read_text().count("case/plane-Q1-steady-L1-") == 1
 
 
+@pytest.mark.long
+def test_on_a_cluster_the_folders_are_the_callers_and_an_interruption_ends_the_solver(even, solver, tmp_path):
+    from distributed import LocalCluster
+
+    solver.with_name("fault").write_text("hang")
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        command = [sys.executable, "-m", "verify", "run", even, "--solver", solver, "--out", "mine"]
+        command += ["--scheduler", cluster.scheduler_address]
+        heeding = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
+        with subprocess.Popen(command, cwd=tmp_path, **heeding) as run:
+            assert eventually(lambda: solver.with_name("pids").exists() and solver.with_name("pids").read_text())
+            run.send_signal(signal.SIGINT)
+        assert have_ended(solver)
+    assert len([*tmp_path.glob("mine/solves/case/*")]) == 3
+
+
 def test_prepared_folders_are_judged_later(run, run_elsewhere, solver):
     run_elsewhere("--work", "away")
     result = run("--work", "away")
@@ -455,9 +471,9 @@ def test_init_keeps_a_changed_copy(cli, refusal):
     ("name", "program", "cases"),
     [
         ("python", sys.executable, ["nafems-t3", "rod-fuel"]),
-        ("calculix", "ccx", ["nafems-t2", "ansys-vm102", "nafems-t3", "toptan-sphere-3", "rod-fuel"]),
-        ("freefem", "FreeFem++-nw", ["nafems-t2", "toptan-sphere-2", "nafems-t3"]),
-        ("openfoam", "gmshToFoam", ["tube-boiler", "toptan-sphere-1"]),
+        ("calculix", "ccx", ["nafems-t2", "ansys-vm102", "nafems-t3", "toptan-sphere-3", "toptan-cylinder-1"]),
+        ("freefem", "FreeFem++-nw", ["nafems-t2", "toptan-sphere-2", "nafems-t3", "wall-quenched-ball"]),
+        ("openfoam", "gmshToFoam", ["tube-boiler", "toptan-sphere-1", "wall-quenched-ball"]),
     ],
     ids=["python", "calculix", "freefem", "openfoam"],
 )

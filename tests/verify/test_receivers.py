@@ -10,6 +10,7 @@ import pytest
 
 import fem
 import verify
+from benchmarks.verdicts import stress_trial
 from fem.cells import nodal_average
 from fem.elasticity import deform
 from fem.model import Mechanics
@@ -163,3 +164,15 @@ def test_calculix_passes_the_tube_that_is_held_straight(cli, cli_json, case_file
         "axial_stress",
     )["studies"]
     assert study["diagnosis"][0]["cause"] == "ends"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(5))
+def test_the_stresses_of_seeded_tubes_do_not_fail(seed):
+    assert "fail" not in {study.verdict for study in stress_trial(seed)}
+
+
+@pytest.mark.long
+def test_a_thin_tube_that_bends_passes(case_file):
+    case = case_file("tube-stress", inner_radius=0.3, outer_radius=0.303, flux_cos="[9e4, 6e4, 5e4]", times="[inf]")
+    assert verify.run(case, elements=["Q2"]).verdict == "pass"

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import verify
+from analytic import Wall
 from benchmarks import walls
 from meshes import read_mesh
 from tests.support import DATA, reference_names
@@ -216,3 +217,10 @@ def test_calculix_passes_a_layered_cylinder_with_radiation_and_not_with_a_wrong_
         results += cli_json("check", "pipe.toml", *Path("meshes").glob("*.frd"), "--order", 2)["studies"]
     assert [study["verdict"] for study in results] == ["pass", "fail"]
     assert "outer.radiation_coefficient" in [cause["cause"] for cause in results[1]["diagnosis"]]
+
+
+@pytest.mark.parametrize("t", [1e-4, 2e-3, 0.05])
+def test_a_point_that_the_heat_has_not_reached_with_k_of_t(t):
+    layer = {"thickness": 0.1, "conductivity": [20, 0.02], "density": 8000, "specific_heat": [400, 0.4]}
+    wall = Wall(shape="slab", layers=[layer], initial_temperature=700, inner={"flux": 0}, outer={"temperature": 300})
+    assert [wall.temperature(x, t=t) for x in np.linspace(0, 0.09, 10)] == pytest.approx([700] * 10)

@@ -52,6 +52,7 @@ class Field:
     """The values inside cells, if they are not interpolated from the nodes."""
     source: str | None = None
     time_step: float | None = None
+    value_noise: float | None = None  # the same as `noise`, less what the rounding of coordinates adds to that
     corners: Array | None = None  # those of the cells, if a file has its values in cells
     model: Model = PLANE  # the model says what the coordinates of the mesh are
     spacing: Mapping[str, float] | None = None

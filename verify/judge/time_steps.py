@@ -46,7 +46,8 @@ def judge_time_steps(
     for longer, shorter in pairwise(series.fields):
         share = 1 - ((shorter.time_step or 0) / (longer.time_step or 1)) ** series.expected
         error = (longer.values - shorter.values) / share
-        changes.add(replace(longer, values=error, noise=2 * longer.noise / share), against_zero(series))
+        noise = longer.value_noise or longer.noise  # the coordinates are rounded alike in both
+        changes.add(replace(longer, values=error, noise=2 * noise / share), against_zero(series))
     if by_differences:
         note = "Each error in time is estimated from the difference to the solve with time steps half as long."
         return changes, changes.study(case, "external", [*notes, note])

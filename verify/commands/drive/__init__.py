@@ -1,5 +1,6 @@
 """`run --solver`: convergence studies of another program, which we drive."""
 
+import math
 import shlex
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,7 @@ from verify.commands.drive.solves import Solves
 from verify.commands.external import Measured, concluded
 from verify.commands.outcome import outcome_of, result_of
 from verify.commands.tasks import carried_out
-from verify.errors import blaming
+from verify.errors import blaming, is_not_finite
 from verify.executor import Executor, Task
 from verify.judge.rule import FEWEST_LEVELS
 from verify.judge.time_steps import unverified_in_time
@@ -146,7 +147,7 @@ def _study(
     if in_time_at and in_time_at not in dict(faults):
         loses_order_in_time(in_time_at)
     checks = [
-        Check(case=case.name, name=f"solve, {element}, {when(t)}", verdict="inconclusive", reason=str(fault))
+        Check(case=case.name, name=f"solve, {element}, {when(t)}", verdict="inconclusive", reason=_in_words(fault, t))
         for t, fault in faults
     ]
     origins = [
@@ -157,3 +158,8 @@ def _study(
         series = [one.shown for one in measured]
         outcome += outcome_of(case, series, concluded(case, measured), element if illustrate else None)
     return outcome + Outcome(studies=concluded(case, [found for found in in_time.values() if found]))
+
+
+def _in_words(fault: SolveError, t: float) -> str:
+    blew_up = is_not_finite(fault) and t < math.inf
+    return f"The solver blew up, so it is unstable with these steps. {fault}" if blew_up else str(fault)

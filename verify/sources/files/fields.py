@@ -1,5 +1,6 @@
 """From another solver's samples to fields that can be measured like our own."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -244,14 +245,19 @@ def _field(level: _PlacedResult, convention: str) -> Field:
     if level.samples.cells and convention != CORNER_MEAN:
         points = centres(level.samples.cells, fit, convention)
     # No solver is free of round-off of its own, which grows with the condition number and so with the points.
-    floor = _MARGIN * _noise(level, points[:, level.some]) + (1e-12 + 1e-15 * kept.size) * rms(values)
+    round_off = (1e-12 + 1e-15 * kept.size) * rms(values)
+    rounded = level.given.value_scale * rms(value_rounding(level.samples.values[level.some].ravel()))
+    # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
+    spacings = math.hypot(rounded, _blur(level, points[:, level.some])), abs(rounded)
+    noise, value_noise = (_MARGIN * spacing / math.sqrt(12) + round_off for spacing in spacings)
     rise = values[kept] - level.problem.solution.datum(level.name)
     corners = fit.points if level.cells and not level.samples.nodal else None
-    return Field(points[:, kept], rise, 0.0, floor, source=level.source, corners=corners, model=level.placed.model)
+    found = Field(points[:, kept], rise, 0.0, noise, source=level.source, model=level.placed.model)
+    return replace(found, value_noise=value_noise, corners=corners)
 
 
-def _noise(level: _PlacedResult, points: Array) -> float:
-    """The root-mean-square error that the file's digits cause, in its values and in `some` of its `points`."""
+def _blur(level: _PlacedResult, points: Array) -> float:
+    """How far the exact values at `some` of the `points` move over one step in the last digit of a coordinate."""
     domain = level.problem.domain
     frame = level.placed.fit.frame
     with blaming(level.source):
@@ -263,10 +269,7 @@ def _noise(level: _PlacedResult, points: Array) -> float:
         slopes = np.array([radial, tangential, exact.gradient[2]])
     shifts = slopes * frame.scale * level.steps(level.finer)[frame.order]
     # The centre of a cell is the mean of two roundings at least.
-    moved = np.sqrt(1.5 if level.samples.cells else 3) * rms(shifts)
-    rounded = level.given.value_scale * rms(value_rounding(level.samples.values[level.some].ravel()))
-    # Rounding is spread evenly over a spacing, so its root mean square is that over √12.
-    return float(np.hypot(rounded, moved) / np.sqrt(12))
+    return math.sqrt(1.5 if level.samples.cells else 3) * rms(shifts)
 
 
 def _distinct(points: Array, values: Array) -> Indices:
