@@ -124,8 +124,8 @@ def _wall_grids(keys: Keys, habit: str, cells: int, grading: float) -> list[Arra
         return [_faces(edges[0], edges[-1], 2 * cells, 0)]
     grids: list[Array] = []
     for layer, (start, stop) in zip(layers, pairwise(edges), strict=True):
-        is_kept = habit == "thinnest layer kept" and layer["thickness"] == min(x["thickness"] for x in layers)
-        count = max(round(2 * cells * (stop - start) / np.ptp(edges)), 1) if habit == "one size" else cells
+        is_kept = habit == "thinnest layer kept" and layer is min(layers, key=lambda x: x["thickness"])
+        count = max(round(3 * cells * (stop - start) / np.ptp(edges)), 1) if habit == "one size" else cells
         stretch = {"stretched": 2 * grading, "fixed growth": 0.1 * grading * cells}.get(habit, 0.0)
         faces = _faces(start, stop, 2 if is_kept else count, stretch)
         grids.append(np.append(grids.pop(), faces[1:]) if grids and "contact_conductance" not in layer else faces)

@@ -121,7 +121,9 @@ class Chain:
         mass = np.array([0 * heat, capacities, 0 * heat])
         if self.method.scheme == "elements":
             stored = np.array([_capacity(layer) for layer in keys["layers"]])[self.links]
-            mass -= _bands(stored * np.diff(self.places) * self.middles**self.turns / 6)
+            # At the centre of a sphere the whole of this would leave the first node with no capacity.
+            share = 1 / 12 if self.turns == 2 and not self.edges[0] else 1 / 6
+            mass -= _bands(share * stored * np.diff(self.places) * self.middles**self.turns)
         stiffness = self.balance(state, 0.0, sources)[0]
         is_bound = ~self.is_shown | self._is_held  # these follow the others at once
 

@@ -13,20 +13,23 @@ from scipy.spatial import KDTree
 
 from meshes.cells import Array
 from verify.judge.norms import Field
-from verify.judge.rule import Excuse
+from verify.judge.rule import ErrorSequence, Excuse
 from verify.problems.domain import Domain
 
-_LAGGING_ROWS = 0.7  # a local ratio below this power of the mean one can cost more than half an order
-_LAGGING_POINTS = 0.25  # the same among scattered points, whose local ratio is less sure
+_LAGGING_ROWS = (
+    0.7,
+    0.95,
+)  # powers of the mean ratio: a local one below the first always lags, and above the second never
+_NEAR_ENOUGH = 0.75  # of an order; a grading that changes from level to level changes the error's constant too
+_LAGGING_POINTS = 0.25  # and the power among scattered points, whose local ratio is less sure
 _NEIGHBOURS = 24  # enough points to give the size of the cells among them to a tenth
 _MOST_ROWS = 4  # of points in one row of cells, which even cells of high degree do not exceed
 _MOST_PLACES = 200  # at which scattered points are compared
 _MOST_LINES = 16  # along which the exact solution is sampled
 _WITHIN = 1e-9  # of a span, so that its ends lie on its own side of a contact
 _ON_A_FACE = 0.05  # of a cell; centres are not exactly in the middle of cells that are curved
-_CAUSED = 1.0  # times that distance from a straight line: the most that unrefined cells are taken to cause
-_CAUSED_OVER_TIME = 4.0  # in a transient, which keeps the errors that were made while it was steeper
-_CAUSED_AT_KINK = 2.0  # and a cell across an interface, whose mean properties may move the interface by half its size
+_CAUSED_OVER_TIME = 4.0  # times that distance, since a transient keeps the errors that were made while it was steeper
+_CAUSED_AT_KINK = 2.0  # times it, for a cell across an interface, which may act as if that were half a cell off
 
 ExactValues = Callable[[Array], Array]
 
@@ -46,36 +49,43 @@ class _Spans(NamedTuple):
         return np.asarray(np.abs(middle - (start + stop) / 2))
 
 
-def unrefined_cells(
-    domain: Domain, fields: Sequence[Field], error: float, exact: ExactValues, is_transient: bool
-) -> Excuse | None:
-    """The excuse, if some cells of the three finest `fields` hardly shrink and could cause the finest one's `error`."""
-    scattered = _lagging_points(domain, fields[-3], fields[-1]) if is_scattered(domain, fields[-1]) else ()
-    for spans in (*_lagging_rows(domain, *fields[-2:]), *scattered):
-        bends = spans.bends(exact)
-        if error <= (_CAUSED_OVER_TIME if is_transient else _CAUSED) * bends.max():
-            worst = int(bends.argmax())
-            ratio = spans.ratios[worst]
-            lag = "keep their size" if round(ratio, 1) <= 1 else f"shrink only by a factor {ratio:.2g}"
-            return Excuse(f"the cells {spans.names[worst]} {lag}, so refine them like the others", covers_a_stall=True)
-    return None
+class LocalCells(NamedTuple):
+    domain: Domain
+    fields: Sequence[Field]  # from coarse to fine, and three at least
+    values: ErrorSequence
+    exact: ExactValues
 
+    def unrefined(self, is_transient: bool) -> Excuse | None:
+        """The excuse, if some cells shrink too little for the order, and could cause the finest level's error."""
+        domain, fields = self.domain, self.fields
+        # With this power of the mean ratio, the order would be near enough to the expected one.
+        power = (self.values.order() or 0) / max(self.values.expected - _NEAR_ENOUGH, _NEAR_ENOUGH)
+        rows = _lagging_rows(domain, fields[-2], fields[-1], float(np.clip(power, *_LAGGING_ROWS)))
+        scattered = _lagging_points(domain, fields[-3], fields[-1]) if is_scattered(domain, fields[-1]) else ()
+        for spans in (*rows, *scattered):
+            bends = spans.bends(self.exact)
+            if self.values.errors[-1] <= (_CAUSED_OVER_TIME if is_transient else 1) * bends.max():
+                name, ratio = spans.names[bends.argmax()], spans.ratios[bends.argmax()]
+                lag = "keep their size" if round(ratio, 1) <= 1 else f"shrink only by a factor {ratio:.2g}"
+                return Excuse(f"the cells {name} {lag}, so refine them like the others", covers_a_stall=True)
+        return None
 
-def crossed_interface(domain: Domain, fields: Sequence[Field], error: float, exact: ExactValues) -> Excuse | None:
-    """The excuse, if cells of the three finest `fields` lie across an interface and could cause the `error`."""
-    levels = [_rows(domain, one, domain.across) for one in fields[-3:]]
-    for place in domain.interfaces:
-        if all(_has_face(domain, rows, place) for rows in levels):
-            continue
-        finest = np.array([domain.inner, *levels[-1], domain.outer])
-        above = int(np.searchsorted(finest, place))
-        cell = np.diff(finest[max(above - 2, 0) : above + 2]).max()
-        ends = np.clip([[place - cell], [place + cell]], domain.inner, domain.outer)
-        spans = _along(domain, fields[-1], domain.across, ends, np.ones(1), [""])
-        if error <= _CAUSED_AT_KINK * spans.bends(exact).max():
-            fault = f"cells lie across the interface at {domain.across} = {place:g}, which makes the order erratic"
-            return Excuse(f"{fault}, so put a mesh line on it", covers_a_stall=False)
-    return None
+    def crossed_interface(self) -> Excuse | None:
+        """The excuse, if cells of the three finest levels lie across an interface, and could cause the error."""
+        domain = self.domain
+        levels = [_rows(domain, one, domain.across) for one in self.fields[-3:] if domain.interfaces]
+        for place in domain.interfaces:
+            if all(_has_face(domain, rows, place) for rows in levels):
+                continue
+            finest = np.array([domain.inner, *levels[-1], domain.outer])
+            above = int(np.searchsorted(finest, place))
+            cell = np.diff(finest[max(above - 2, 0) : above + 2]).max()
+            ends = np.clip([[place - cell], [place + cell]], domain.inner, domain.outer)
+            spans = _along(domain, self.fields[-1], domain.across, ends, np.ones(1), [""])
+            if self.values.errors[-1] <= _CAUSED_AT_KINK * spans.bends(self.exact).max():
+                fault = f"cells lie across the interface at {domain.across} = {place:g}, which makes the order erratic"
+                return Excuse(f"{fault}, so put a mesh line on it")
+        return None
 
 
 def is_scattered(domain: Domain, field: Field) -> bool:
@@ -107,10 +117,10 @@ def _has_face(domain: Domain, rows: Array, place: float) -> bool:
     return False
 
 
-def _lagging_rows(domain: Domain, coarse: Field, fine: Field) -> Iterator[_Spans]:
+def _lagging_rows(domain: Domain, coarse: Field, fine: Field, power: float) -> Iterator[_Spans]:
     for direction, bounds in domain.bounds.items():
         sizes = [(one.spacing or {}).get(direction, one.h) for one in (coarse, fine)]
-        least = (sizes[0] / sizes[1]) ** _LAGGING_ROWS
+        least = (sizes[0] / sizes[1]) ** power
         levels = [_rows(domain, one, direction) for one in (coarse, fine)]
         for low, high in pairwise(domain.edges if direction == domain.across else bounds):
             few, many = ([low, *x[(x > low + domain.slack) & (x < high - domain.slack)], high] for x in levels)

@@ -9,8 +9,7 @@ from typing import Literal
 import numpy as np
 
 from meshes.cells import Array, Indices
-from verify.judge.coarseness import locking, stretched, unresolved
-from verify.judge.local_cells import crossed_interface, is_scattered, unrefined_cells
+from verify.judge.excuses import excuse_for
 from verify.judge.norms import Field, Measurement, Truth, measure
 from verify.judge.reasons import Judgement, Reason
 from verify.judge.refinement import Refinement, refinement
@@ -18,7 +17,7 @@ from verify.judge.rule import FEWEST_LEVELS, HIDDEN_FLOORS, ErrorSequence, Excus
 from verify.problems.base import Problem
 from verify.problems.domain import ANGLES
 from verify.problems.solution import Exact
-from verify.result import TEMPERATURE, Level, Norms, Placement, Study, stamp, worst
+from verify.result import Level, Norms, Placement, Study, stamp, worst
 
 _SHARP = 1e-4  # relative; agreement to fewer digits than this shows too little
 _ALL_BUT_EXACT = 1e-6  # relative; a file with six digits would hide such an error, and more digits must not do harm
@@ -26,9 +25,6 @@ _IMPRECISION = 1e-5  # of the values, datum included; tolerances, single precisi
 _SINGLE_PRECISION = 6e-8  # times the square of the cells across the body: its round-off, which grows on each level
 _GROWING = -0.5  # an order below which the error grows as round-off does, and does not level off
 _MOST_IMPRECISION = 1e-3  # of the rise, however large the datum is
-_LONG_CELLS = 0.85  # the order that long cells of any kind can cost, if they are also skewed
-_LONG_TRIANGLES = 1.25  # long triangles of second degree or more can cost a whole order
-_SECOND_DEGREE = 3  # the order of those triangles
 _JUMP_ORDER = 2  # which a jump in the flux leaves to any method; a corner leaves more
 _PEAK_SHORTFALL = 0.5  # correct solvers on rough meshes lose up to this in the largest error
 _PEAK_LEAD = 0.2  # a mean that a faulty row already slows down shows less than the method's order
@@ -150,25 +146,7 @@ class RefinementSeries:
     def _excuse(self, values: ErrorSequence) -> Excuse | None:
         if self.refinement == "time" or len(self.fields) < FEWEST_LEVELS:
             return None
-        problem, coarser = self.problem, self.fields[-2]
-        local = problem.domain, self.fields, values.errors[-1], lambda points: self.exact(points).value
-        is_foreign = coarser.spacing is not None  # our own meshes are refined alike everywhere
-        if is_foreign and (found := unrefined_cells(*local, self.time < math.inf) or crossed_interface(*local)):
-            return found
-        order = values.order() or 0
-        advice = unresolved(problem, coarser, self.time)
-        # On a scattered mesh one order alone is too unsure, so the level before must be fine enough as well.
-        if not advice and order > self.expected - _LONG_CELLS and is_foreign and is_scattered(problem.domain, coarser):
-            advice = unresolved(problem, self.fields[-3], self.time)
-        if advice:
-            return Excuse(advice)
-        if self.name != TEMPERATURE and (found := locking(problem, coarser.points, values.errors[-1] / values.size)):
-            return found
-        triangles = coarser.mesh is None or any(block.cell.is_simplex for block in coarser.mesh.blocks)
-        excusable = _LONG_TRIANGLES if triangles and self.expected >= _SECOND_DEGREE else _LONG_CELLS
-        if order > self.expected - excusable and (advice := stretched(problem, coarser.points, self.time)):
-            return Excuse(advice)
-        return None
+        return excuse_for(self.problem, self.name, self.time, self.fields, values)
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()
