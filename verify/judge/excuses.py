@@ -46,10 +46,9 @@ def excuse_for(problem: Problem, name: str, t: float, fields: Sequence[Field], v
 def _corner_in_time(problem: Problem, t: float, values: ErrorSequence) -> Excuse | None:
     """The error of a step across a corner depends on where in the step that lies, so it falls only on the whole."""
     corners = [corner for corner in problem.statement.corners if 0 < corner < t < math.inf]
-    spans = (
-        ([h, values.h[-1]], [error, values.errors[-1]]) for h, error in zip(values.h[:-2], values.errors, strict=False)
-    )
-    if not corners or max(order_between(*span, 1) or 0 for span in spans) < values.expected - CLEAR_SHORTFALL:
+    h, errors = values.h, values.errors
+    orders = [values.order(-2), *(order_between([h[k], h[-1]], [errors[k], errors[-1]], 1) for k in range(len(h) - 2))]
+    if not corners or max(order or 0 for order in orders) < values.expected - CLEAR_SHORTFALL:
         return None
     fault = f"a time step across the load's corner at t = {corners[0]:g} makes the order erratic"
     return Excuse(f"{fault}, so end a step there or add a finer level")
