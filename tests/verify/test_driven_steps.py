@@ -114,6 +114,16 @@ def test_prepared_folders_hold_the_study_in_time(solver):
     assert (result.studies[-1].refinement, result.studies[-1].verdict, result.caveats) == ("time", "pass", ())
 
 
+def test_too_few_levels_get_no_further_solves(solver):
+    result = verify.run(case_from(PLATE, "plate"), levels=1, **solver())
+    assert (result.verdict, result.solves.solved) == ("inconclusive", 1)
+
+
+def test_a_body_that_has_settled_is_studied_in_time_earlier(solver):
+    folders = verify.prepare(case_from(PLATE | {"times": [1000.0]}, "plate"), **solver())
+    assert {folder.name.split("-")[2] for folder in folders if "steps" in folder.name} == {"10"}
+
+
 def test_a_case_in_celsius_is_solved_in_kelvin_and_judged_in_celsius(solver):
     keys = PLATE | {"units": {"temperature": "°C"}, "times": [np.inf], "layers": [STEEL | {"source": 1e7}]}
     keys["outer"] = {"radiation_coefficient": 5e-8, "surroundings_temperature": 20.0}

@@ -111,7 +111,8 @@ def _measure(
     if rival is None or rival.gain < _BETTER:
         return found
     other = placed_as(replace(given, axis=None, orientation=rival.frame.orientation, origin=rival.frame.origin)).study
-    if rival.gain < CLEARLY_BETTER and not found.study.verdict == "fail" != other.verdict:
+    is_rescued = found.study.verdict == "fail" and other.verdict != "fail"
+    if rival.gain < CLEARLY_BETTER and not is_rescued:
         return found
     doubt = _in_doubt(rival, found.study, other)
     if rival.frame.axis != rival.taken.axis:

@@ -16,10 +16,8 @@ from verify.judge.norms import Field
 from verify.judge.rule import ErrorSequence, Excuse
 from verify.problems.domain import Domain
 
-_LAGGING_ROWS = (
-    0.7,
-    0.95,
-)  # powers of the mean ratio: a local one below the first always lags, and above the second never
+# Rows lag if their own ratio is below a power of the mean one: always below the first, and never above the second.
+_LAGGING_ROWS = 0.7, 0.95
 _NEAR_ENOUGH = 0.75  # of an order; a grading that changes from level to level changes the error's constant too
 _LAGGING_POINTS = 0.25  # and the power among scattered points, whose local ratio is less sure
 _NEIGHBOURS = 24  # enough points to give the size of the cells among them to a tenth
@@ -99,7 +97,7 @@ def _rows(domain: Domain, field: Field, direction: str) -> Array:
     places = np.sort(domain.places(field.points if field.corners is None else field.corners)[direction])
     # Values that follow each other closely are one row, but only as far as rounding reaches.
     starts = np.maximum.accumulate(np.where(np.diff(places, prepend=-np.inf) > domain.slack, places, -np.inf))
-    rows = starts + domain.slack * np.floor((places - starts) / (2 * domain.slack)) * 2
+    rows = starts + (places - starts) // (2 * domain.slack) * 2 * domain.slack
     return np.asarray(np.unique(rows))
 
 

@@ -52,7 +52,7 @@ class Reason(Enum):
     # These qualify one of those above.
     UNTIL_FLOOR = "pass", "until the error nears {floor}"
     UNEVEN = "inconclusive", "but the levels are refined by {sizes}", "; refine alike in all directions."
-    STILL_MOVING = "inconclusive", "but shorter time steps still change that", "; they would cost too much here."
+    OUR_STEPS = "inconclusive", "but our time steps may be the cause", "; shorter ones could not be solved."
     FAR_LIMIT = "inconclusive", "but the results stay {rest:.0%} from the exact solution", "; refine the mesh."
 
     def __init__(self, verdict: Verdict, finding: str, sequel: str = ".") -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from verify.result import FEATURES, SHAPES, Result, Verdict, when, worst
+from verify.report.summary import is_driven_in_time
+from verify.result import FEATURES, SHAPES, Result, Study, Verdict, when, worst
 
 
 class Covered(NamedTuple):
@@ -42,15 +43,21 @@ def _exclude(*pair: str) -> bool:
     return {*pair} <= {*SHAPES} or ("steady" in pair and bool({*pair} & {"transient", "history", "variable-capacity"}))
 
 
+def _named(study: Study) -> str:
+    return f"{study.case} ({'in time, ' if is_driven_in_time(study) else ''}{when(study.time, 4)})"
+
+
 def not_verified(result: Result) -> list[tuple[str, str]]:
     """The reasons why something was not verified, each with what it applies to."""
     found: dict[str, list[str]] = {}
     for verdict, words in (("fail", "Failed"), ("inconclusive", "Inconclusive")):
-        named = [f"{study.case} ({when(study.time, 4)})" for study in result.studies if study.verdict == verdict]
+        named = [_named(study) for study in result.studies if study.verdict == verdict]
         named += [f"{check.case} ({check.name})" for check in result.checks if check.verdict == verdict]
         found[f"{words}."] = list(dict.fromkeys(named))
     if elements(result):
-        passed = {name for study in result.studies if study.verdict == "pass" for name in study.features}
+        # A driven study in time shows that the results converge, but not that they are right.
+        telling = (study for study in result.studies if not is_driven_in_time(study))
+        passed = {name for study in telling if study.verdict == "pass" for name in study.features}
         found["No study with these features passed."] = [name for name in FEATURES if name not in passed]
     for gap in result.not_covered:
         found.setdefault(gap.reason, []).append(gap.case)

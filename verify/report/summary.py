@@ -35,12 +35,16 @@ def subject(study: Study) -> str:
     return ", ".join([study.case, field_name(study.field), solver(study), when(study.time)])
 
 
+def is_driven_in_time(study: Study) -> bool:
+    return study.refinement == "time" and bool(study.levels[0].steps)
+
+
 def solver(study: Study) -> str:
     model = study.placement.model if study.placement and study.placement.model != "plane" else ""
     element = f"{study.element} {model}".strip()
     if study.method:
         return f"{element}, {study.method} ({study.refinement})"
-    return f"{element}, in time" if study.refinement == "time" and study.levels[0].steps else element
+    return f"{element}, in time" if is_driven_in_time(study) else element
 
 
 def study_cells(study: Study) -> list[Cell]:

@@ -111,6 +111,8 @@ class Attempt:
 def study_in_space(solves: Solves, reuse: Reuse, loses_order_in_time: Callable[[], bool]) -> Attempt:
     """The attempt that counts. `loses_order_in_time` is asked only if the steps turn out to matter."""
     attempt = Attempt(solves, reuse).run()
+    if (solves.case.options.levels or FEWEST_LEVELS) < FEWEST_LEVELS:
+        return attempt
     if solves.ran_elsewhere:
         if attempt.found and attempt.verdict == "fail" and solves.follows_our_steps:
             attempt.found = attempt.found.noted("The solves ran elsewhere, so shorter steps were not tried.")
@@ -137,7 +139,7 @@ def _with_shorter_steps(first: Attempt, loses_order_in_time: Callable[[], bool])
         shorter = f"The steps of this study are {attempt.shortening} times shorter." if attempt is not first else ""
         attempt.found = attempt.found.noted(f"{note} {shorter}".strip())
         if matter and attempt.verdict == "fail":
-            attempt.found = attempt.found.qualified(Reason.STILL_MOVING)
+            attempt.found = attempt.found.qualified(Reason.OUR_STEPS)
     return attempt
 
 

@@ -27,7 +27,11 @@ _ENOUGH_STEPS = 256  # with fewer, the error of a higher order can still hide a 
 _STALLED = 0.5  # an order; no method is slower, but an error that falls faster may be on its way to first order
 _MOST_HALVINGS = 10
 _MOST_STUDIED_EACH = 3  # cases; a longer run has a study in time only where a case brings something new
-_MOST_STEPS_AT_FIRST = 64  # a time that needs more is studied only if the case has no other
+_USUAL_STEPS = 64  # a time that needs more from the start counts for so much less
+_FOR_ANOTHER_TIME = 0.02  # and so does one that the case does not list
+_CORNERS_TRIED = 3  # as such times, from the first on
+_SHARES_TRIED = 1e-1, 1e-2, 1e-3  # of the case's first time, likewise
+_OWN_STEPS = "If the solver picks its own steps, say so with own_steps = true in its file."
 
 
 def chosen_times(keys: SolverKeys, cases: Sequence[Case]) -> dict[tuple[str, str], float]:
@@ -55,22 +59,29 @@ def _risks(case: Case, t: float) -> set[str]:
 
 
 def _best_time(keys: SolverKeys, case: Case) -> float | None:
-    """The time at which the temperature changes most, among those that steps can reach with one on each corner."""
+    """The time at which the temperature changes most, among those that steps can reach with one on each corner.
+
+    It is one of the case's, unless an earlier one shows far more, as when the body has settled by then.
+    """
     statement = case.problem.statement
-    finite = [t for t in case.times if 0 < t < math.inf]
-    first_corner = [corner for corner in statement.corners if 0 < corner < max(finite, default=0)][:1]
-    for times, most in ((finite, _MOST_STEPS_AT_FIRST), (finite, math.inf), (first_corner, math.inf)):
-        found = ((t, stepping(statement, t, keys.step_order)) for t in times)
-        if clean := [t for t, steps in found if steps and steps.is_clean and steps.fewest <= most]:
-            return max(clean, key=lambda t: _change(case, t))
-    return None
+    own = [t for t in case.times if 0 < t < math.inf]
+    if not own:
+        return None
+    corners = [corner for corner in statement.corners if 0 < corner < max(own)]
+    earlier = [*corners[:_CORNERS_TRIED], *(min(own) * share for share in _SHARES_TRIED)]
+    merits = {}
+    for t in (*own, *earlier):
+        if (steps := stepping(statement, t, keys.step_order)) and steps.is_clean:
+            cost = max(steps.fewest / _USUAL_STEPS, 1)
+            merits[t] = _change(case, t) / cost * (1 if t in own else _FOR_ANOTHER_TIME)
+    return max(merits, key=merits.__getitem__, default=None)
 
 
 def _change(case: Case, t: float) -> float:
     problem = case.problem
     points, weights = problem.domain.quadrature(problem.domain.thickness / 10, problem.symmetry.waves)
     earlier, now = (problem.solution.exact(TEMPERATURE, points, share * t).value for share in (0.9, 1))
-    return float(weights @ (now - earlier) ** 2)
+    return math.sqrt(weights @ (now - earlier) ** 2)
 
 
 def usual_solves(solves: Solves) -> list[Solve]:
@@ -104,13 +115,15 @@ def study_in_time(solves: Solves, reuse: Reuse) -> Measured | None:
         if len(stable) >= _FEWEST_SOLVES:
             asked, results = zip(*stable[-_MOST_JUDGED:], strict=True)
             found = solves.measured(asked, results, in_time=True)
+            if all((level.errors.rms or 0) <= level.floor for level in found.study.levels):
+                return None
             passed = found if found.study.verdict == "pass" else passed
             if found.reason is Reason.IMPRECISE and (found.study.observed_order or 0) < _STALLED:
                 return passed or found  # the solver's own noise has been reached
             if _is_final(found, solve.steps):
                 return found
     if found and found.study.verdict == "fail":
-        return found.qualified(Reason.STILL_MOVING)
+        return found.qualified(Reason.OUR_STEPS).noted(_OWN_STEPS)
     return found
 
 
@@ -122,4 +135,5 @@ def _is_final(found: Measured, steps: int) -> bool:
     if found.study.verdict == "pass":
         return steps >= _ENOUGH_STEPS
     before, order = errors.order(-2) or 0.0, errors.order(-1) or 0.0
-    return found.study.verdict == "fail" and steps >= _ENOUGH_STEPS and order > 0 and abs(order - before) <= SHORTFALL
+    has_settled = order > _STALLED and abs(order - before) <= SHORTFALL
+    return found.study.verdict == "fail" and steps >= _ENOUGH_STEPS and has_settled

@@ -42,9 +42,9 @@ class Solves:
     @cached_property
     def stepping(self) -> Stepping | None:
         """None in the steady state, and for loads that only a solver's own steps can follow."""
-        return (
-            None if math.isinf(self.t) else stepping(self.case.problem.statement, self.t, self.solver.keys.step_order)
-        )
+        if math.isinf(self.t):
+            return None
+        return stepping(self.case.problem.statement, self.t, self.solver.keys.step_order)
 
     @property
     def follows_our_steps(self) -> bool:
@@ -57,9 +57,9 @@ class Solves:
     def level(self, number: int, shortening: int = 1, coarsening: int = 0) -> Solve:
         """The solve on one level, with steps that are so many times shorter than usual."""
         order = self.solver.keys.order_of(self.element)
-        steps = (
-            self.stepping.on_level(number, order) * shortening if self.stepping else MOST_STEPS * (self.t < math.inf)
-        )
+        steps = 0 if math.isinf(self.t) else MOST_STEPS
+        if self.stepping:
+            steps = self.stepping.on_level(number, order) * shortening
         purpose = "coarser" if coarsening else "shorter" if shortening > 1 else ""
         return Solve(self.case, self.element, self.t, number, steps, coarsening, purpose)
 

@@ -102,8 +102,6 @@ class PlacementOptions:
         known = next((name for name in AXES if name == str(axis).lower()), None)
         if axis is not None and known is None:
             raise InputError(f"--axis must be x, y or z, not {axis}")
-        if known and orientation is not None:
-            raise InputError("--orientation says where the axis runs too; drop --axis")
         turned = None if orientation is None else Orientation.parse(orientation)
         return cls(model_name(model) if model else None, known, _origin(origin), length_scale, value_scale, turned)
 
@@ -120,6 +118,10 @@ class PlacementOptions:
 def frames(domain: Domain, given: PlacementOptions) -> list[Frame]:
     """One for each axis that may be meant, beginning with the case's own."""
     own_axis = 0 if domain.shape == "slab" else 2
+    if given.axis and given.orientation and NAMES[given.orientation.order[own_axis]] != given.axis:
+        raise InputError(
+            f"--orientation {given.orientation} has the body's axis elsewhere than --axis {given.axis}; drop one"
+        )
     axes = [given.axis] if given.axis else AXES[:: 1 if own_axis else -1]
     orientations = [given.orientation] if given.orientation else [Orientation.cyclic(axis, own_axis) for axis in axes]
     return [Frame(one, given.origin or ZERO, given.length_scale, own_axis) for one in orientations]

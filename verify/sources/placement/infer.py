@@ -188,7 +188,8 @@ def fitting_frames(problem: Problem, shape: Shape, given: PlacementOptions) -> l
 def _unmoved(problem: Problem, shape: Shape, given: PlacementOptions) -> list[Frame]:
     if shape.own:
         return [Frame(given.orientation or Orientation(), scale=given.length_scale)]
-    if given.axis and problem.domain.shape == "slab" and not np.ptp(shape.points["xyz".index(given.axis)]):
+    is_slab = problem.domain.shape == "slab"
+    if given.axis and is_slab and not given.orientation and not np.ptp(shape.points["xyz".index(given.axis)]):
         # The points of a slab's cross-section have no extent along the axis, so there it is the normal, as for a tube.
         return frames(problem.domain, replace(given, axis=None))
     return frames(problem.domain, given)
