@@ -22,7 +22,7 @@ def cells(problem, levels, error, order=0.0):
 
 def with_the_end_in(*counts):
     """Even rows up to x = 1, and so many cells from there to x = 2."""
-    return [np.r_[np.linspace(0, 1, 5 << k)[:-1], np.linspace(1, 2, count + 1)] for k, count in enumerate(counts)]
+    return [np.r_[np.linspace(0, 1, 1 + (4 << k))[:-1], np.linspace(1, 2, count + 1)] for k, count in enumerate(counts)]
 
 
 @pytest.mark.parametrize(("is_transient", "bound"), [(False, 0.25), (True, 1.0)])
@@ -38,7 +38,15 @@ def test_cells_that_keep_their_size_excuse_no_more_than_their_bend(is_transient,
     [(162, 0, True), (163, 0, False), (174, 1, True), (175, 1, False), (193, 1.5, True), (194, 1.5, False)],
 )
 def test_the_higher_the_order_the_smaller_a_lag_may_be(finest, order, lags):
-    assert bool(cells(SLAB, with_the_end_in(50, 100, finest), 1e-9, order).unrefined(False)) == lags
+    assert bool(cells(SLAB, with_the_end_in(50, 100, finest), 0.9e-4, order).unrefined(False)) == lags
+
+
+@pytest.mark.parametrize("finest", [18, 22])
+def test_a_ratio_that_differs_a_little_excuses_the_change_in_the_error_of_one_cell(finest):
+    levels = with_the_end_in(5, 10, finest)
+    bound = abs((20 / finest) ** 2 - 1) * 0.1**2 / 4
+    assert "against a mean of 2" in cells(SLAB, levels, 0.99 * bound).unrefined(False).advice
+    assert cells(SLAB, levels, 1.01 * bound).unrefined(False) is None
 
 
 @pytest.mark.parametrize("centred", [False, True])

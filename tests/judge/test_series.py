@@ -276,3 +276,18 @@ def test_in_a_cell_the_solution_of_its_own_region_is_continued():
     found = RefinementSeries(CONTACT, "temperature", STEADY, 2)
     points = grid(CONTACT.domain, [1.1, 1.1]).reshape(3, 2, 1)
     assert found.exact(points, np.array([0, 1])).value.ravel() == pytest.approx([2.75, 7.75])
+
+
+@pytest.mark.parametrize(
+    ("orders", "time", "known", "verdict"),
+    [
+        ((1.56, 1, 0.5), 9.0, False, "inconclusive"),
+        ((1.54, 1, 0.5), 9.0, False, "fail"),
+        ((1.56, 0, 0), 9.0, False, "fail"),
+        ((1.56, 1, 0.5), 9.0, True, "fail"),
+        ((1.56, 1, 0.5), 2.0, False, "fail"),
+    ],
+)
+def test_a_step_that_may_cross_a_corner_of_the_load(orders, time, known, verdict):
+    ramp = tube("flux_cos = [8.0]\nflux_history = [[0.0, 0.0], [3.0, 1.0]]")
+    assert replace(series(ramp, time=time, rms=falling(*orders)), steps_on_corners=known).judge().verdict == verdict

@@ -112,7 +112,7 @@ def test_a_layer_that_keeps_its_cells_is_named_but_excuses_no_larger_error(schem
 
 def test_a_graded_grid_whose_largest_cell_hardly_shrinks():
     verdict, said = outcome(SLAB, solved(SLAB, lambda n: 0.1 * (1.1 ** np.arange(n + 1) - 1) / (1.1**n - 1)))
-    assert (verdict, "shrink only by a factor 1." in said) == ("inconclusive", True)
+    assert (verdict, "shrink by a factor 1." in said) == ("inconclusive", True)
 
 
 def test_scattered_points_that_are_refined_in_one_part_only():

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from meshes.formats.contents import Samples
 from verify.cases.case import Case, CaseLike, load_case
 from verify.cases.record import load_record
-from verify.commands.external import concluded, from_files, require_exact, study_of
+from verify.commands.external import TimeSteps, concluded, from_files, require_exact, study_of
 from verify.commands.outcome import case_findings, outcome_of, result_of
 from verify.errors import InputError, blaming
 from verify.judge.series import RefinementSeries
@@ -79,7 +79,7 @@ def check(
     opened = own_values([_opened(path, field) for path in paths])
     opened = opened if frame is None else [file.with_frame(frame) for file in opened]
     times = _times(time, opened, loaded)
-    measured = [from_files(loaded, opened, t, order, given, steps) for t in times]
+    measured = [from_files(loaded, opened, t, order, given, TimeSteps(steps)) for t in times]
     studies = concluded(loaded, measured)
     checked = replace(loaded, times=tuple(times))
     solver = "the solver" if chapters_wanted.get() else None

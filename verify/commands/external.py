@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from verify.cases.case import Case
 from verify.cases.features import with_features
@@ -24,8 +25,18 @@ from verify.text.files import printable
 _SMALL_PART = 0.1  # of the error; a change between frames below this hardly moves an order
 _BETTER = 1.1  # the least factor by which another placement must fit better, to be judged at all
 
-Steps = Sequence[float]  # the length of the time steps in each file, for a study in time
 Notes = dict[str, bool]  # each with whether it only says how the files were read
+
+
+class TimeSteps(NamedTuple):
+    """What is known of the steps that the solver took."""
+
+    lengths: Sequence[float] = ()  # one for each file, for a study in time
+    by_differences: bool = False  # whether such a study is to judge only the differences between the files
+    on_corners: bool = False  # whether a step ends on each corner of a load
+
+
+_UNKNOWN = TimeSteps()
 
 
 @dataclass(frozen=True)
@@ -55,10 +66,10 @@ def from_files(
     t: float,
     order: float,
     given: PlacementOptions,
-    steps: Steps = (),
-    by_differences: bool = False,
+    steps: TimeSteps = _UNKNOWN,
 ) -> Measured:
     series = RefinementSeries(case.problem, files[0].field, t, order, floor_name="the precision of the files")
+    series.steps_on_corners = steps.on_corners
     require_exact(case, series, given)
     results = []
     changes = {}
@@ -71,10 +82,9 @@ def from_files(
         notes |= {printable(note): True} | dict.fromkeys(map(printable, file.contents.notes), False)
         if math.isinf(t):
             changes[results[-1][0]] = abs(given.value_scale) * file.last_change(samples)
-    if by_differences:
-        return _as_placed(case, series, results, given, notes, steps, by_differences)
     found = _measure(case, series, results, given, notes, steps)
-    skew = None if found.study.verdict == "pass" else skew_of(min(results, key=lambda one: len(one[1].points))[1])
+    coarsest = min((samples for _, samples in results), key=lambda samples: len(samples.points))
+    skew = None if found.study.verdict == "pass" or steps.lengths else skew_of(coarsest)
     return found.noted(*_still_changing(found.study, changes), skew)
 
 
@@ -85,7 +95,7 @@ def concluded(case: Case, measured: Sequence[Measured]) -> list[Study]:
 
 def study_of(case: Case, series: RefinementSeries, results: Results, given: PlacementOptions) -> Study:
     """Place the results, judge them, and explain the verdict."""
-    return concluded(case, [_measure(case, series, results, given, {}, ())])[0]
+    return concluded(case, [_measure(case, series, results, given, {}, _UNKNOWN)])[0]
 
 
 def require_exact(case: Case, series: RefinementSeries, given: PlacementOptions) -> None:
@@ -97,7 +107,7 @@ def require_exact(case: Case, series: RefinementSeries, given: PlacementOptions)
 
 
 def _measure(
-    case: Case, series: RefinementSeries, results: Results, given: PlacementOptions, notes: Notes, steps: Steps
+    case: Case, series: RefinementSeries, results: Results, given: PlacementOptions, notes: Notes, steps: TimeSteps
 ) -> Measured:
     """Points do not show which face is which. So before a study fails, the other ways to place them are tried."""
 
@@ -132,21 +142,15 @@ def _in_doubt(rival: Rival, taken: Study, other: Study) -> str:
 
 
 def _as_placed(
-    case: Case,
-    series: RefinementSeries,
-    results: Results,
-    given: PlacementOptions,
-    notes: Notes,
-    steps: Steps,
-    by_differences: bool = False,
+    case: Case, series: RefinementSeries, results: Results, given: PlacementOptions, notes: Notes, steps: TimeSteps
 ) -> Measured:
     # An order of p + 1 is that of elements of degree p, whose stresses have one less.
-    degree = None if steps else round(series.nominal or series.expected) - (series.name == TEMPERATURE)
+    degree = None if steps.lengths else round(series.nominal or series.expected) - (series.name == TEMPERATURE)
     fields, series.placement, inferred = external_fields(case.problem, series.name, series.time, results, given, degree)
     notes = notes | inferred | dict.fromkeys(case.problem.caveats(fields[0].model), False)
-    if steps:
-        stepped = _by_step(fields, steps, series.time)
-        judged, study = judge_time_steps(series, stepped, case.name, list(notes), by_differences)
+    if steps.lengths:
+        stepped = _by_step(fields, steps.lengths, series.time)
+        judged, study = judge_time_steps(series, stepped, case.name, list(notes), steps.by_differences)
     else:
         for one in by_mesh(fields):
             with blaming(one.source or case.name):
@@ -165,7 +169,7 @@ def _still_changing(study: Study, changes: dict[str, float]) -> Iterator[str]:
             yield f"{differ}, against an error of {error:.2g}, so it may not be steady yet."
 
 
-def _by_step(fields: list[Field], steps: Steps, t: float) -> list[Field]:
+def _by_step(fields: list[Field], steps: Sequence[float], t: float) -> list[Field]:
     if math.isinf(t) or not all(0 < step <= t for step in steps) or len(set(steps)) < len(steps):
         limits = f"between 0 and the finite time checked ({t:g})"
         raise InputError(f"--time-steps must be distinct lengths of a step, {limits}")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 
 from meshes.cells import Array
 from verify.judge.coarseness import locking, stretched, unresolved
@@ -40,15 +41,15 @@ def excuse_for(problem: Problem, name: str, t: float, fields: Sequence[Field], v
     excusable = _LONG_TRIANGLES if triangles and values.expected >= _SECOND_DEGREE else _LONG_CELLS
     if shortfall < excusable and (advice := stretched(problem, coarser.points, t)):
         return Excuse(advice)
-    return _corner_in_time(problem, t, values) if values.norm == "rms" else None
+    return None
 
 
-def _corner_in_time(problem: Problem, t: float, values: ErrorSequence) -> Excuse | None:
+def corner_in_time(problem: Problem, t: float, values: ErrorSequence) -> Excuse | None:
     """The error of a step across a corner depends on where in the step that lies, so it falls only on the whole."""
     corners = [corner for corner in problem.statement.corners if 0 < corner < t < math.inf]
-    h, errors = values.h, values.errors
-    orders = [values.order(-2), *(order_between([h[k], h[-1]], [errors[k], errors[-1]], 1) for k in range(len(h) - 2))]
-    if not corners or max(order or 0 for order in orders) < values.expected - CLEAR_SHORTFALL:
+    pairs = combinations(zip(values.h, values.errors, strict=True), 2)
+    orders = (order_between([coarse, fine], [before, after], 1) or 0 for (coarse, before), (fine, after) in pairs)
+    if not corners or max(orders) < values.expected - CLEAR_SHORTFALL:
         return None
     fault = f"a time step across the load's corner at t = {corners[0]:g} makes the order erratic"
     return Excuse(f"{fault}, so end a step there or add a finer level")

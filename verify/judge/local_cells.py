@@ -18,8 +18,10 @@ from verify.problems.domain import Domain
 
 # Rows lag if their own ratio is below a power of the mean one: always below the first, and never above the second.
 _LAGGING_ROWS = 0.7, 0.95
+_SAME_RATIO = 0.01  # relative; the rounding of coordinates makes ratios differ by less
+_OF_ONE_CELL = 0.25  # of that distance from a straight line: the error of interpolating in one of the two cells
 _NEAR_ENOUGH = 0.75  # of an order; a grading that changes from level to level changes the error's constant too
-_LAGGING_POINTS = 0.25  # and the power among scattered points, whose local ratio is less sure
+_LAGGING_POINTS = 0.25  # the power among scattered points, whose local ratio is less sure
 _NEIGHBOURS = 24  # enough points to give the size of the cells among them to a tenth
 _MOST_ROWS = 4  # of points in one row of cells, which even cells of high degree do not exceed
 _MOST_PLACES = 200  # at which scattered points are compared
@@ -54,17 +56,20 @@ class LocalCells(NamedTuple):
     exact: ExactValues
 
     def unrefined(self, is_transient: bool) -> Excuse | None:
-        """The excuse, if some cells shrink too little for the order, and could cause the finest level's error."""
-        domain, fields = self.domain, self.fields
+        """The excuse, if some cells shrink otherwise than the rest, and could cause the finest level's error."""
+        domain, fields, expected = self.domain, self.fields, self.values.expected
         # With this power of the mean ratio, the order would be near enough to the expected one.
-        power = (self.values.order() or 0) / max(self.values.expected - _NEAR_ENOUGH, _NEAR_ENOUGH)
-        rows = _lagging_rows(domain, fields[-2], fields[-1], float(np.clip(power, *_LAGGING_ROWS)))
+        power = np.clip((self.values.order() or 0) / max(expected - _NEAR_ENOUGH, _NEAR_ENOUGH), *_LAGGING_ROWS)
         scattered = _lagging_points(domain, fields[-3], fields[-1]) if is_scattered(domain, fields[-1]) else ()
-        for spans in (*rows, *scattered):
-            bends = spans.bends(self.exact)
-            if self.values.errors[-1] <= (_CAUSED_OVER_TIME if is_transient else 1) * bends.max():
-                name, ratio = spans.names[bends.argmax()], spans.ratios[bends.argmax()]
-                lag = "keep their size" if round(ratio, 1) <= 1 else f"shrink only by a factor {ratio:.2g}"
+        for spans, mean in (*_uneven_rows(domain, fields[-2], fields[-1]), *scattered):
+            # Errors of opposite signs may all but cancel, so that a small change in one of them upsets the order.
+            change = np.minimum(np.abs((mean / spans.ratios) ** expected - 1), 1) * _OF_ONE_CELL
+            shares = np.where(spans.ratios < mean**power, _CAUSED_OVER_TIME if is_transient else 1, change)
+            caused = shares * spans.bends(self.exact)
+            if self.values.errors[-1] <= caused.max():
+                name, ratio = spans.names[caused.argmax()], spans.ratios[caused.argmax()]
+                lag = f"shrink by a factor {ratio:.3g} against a mean of {mean:.3g}"
+                lag = "keep their size" if round(ratio, 1) <= 1 else lag
                 return Excuse(f"the cells {name} {lag}, so refine them like the others", covers_a_stall=True)
         return None
 
@@ -115,21 +120,22 @@ def _has_face(domain: Domain, rows: Array, place: float) -> bool:
     return False
 
 
-def _lagging_rows(domain: Domain, coarse: Field, fine: Field, power: float) -> Iterator[_Spans]:
+def _uneven_rows(domain: Domain, coarse: Field, fine: Field) -> Iterator[tuple[_Spans, float]]:
+    """The pairs of rows whose ratio is not the mean one of their direction, with that mean."""
     for direction, bounds in domain.bounds.items():
         sizes = [(one.spacing or {}).get(direction, one.h) for one in (coarse, fine)]
-        least = (sizes[0] / sizes[1]) ** power
+        mean = sizes[0] / sizes[1]
         levels = [_rows(domain, one, direction) for one in (coarse, fine)]
         for low, high in pairwise(domain.edges if direction == domain.across else bounds):
             few, many = ([low, *x[(x > low + domain.slack) & (x < high - domain.slack)], high] for x in levels)
             gaps = min(len(few) - 1, 2)
             ends = np.array([few[:-gaps], few[gaps:]])
-            ratios = np.diff(np.interp(ends, many, np.arange(len(many))), axis=0)[0] / gaps
-            # Counts alone mislead among scattered points, where one wide gap may lie beside many narrow ones.
-            ratios = np.maximum(ratios, _widest(few, ends) / _widest(many, ends))
-            if (lagging := ratios < least).any():
-                names = [f"from {direction} = {start:.4g} to {stop:.4g}" for start, stop in ends.T[lagging]]
-                yield _along(domain, fine, direction, ends[:, lagging], ratios[lagging], names)
+            by_count = np.diff(np.interp(ends, many, np.arange(len(many))), axis=0)[0] / gaps
+            # Counts alone mislead beside half cells and among scattered points, so the widest gaps must agree.
+            ratios = np.median([by_count, _widest(few, ends) / _widest(many, ends), 0 * by_count + mean], axis=0)
+            if (differs := np.abs(ratios / mean - 1) > _SAME_RATIO).any():
+                names = [f"from {direction} = {start:.4g} to {stop:.4g}" for start, stop in ends.T[differs]]
+                yield _along(domain, fine, direction, ends[:, differs], ratios[differs], names), mean
 
 
 def _widest(rows: Sequence[float], ends: Array) -> Array:
@@ -147,7 +153,7 @@ def _along(domain: Domain, field: Field, direction: str, ends: Array, ratios: Ar
     return _Spans(starts.reshape(3, -1), stops.reshape(3, -1), ratios.repeat(lines), np.repeat(names, lines).tolist())
 
 
-def _lagging_points(domain: Domain, coarse: Field, fine: Field) -> Iterator[_Spans]:
+def _lagging_points(domain: Domain, coarse: Field, fine: Field) -> Iterator[tuple[_Spans, float]]:
     dimension = len(fine.spacing or ())
     if dimension < 2 or coarse.points.shape[1] <= _NEIGHBOURS:
         return
@@ -158,4 +164,4 @@ def _lagging_points(domain: Domain, coarse: Field, fine: Field) -> Iterator[_Spa
         neighbours = nearest[lagging, 1 : 1 + 2**dimension]
         starts, stops = fine.points[:, neighbours.ravel()], fine.points[:, np.roll(neighbours, 1, axis=1).ravel()]
         names = [f"near {domain.describe(point[:, None], digits=3)}" for point in starts.T]
-        yield _Spans(starts, stops, np.sqrt(ratios[lagging]).repeat(2**dimension), names)
+        yield _Spans(starts, stops, np.sqrt(ratios[lagging]).repeat(2**dimension), names), (coarse.h / fine.h) ** 0.5

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from meshes.cells import Array, Indices
-from verify.judge.excuses import excuse_for
+from verify.judge.excuses import corner_in_time, excuse_for
 from verify.judge.norms import Field, Measurement, Truth, measure
 from verify.judge.reasons import Judgement, Reason
 from verify.judge.refinement import Refinement, refinement
@@ -48,6 +48,7 @@ class RefinementSeries:
     measurements: list[Measurement] = field(default_factory=list)
     nominal: float | None = None
     """The order that was asked for, if a corner in the load limits it to the `expected` one."""
+    steps_on_corners: bool = False  # whether another solver is known to have ended a step on each corner of a history
 
     def __post_init__(self) -> None:
         if self.refinement != "time" and self.expected >= (limit := self.problem.resolution.highest_order):
@@ -146,7 +147,10 @@ class RefinementSeries:
     def _excuse(self, values: ErrorSequence) -> Excuse | None:
         if self.refinement == "time" or len(self.fields) < FEWEST_LEVELS:
             return None
-        return excuse_for(self.problem, self.name, self.time, self.fields, values)
+        found = excuse_for(self.problem, self.name, self.time, self.fields, values)
+        if found or self.norm != "rms" or self.steps_on_corners:
+            return found
+        return corner_in_time(self.problem, self.time, values)
 
     def study(self, case: str, element: str, notes: Sequence[str] = ()) -> Study:
         judgement = self.judge()

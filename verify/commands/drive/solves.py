@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from verify.cases.case import Case
-from verify.commands.external import Measured, from_files
+from verify.commands.external import Measured, TimeSteps, from_files
 from verify.errors import InputError, blaming
 from verify.sources.driven.folders import Folder, failure
 from verify.sources.driven.inputs import Solve
@@ -84,9 +84,10 @@ class Solves:
         given = replace(given, value_offset=self.case.problem.statement.absolute_zero)
         order = keys.step_order if in_time else keys.order_of(self.element)
         lengths = [self.t / solve.steps for solve in solves] if in_time else []
+        on_corners = bool(self.follows_our_steps and self.stepping and self.stepping.is_clean)
         try:
             files = own_values([one.file for one in results])
-            found = from_files(self.case, files, self.t, order, given, lengths, by_differences=in_time)
+            found = from_files(self.case, files, self.t, order, given, TimeSteps(lengths, in_time, on_corners))
         except InputError as error:
             # Any of the files may be at fault, so none of them is reused.
             for one in results:
