@@ -150,7 +150,10 @@ def _wall(rng: np.random.Generator) -> tuple[str, Keys, Fields]:
         stepper, per_cell = str(rng.choice(_STEPPERS[: 3 if scheme == "elements" else 4])), int(rng.integers(1, 9))
         steps = [cells**2 if stepper == "euler" else per_cell * cells for cells in counts]
         if stepper == "explicit":
-            steps = [Chain(keys, Method(scheme), grid).explicit_steps(t) for grid in grids]
+            # A layer that keeps its cells may set the limit, and the steps must shrink all the same.
+            limits = (Chain(keys, Method(scheme), grid).explicit_steps(t) for grid in grids)
+            per_square = max(limit / cells**2 for limit, cells in zip(limits, counts, strict=True))
+            steps = [int(per_square * cells**2) + 1 for cells in counts]
         if steps[-1] > _MOST_STEPS:
             stepper, steps = "bdf2", [per_cell * cells for cells in counts]
         method = Method(scheme, stepper)

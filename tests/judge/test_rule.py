@@ -320,6 +320,8 @@ def test_a_solvers_own_precision(errors, others, is_excused):
         ((0.99, 1.06), 0.009, "fail"),
         ((0.9, 1.04), 0.011, "fail"),
         ((1.1, 1.14), 0.011, "fail"),
+        ((3.0, 1.3, 1.26), 1e-4, "inconclusive"),
+        ((3.0, 1.3, 1.24), 1e-4, "fail"),
         ((4.51, 0), 1e-4, "inconclusive"),
         ((4.49, 0), 1e-4, "fail"),
         ((4.51, -0.6), 1e-4, "fail"),

@@ -60,6 +60,10 @@ class ErrorSequence:
     def order(self, fine: int = -1) -> float | None:
         return order_between(self.h, self.errors, fine % len(self.h))
 
+    def order_from(self, coarse: int) -> float:
+        """The order from this level to the finest, or zero if there is none."""
+        return order_between([self.h[coarse], self.h[-1]], [self.errors[coarse], self.errors[-1]], 1) or 0.0
+
     @property
     def is_negligible(self) -> bool:
         return self.errors[-1] <= NEGLIGIBLE * self.size
@@ -145,8 +149,7 @@ def _by_orders(data: ErrorSequence, excuse: Excuse | None = None) -> Judgement:
 def _why_unconfirmed(data: ErrorSequence, before: float, order: float, excuse: Excuse | None) -> Reason:
     expected = data.expected
     # Errors that cancel on the middle level make the last order low, but not that over both refinements together.
-    overall = order_between(data.h[-3::2], data.errors[-3::2], 1) or 0.0
-    if order >= expected - SHORTFALL or (before > highest_credible(expected) and overall >= expected):
+    if order >= expected - SHORTFALL or (before > highest_credible(expected) and data.order_from(-3) >= expected):
         return Reason.UNSETTLED
     has_stalled = max(abs(before), abs(order)) <= FLAT
     if excuse and (excuse.covers_a_stall or not has_stalled):
@@ -159,7 +162,8 @@ def _why_unconfirmed(data: ErrorSequence, before: float, order: float, excuse: E
         promising |= has_passed_half and data.errors[-1] > _ROUGH * data.size
         if order > max(before, _LOWEST_RISING * expected) and promising:
             return Reason.RISING
-        if max(order, before) >= near and order >= max(expected - _LARGEST_DIP, _LOWEST_SHARE * expected):
+        was_near = max(order, before) >= near or data.order_from(0) >= expected - SHORTFALL
+        if was_near and order >= max(expected - _LARGEST_DIP, _LOWEST_SHARE * expected):
             return Reason.NOT_CLEARLY_LOW
     if data.is_negligible:
         return Reason.NEGLIGIBLE
