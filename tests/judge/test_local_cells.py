@@ -65,3 +65,9 @@ def test_an_interface_needs_a_node_or_a_face(centred):
 def test_points_are_scattered_if_a_cell_has_more_than_four_rows(rows, scattered):
     x = np.linspace(0, 2, rows)
     assert is_scattered(SLAB.domain, Field(grid(SLAB.domain, x), x, 0.2)) == scattered
+
+
+def test_an_error_far_below_that_of_one_cell_may_come_from_cancelling():
+    levels = with_the_end_in(1, 2, 4)
+    assert "may cancel" in cells(SLAB, levels, 0.29 * 0.25**2 / 4).cancelling().advice
+    assert cells(SLAB, levels, 0.31 * 0.25**2 / 4).cancelling() is None

@@ -41,7 +41,8 @@ def excuse_for(problem: Problem, name: str, t: float, fields: Sequence[Field], v
     excusable = _LONG_TRIANGLES if triangles and values.expected >= _SECOND_DEGREE else _LONG_CELLS
     if shortfall < excusable and (advice := stretched(problem, coarser.points, t)):
         return Excuse(advice)
-    return None
+    may_cancel = values.norm == "rms" and is_foreign and t < math.inf and shortfall < _LONG_CELLS
+    return local.cancelling() if may_cancel else None
 
 
 def corner_in_time(problem: Problem, t: float, values: ErrorSequence) -> Excuse | None:

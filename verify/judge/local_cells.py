@@ -20,6 +20,7 @@ from verify.problems.domain import Domain
 _LAGGING_ROWS = 0.7, 0.95
 _SAME_RATIO = 0.01  # relative; the rounding of coordinates makes ratios differ by less
 _OF_ONE_CELL = 0.25  # of that distance from a straight line: the error of interpolating in one of the two cells
+_CANCELLED = 0.3  # of the largest error of interpolating in one cell; a flaw that lowers the order leaves more
 _NEAR_ENOUGH = 0.75  # of an order; a grading that changes from level to level changes the error's constant too
 _LAGGING_POINTS = 0.25  # the power among scattered points, whose local ratio is less sure
 _NEIGHBOURS = 24  # enough points to give the size of the cells among them to a tenth
@@ -37,16 +38,16 @@ ExactValues = Callable[[Array], Array]
 class _Spans(NamedTuple):
     """Straight stretches of the body, each about two cells long."""
 
-    starts: Array  # [xyz, span]
+    starts: Array  # [xyz, span, line]
     stops: Array
     ratios: Array  # by which the cells in each were refined
     names: list[str]
 
-    def bends(self, exact: ExactValues) -> Array:
-        """How far the exact solution is from a straight line in the middle of each."""
-        shares = np.array([_WITHIN, 0.5, 1 - _WITHIN])[:, None]
-        start, middle, stop = exact(self.starts[:, None] * (1 - shares) + self.stops[:, None] * shares)
-        return np.asarray(np.abs(middle - (start + stop) / 2))
+
+def _bends(starts: Array, stops: Array, exact: ExactValues) -> Array:
+    """How far the exact solution is from a straight line in the middle of each span, at most over its lines."""
+    start, middle, stop = (exact(starts + share * (stops - starts)) for share in (_WITHIN, 0.5, 1 - _WITHIN))
+    return np.asarray(np.abs(middle - (start + stop) / 2).max(axis=1))
 
 
 class LocalCells(NamedTuple):
@@ -65,7 +66,7 @@ class LocalCells(NamedTuple):
             # Errors of opposite signs may all but cancel, so that a small change in one of them upsets the order.
             change = np.minimum(np.abs((mean / spans.ratios) ** expected - 1), 1) * _OF_ONE_CELL
             shares = np.where(spans.ratios < mean**power, _CAUSED_OVER_TIME if is_transient else 1, change)
-            caused = shares * spans.bends(self.exact)
+            caused = shares * _bends(spans.starts, spans.stops, self.exact)
             if self.values.errors[-1] <= caused.max():
                 name, ratio = spans.names[caused.argmax()], spans.ratios[caused.argmax()]
                 lag = f"shrink by a factor {ratio:.3g} against a mean of {mean:.3g}"
@@ -84,11 +85,27 @@ class LocalCells(NamedTuple):
             above = int(np.searchsorted(finest, place))
             cell = np.diff(finest[max(above - 2, 0) : above + 2]).max()
             ends = np.clip([[place - cell], [place + cell]], domain.inner, domain.outer)
-            spans = _along(domain, self.fields[-1], domain.across, ends, np.ones(1), [""])
-            if self.values.errors[-1] <= _CAUSED_AT_KINK * spans.bends(self.exact).max():
+            bends = _bends(*_along(domain, self.fields[-1], domain.across, ends), self.exact)
+            if self.values.errors[-1] <= _CAUSED_AT_KINK * bends.max():
                 fault = f"cells lie across the interface at {domain.across} = {place:g}, which makes the order erratic"
                 return Excuse(f"{fault}, so put a mesh line on it")
         return None
+
+    def cancelling(self) -> Excuse | None:
+        """The excuse for a transient, if its error is far smaller than that of its cells alone should be."""
+        domain, finest = self.domain, self.fields[-1]
+        largest = 0.0
+        for direction, bounds in domain.bounds.items():
+            rows = _rows(domain, finest, direction)
+            for low, high in pairwise(domain.edges if direction == domain.across else bounds):
+                if (within := rows[(rows >= low) & (rows <= high)]).size > 1:
+                    ends = np.array([within[:-1], within[1:]])
+                    largest = max(largest, float(_bends(*_along(domain, finest, direction, ends), self.exact).max()))
+        if self.values.errors[-1] > _CANCELLED * largest:
+            return None
+        return Excuse(
+            "the error is so small for these cells that those of space and time may cancel, so add a finer level"
+        )
 
 
 def is_scattered(domain: Domain, field: Field) -> bool:
@@ -135,7 +152,7 @@ def _uneven_rows(domain: Domain, coarse: Field, fine: Field) -> Iterator[tuple[_
             ratios = np.median([by_count, _widest(few, ends) / _widest(many, ends), 0 * by_count + mean], axis=0)
             if (differs := np.abs(ratios / mean - 1) > _SAME_RATIO).any():
                 names = [f"from {direction} = {start:.4g} to {stop:.4g}" for start, stop in ends.T[differs]]
-                yield _along(domain, fine, direction, ends[:, differs], ratios[differs], names), mean
+                yield _Spans(*_along(domain, fine, direction, ends[:, differs]), ratios[differs], names), mean
 
 
 def _widest(rows: Sequence[float], ends: Array) -> Array:
@@ -145,12 +162,11 @@ def _widest(rows: Sequence[float], ends: Array) -> Array:
     return np.array([gaps[start : stop + 1].max() for start, stop in zip(first, last, strict=True)])
 
 
-def _along(domain: Domain, field: Field, direction: str, ends: Array, ratios: Array, names: list[str]) -> _Spans:
-    """The spans between these `ends` [start stop, span] of one coordinate, on lines through some of the points."""
+def _along(domain: Domain, field: Field, direction: str, ends: Array) -> tuple[Array, Array]:
+    """The points at these `ends` [start stop, span] of one coordinate, on lines through some of the field's."""
     some = domain.places(np.random.default_rng(0).permutation(field.points.T)[:_MOST_LINES].T)
     starts, stops = (domain.points(*(some | {direction: end[:, None]}).values()) for end in ends)
-    lines = starts.shape[2]
-    return _Spans(starts.reshape(3, -1), stops.reshape(3, -1), ratios.repeat(lines), np.repeat(names, lines).tolist())
+    return starts, stops
 
 
 def _lagging_points(domain: Domain, coarse: Field, fine: Field) -> Iterator[tuple[_Spans, float]]:
@@ -162,6 +178,7 @@ def _lagging_points(domain: Domain, coarse: Field, fine: Field) -> Iterator[tupl
     ratios = far[:, -1] / near[:, -1]
     if (lagging := ratios < (coarse.h / fine.h) ** _LAGGING_POINTS).any():
         neighbours = nearest[lagging, 1 : 1 + 2**dimension]
-        starts, stops = fine.points[:, neighbours.ravel()], fine.points[:, np.roll(neighbours, 1, axis=1).ravel()]
-        names = [f"near {domain.describe(point[:, None], digits=3)}" for point in starts.T]
-        yield _Spans(starts, stops, np.sqrt(ratios[lagging]).repeat(2**dimension), names), (coarse.h / fine.h) ** 0.5
+        starts, stops = fine.points[:, neighbours], fine.points[:, np.roll(neighbours, 1, axis=1)]
+        names = [f"near {domain.describe(point[:, None], digits=3)}" for point in places[lagging]]
+        # These ratios span two refinements.
+        yield _Spans(starts, stops, np.sqrt(ratios[lagging]), names), (coarse.h / fine.h) ** 0.5
