@@ -45,9 +45,11 @@ class _Spans(NamedTuple):
 
 
 def _bends(starts: Array, stops: Array, exact: ExactValues) -> Array:
-    """How far the exact solution is from a straight line in the middle of each span, at most over its lines."""
-    start, middle, stop = (exact(starts + share * (stops - starts)) for share in (_WITHIN, 0.5, 1 - _WITHIN))
-    return np.asarray(np.abs(middle - (start + stop) / 2).max(axis=1))
+    """How far the exact solution is from a straight line within each span, at most over its lines."""
+    first, last = (exact(starts + share * (stops - starts)) for share in (_WITHIN, 1 - _WITHIN))
+    # A curve that is shaped like an S crosses the line in the middle.
+    gaps = [exact(starts + share * (stops - starts)) - first - share * (last - first) for share in (0.25, 0.5, 0.75)]
+    return np.asarray(np.abs(gaps).max(axis=(0, 2)))
 
 
 class LocalCells(NamedTuple):
