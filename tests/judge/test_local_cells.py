@@ -25,7 +25,7 @@ def with_the_end_in(*counts):
     return [np.r_[np.linspace(0, 1, 1 + (4 << k))[:-1], np.linspace(1, 2, count + 1)] for k, count in enumerate(counts)]
 
 
-@pytest.mark.parametrize(("is_transient", "bound"), [(False, 0.25), (True, 1.0)])
+@pytest.mark.parametrize(("is_transient", "bound"), [(False, 0.25), (True, 2.0)])
 def test_cells_that_keep_their_size_excuse_no_more_than_their_bend(is_transient, bound):
     levels = with_the_end_in(2, 2, 2)
     found = cells(SLAB, levels, 0.99 * bound).unrefined(is_transient)

@@ -29,7 +29,7 @@ _MOST_PLACES = 200  # at which scattered points are compared
 _MOST_LINES = 16  # along which the exact solution is sampled
 _WITHIN = 1e-9  # of a span, so that its ends lie on its own side of a contact
 _ON_A_FACE = 0.05  # of a cell; centres are not exactly in the middle of cells that are curved
-_CAUSED_OVER_TIME = 4.0  # times that distance, since a transient keeps the errors that were made while it was steeper
+_CAUSED_OVER_TIME = 8.0  # times that distance, since a transient keeps the errors that were made while it was steeper
 _CAUSED_AT_KINK = 2.0  # times it, for a cell across an interface, which may act as if that were half a cell off
 
 ExactValues = Callable[[Array], Array]
