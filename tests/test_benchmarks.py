@@ -10,6 +10,7 @@ QUICK = [k for k, defect in enumerate(DEFECTS) if defect.cause is None or k % 11
 
 
 @pytest.mark.parametrize("number", QUICK, ids=lambda k: f"{DEFECTS[k].name}, {DEFECTS[k].case}")
+@pytest.mark.long
 def test_a_planted_defect_does_not_escape(number):
     for study in verdicts.defect_trial(number).studies:
         assert not verdicts.escaped(number, study)

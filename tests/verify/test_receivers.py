@@ -80,6 +80,7 @@ def test_check_takes_every_stress_from_tensors_and_names_wrong_ends():
     ("changes", "element", "limit"),
     [({}, "Q4", 3), ({}, "P2", 3), ({"flux_profile": "[[-40, 0], [-40, 4e5], [65, 3e5], [65, 0]]"}, "Q2", 2)],
 )
+@pytest.mark.long
 def test_a_corner_limits_the_order_and_fails_no_correct_solver(changes, element, limit, case_file):
     (study,) = verify.run(case_file(**HALF_COSINE | changes), elements=[element]).studies
     assert (study.verdict, study.expected_order) == ("pass", limit)
