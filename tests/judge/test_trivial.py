@@ -27,3 +27,10 @@ def test_no_study_passes_unless_one_has_a_rise(rises, verdict, is_replaced):
         one.measurements[-1].sizes["max"] = rise
     first, _ = unless_trivial(found, studies)
     assert (first.verdict, "rise is zero" in first.reason) == ("inconclusive" if is_replaced else verdict, is_replaced)
+
+
+def test_no_rise_above_a_datum_of_zero():
+    found = series(SLAB, rms=falling(2, 2))
+    study = found.study("c", "e")
+    found.measurements[-1].sizes["max"] = 0.0
+    assert (study.verdict, unless_trivial([found], [study])[0].verdict) == ("pass", "inconclusive")
